@@ -22,7 +22,7 @@ Stages<T>::Stages(const Subdomain& subdomain, Layout layout, const Toolkit<T>& t
                     ? earlier->workspace
                     : std::make_shared<const Workspace<T>>(std::move(layout), domain.ranks, threads)),
       transform(transform_for(toolkit, earlier)),
-      lanes(workspace->layout, transform->order(), transform->periodic_fft() != nullptr),
+      lanes(workspace->layout, *transform),
       system(make_system(domain.equations, workspace->layout.algorithm.axes,
                          lanes.arranged(transform->eigenvalues(), std::ranges::max(transform->eigenvalues())))),
       coefficients(system, workspace->layout.width),

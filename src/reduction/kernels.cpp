@@ -18,8 +18,9 @@ template <class T>
 ReductionKernels<T> reduction_table() {
   return {solve_bands<T>,
           sum_terms<T>,
-          {eliminate<T, false>, substitute<T, false>, PivotGroup<T, false>::pivot_width},
-          {eliminate<T, true>, substitute<T, true>, PivotGroup<T, true>::pivot_width},
+          sweep_kernels<T, PlaneKind::modes>(),
+          sweep_kernels<T, PlaneKind::paired>(),
+          sweep_kernels<T, PlaneKind::tangled>(),
           divide<T>,
           to_lanes<T>,
           from_lanes<T>};

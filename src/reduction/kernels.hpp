@@ -8,6 +8,7 @@
 #include "simd/prefetches.hpp"
 #include "simd/targets.hpp"
 #include "support/entry.hpp"
+#include "transform/kernels.hpp"
 
 // These kernels solve (K + t diag(weight) + s) x = b along lines of entries, without pivoting. K is minus a diagonally
 // dominant Tridiagonal, t is the eigenvalue of a lane's mode, and s is a shift from the reduction axis.
@@ -84,9 +85,13 @@ struct SweepRow {
   Index count;
   /// The paired kernels only. They take neighbouring lanes, whose t must be equal, as complex Fourier coefficients.
   /// `count` is the number of pairs of entries, which hold opposite frequencies and share a shift. It is even, for
-  /// which the last pair may stand twice.
+  /// which the last pair may stand twice. Their places are counted in values.
   const std::array<std::int32_t, 2>* pairs;
   T gain;
+  /// The tangled kernels only. Their right side and their solution stand in `frequencies`, which may be y, and which
+  /// these pairs untangle in place.
+  std::span<const Pair<T>> tangled_pairs;
+  T* frequencies;
   /// The values that hold one number for each pivot of the row.
   Index pivots;
   /// On a ring: z, w and the sum of w z for each pivot, and then a plane with the sum of w y, which ends as X.
@@ -118,6 +123,7 @@ struct ReductionKernels {
   void (*sum_terms)(const LineMatrix<T>& matrix, const TermSum<T>& sum);
   SweepKernels<T> sweep;
   SweepKernels<T> paired_sweep;
+  SweepKernels<T> tangled_sweep;
   /// x[i] /= modes + offset + shifts[i], for `count` entries; 0 where that is 0.
   void (*divide)(T* x, Index count, const T* modes, T offset, const T* shifts);
   /// Puts lines of single values side by side, one in each lane; and takes points [begin, end) back, lane by lane.

@@ -9,7 +9,6 @@
 #include <hwy/highway.h>
 
 #include <algorithm>
-#include <cstdint>
 
 #include "simd/prefetches.hpp"
 #include "support/entry.hpp"
@@ -112,44 +111,6 @@ HWY_INLINE Pack<T, N> where_zero(const Pack<T, N>& x) {
   }
   return result;
 }
-
-/// Fetches into the second-level cache, since the first is in use.
-template <class T>
-HWY_INLINE void prefetch(const T* base, Index offset) {
-  // By integers, since the address may lie outside the array.
-  const auto address = reinterpret_cast<std::uintptr_t>(base) + offset * sizeof(T);
-  __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);  // NOLINT(performance-no-int-to-ptr)
-}
-
-/// A kernel's own copy of Prefetches, which the compiler can keep in registers.
-class Fetcher {
- public:
-  /// Each step stands for so many entries of work.
-  HWY_INLINE Fetcher(Prefetches& list, Index entries)
-      : list_(list), base_(list.base), next_(list.next), end_(list.end), count_((list.rate * entries + 7) / 8) {}
-  Fetcher(const Fetcher&) = delete;
-  Fetcher& operator=(const Fetcher&) = delete;
-  HWY_INLINE ~Fetcher() { list_.next = next_; }
-
-  HWY_INLINE void step() {
-    if (next_ >= end_) return;
-    const Index* stop = next_ + count_;
-    _Pragma("GCC unroll 1") do {
-      POISSON3D_UNROLL for (Index n = 0; n < Prefetches::at_once; ++n)
-          prefetch(static_cast<const char*>(base_), next_[n]);
-      next_ += Prefetches::at_once;
-    }
-    while (next_ < stop && next_ < end_)
-      ;
-  }
-
- private:
-  Prefetches& list_;
-  const void* base_;
-  const Index* next_;
-  const Index* end_;
-  Index count_;
-};
 
 // The rest takes neighbouring lanes as the real and imaginary parts of complex numbers.
 

@@ -77,40 +77,48 @@ HWY_INLINE hn::Vec<D> load_blocks(D tag, const Rows& from, Index row, Index colu
   }
 }
 
-/// Reads the square whose row i starts at from[i]. Calls put(j, i, x), with x column j from row i on.
+/// The columns of a square that are transposed together. With AVX-512 a row is one vector, and the whole square fits
+/// the registers.
+template <class T>
+constexpr Index columns_at_once = HWY_TARGET == HWY_AVX3 ? entry_width<T> : block_lanes<T>;
+
+/// Reads the square whose row i starts at from[i], from `column` on. Calls put(j, i, x), with x column j from row i on.
 template <class T, class Rows, class Put>
-HWY_INLINE void transpose_square(const Rows& from, const Put& put) {
+HWY_INLINE void transpose_columns(const Rows& from, Index column, const Put& put) {
+  constexpr Index columns = columns_at_once<T>;
 #if HWY_TARGET == HWY_AVX3
-  // A row is one vector, and the whole square fits the registers.
-  constexpr Index width = entry_width<T>;
-  Strip<T> x[width];
-  POISSON3D_UNROLL for (Index i = 0; i < width; ++i) x[i] = Strip<T>::load(from[i]);
+  Strip<T> x[columns];
+  POISSON3D_UNROLL for (Index i = 0; i < columns; ++i) x[i] = Strip<T>::load(from[i] + column);
   transpose_strips<T>(x);
-  POISSON3D_UNROLL for (Index j = 0; j < width; ++j) put(j, 0, x[j]);
+  POISSON3D_UNROLL for (Index j = 0; j < columns; ++j) put(column + j, 0, x[j]);
 #else
-  constexpr Index block = block_lanes<T>;
   for (Index row = 0; row < entry_width<T>; row += Chunk<T>::lanes) {
-    POISSON3D_UNROLL for (Index column = 0; column < entry_width<T>; column += block) {
-      Chunk<T> x[block];
-      POISSON3D_UNROLL for (int part = 0; part < chunk_vectors<T>; ++part) {
-        POISSON3D_UNROLL for (Index j = 0; j < block; ++j) {
-          x[j].v[part] = load_blocks<T>(Tag<T>(), from, row + part * vector_lanes<T> + j, column);
-        }
-#if HWY_TARGET != HWY_SCALAR
-        POISSON3D_UNROLL for (Index round = 1; round < block; round *= 2) {
-          hn::Vec<Tag<T> > shuffled[block];
-          POISSON3D_UNROLL for (Index j = 0; j < block / 2; ++j) {
-            shuffled[2 * j] = hn::InterleaveLower(Tag<T>(), x[j].v[part], x[j + block / 2].v[part]);
-            shuffled[2 * j + 1] = hn::InterleaveUpper(Tag<T>(), x[j].v[part], x[j + block / 2].v[part]);
-          }
-          POISSON3D_UNROLL for (Index j = 0; j < block; ++j) x[j].v[part] = shuffled[j];
-        }
-#endif
+    Chunk<T> x[columns];
+    POISSON3D_UNROLL for (int part = 0; part < chunk_vectors<T>; ++part) {
+      POISSON3D_UNROLL for (Index j = 0; j < columns; ++j) {
+        x[j].v[part] = load_blocks<T>(Tag<T>(), from, row + part * vector_lanes<T> + j, column);
       }
-      POISSON3D_UNROLL for (Index j = 0; j < block; ++j) put(column + j, row, x[j]);
+#if HWY_TARGET != HWY_SCALAR
+      POISSON3D_UNROLL for (Index round = 1; round < columns; round *= 2) {
+        hn::Vec<Tag<T> > shuffled[columns];
+        POISSON3D_UNROLL for (Index j = 0; j < columns / 2; ++j) {
+          shuffled[2 * j] = hn::InterleaveLower(Tag<T>(), x[j].v[part], x[j + columns / 2].v[part]);
+          shuffled[2 * j + 1] = hn::InterleaveUpper(Tag<T>(), x[j].v[part], x[j + columns / 2].v[part]);
+        }
+        POISSON3D_UNROLL for (Index j = 0; j < columns; ++j) x[j].v[part] = shuffled[j];
+      }
+#endif
     }
+    POISSON3D_UNROLL for (Index j = 0; j < columns; ++j) put(column + j, row, x[j]);
   }
 #endif
+}
+
+template <class T, class Rows, class Put>
+HWY_INLINE void transpose_square(const Rows& from, const Put& put) {
+  POISSON3D_UNROLL for (Index column = 0; column < entry_width<T>; column += columns_at_once<T>) {
+    transpose_columns<T>(from, column, put);
+  }
 }
 
 /// Stores the chunks of a transposed square.

@@ -4,6 +4,7 @@ poisson3d_core_sources(
   factorisation.cpp
   fast_transform.cpp
   fftw_plan.cpp
+  fourier_stage.cpp
   kernels.cpp
   prime_fft.cpp
   radices.cpp

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "simd/transpose-inl.hpp"
-#include "transform/kernels.hpp"
+#include "transform/untangling-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
@@ -117,25 +117,35 @@ void scatter(const T* batch, const StridedLines<T>& given, Prefetches& ahead) {
 }
 
 template <class T>
-void stream_lines(const T* rows, const StridedLines<T>& given) {
+HWY_INLINE void stream_line(const T* from, T* to, Index length) {
   constexpr Index width = entry_width<T>;
-  const StridedLines<T> lines = given;
-  for (Index j = 0; j < lines.count; ++j, rows += lines.length) {
-    T* to = lines.data + j * lines.line_stride;
-    // The cache lines at the two ends are shared with the caller's halo, so they are written as usual.
-    const auto misplaced = static_cast<Index>(reinterpret_cast<std::uintptr_t>(to) % entry_bytes / sizeof(T));
-    Index i = 0;
-    for (; i < (width - misplaced) % width; ++i) to[i] = rows[i];
-    for (; i + width <= lines.length; i += width) {
-      for (Index lane = i; lane < i + width; lane += Chunk<T>::lanes) Chunk<T>::load(rows + lane).stream(to + lane);
-    }
-    for (; i < lines.length; ++i) to[i] = rows[i];
+  // The cache lines at the two ends are shared with the caller's halo, so they are written as usual.
+  const auto misplaced = static_cast<Index>(reinterpret_cast<std::uintptr_t>(to) % entry_bytes / sizeof(T));
+  Index i = 0;
+  for (; i < (width - misplaced) % width; ++i) to[i] = from[i];
+  for (; i + width <= length; i += width) {
+    for (Index lane = i; lane < i + width; lane += Chunk<T>::lanes) Chunk<T>::load(from + lane).stream(to + lane);
   }
+  for (; i < length; ++i) to[i] = from[i];
 }
 
+/// A few lines at a time go through `work`, since the first-level cache has no room for a second batch.
 template <class T>
-HWY_INLINE T* start_of(const TileAddress<T>& tile, const TileRun<T>& run) {
-  return tile.data + run.at[0] * tile.strides[0] + run.at[1] * tile.strides[1];
+void stream(const T* batch, const StridedLines<T>& given, T* work, Prefetches& ahead) {
+  constexpr Index width = entry_width<T>;
+  constexpr Index together = columns_at_once<T>;
+  const StridedLines<T> lines = given;
+  const Index stride = ceil_div(lines.length, width) * width;
+  Fetcher fetcher(ahead, together);
+  for (Index first = 0; first < lines.count; first += together) {
+    for (Index i = 0; i < lines.length; i += width) {
+      fetcher.step();
+      transpose_columns<T>(EvenRows<const T>{batch + i * width + first, width}, 0, PutRows<T>{{work + i, stride}});
+    }
+    for (Index j = first; j < std::min(first + together, lines.count); ++j) {
+      stream_line(work + (j - first) * stride, lines.data + j * lines.line_stride, lines.length);
+    }
+  }
 }
 
 /// `Apart` is the distance from a cosine's lane to its sine's.
@@ -144,11 +154,13 @@ constexpr Index cosine_lane(Index pair) {
   return Apart == 1 ? 2 * pair : pair;
 }
 
-template <class T, Index Apart>
-HWY_INLINE void to_tile(const T* batch, const std::int32_t* rows, const TileAddress<T>& tile, const TileRun<T>& run) {
+template <class T, Index Apart, bool Periodic>
+HWY_INLINE void to_tile(const T* batch, const TileRun<T>& run, Index number) {
   constexpr Index width = entry_width<T>;
+  const TileAddress<T>& tile = run.tiles[number];
+  const std::int32_t* rows = run.rows + number * width;
   constexpr Index lanes = Strip<T>::lanes;
-  T* to = start_of(tile, run);
+  T* to = tile.entry(run.at);
   const Index stride = tile.strides[run.along];
   const bool paired = tile.paired;
   for (Index lane = 0; lane < run.count; lane += lanes) {
@@ -158,9 +170,13 @@ HWY_INLINE void to_tile(const T* batch, const std::int32_t* rows, const TileAddr
       POISSON3D_UNROLL for (Index pair = 0; pair < width / 2; ++pair) {
         Strip<T>& cosine = x[cosine_lane<Apart>(pair)];
         Strip<T>& sine = x[cosine_lane<Apart>(pair) + Apart];
-        const Strip<T> difference = cosine - sine;
-        cosine = (cosine + sine) * Vector<T>::all(run.gain);
-        sine = swap_parts(difference) * imaginary(run.gain);
+        if constexpr (Periodic) {
+          const Strip<T> difference = cosine - sine;
+          cosine = (cosine + sine) * Vector<T>::all(run.gain);
+          sine = swap_parts(difference) * imaginary(run.gain);
+        } else {
+          untangle_pair(run.untanglings[number * (width / 2) + pair], cosine, sine);
+        }
       }
     }
     POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) transpose_strips<T>(x + row);
@@ -177,12 +193,14 @@ HWY_INLINE void to_tile(const T* batch, const std::int32_t* rows, const TileAddr
   }
 }
 
-template <class T, Index Apart>
-HWY_INLINE void from_tile(const TileAddress<T>& tile, const TileRun<T>& run, const std::int32_t* rows, T* batch) {
+template <class T, Index Apart, bool Periodic>
+HWY_INLINE void from_tile(const TileRun<T>& run, Index number, T* batch) {
   constexpr Index width = entry_width<T>;
+  const TileAddress<T>& tile = run.tiles[number];
+  const std::int32_t* rows = run.rows + number * width;
   constexpr Index lanes = Strip<T>::lanes;
   HWY_ALIGN static constexpr T zeros[width]{};
-  const T* start = start_of(tile, run);
+  const T* start = tile.entry(run.at);
   const Index stride = tile.strides[run.along];
   const bool paired = tile.paired;
   for (Index lane = 0; lane < width; lane += lanes) {
@@ -196,45 +214,49 @@ HWY_INLINE void from_tile(const TileAddress<T>& tile, const TileRun<T>& run, con
       POISSON3D_UNROLL for (Index pair = 0; pair < width / 2; ++pair) {
         Strip<T>& cosine = x[cosine_lane<Apart>(pair)];
         Strip<T>& sine = x[cosine_lane<Apart>(pair) + Apart];
-        const Strip<T> turned = swap_parts(sine);
-        sine = multiply_add(turned, imaginary(T{-1}), cosine);
-        cosine = multiply_add(turned, imaginary(T{1}), cosine);
+        if constexpr (Periodic) {
+          const Strip<T> turned = swap_parts(sine);
+          sine = multiply_add(turned, imaginary(T{-1}), cosine);
+          cosine = multiply_add(turned, imaginary(T{1}), cosine);
+        } else {
+          tangle_pair(run.untanglings[number * (width / 2) + pair], cosine, sine);
+        }
       }
     }
     POISSON3D_UNROLL for (Index row = 0; row < width; ++row) x[row].store(batch + rows[row] * width + lane);
   }
 }
 
-template <class T, Index Apart>
+template <class T, Index Apart, bool Periodic>
 HWY_NOINLINE void to_tiles_with(const T* batch, const TileRun<T>& given, Prefetches& ahead) {
   const TileRun<T> run = given;
-  const std::int32_t* rows = run.rows;
   Fetcher fetcher(ahead, entry_width<T>);
-  for (const TileAddress<T>& tile : run.tiles) {
+  for (Index tile = 0; tile < std::ssize(run.tiles); ++tile) {
     fetcher.step();
-    to_tile<T, Apart>(batch, std::exchange(rows, rows + entry_width<T>), tile, run);
+    to_tile<T, Apart, Periodic>(batch, run, tile);
   }
 }
 
-template <class T, Index Apart>
+template <class T, Index Apart, bool Periodic>
 HWY_NOINLINE void from_tiles_with(const TileRun<T>& given, T* batch, Prefetches& ahead) {
   const TileRun<T> run = given;
-  const std::int32_t* rows = run.rows;
   Fetcher fetcher(ahead, entry_width<T>);
-  for (const TileAddress<T>& tile : run.tiles) {
+  for (Index tile = 0; tile < std::ssize(run.tiles); ++tile) {
     fetcher.step();
-    from_tile<T, Apart>(tile, run, std::exchange(rows, rows + entry_width<T>), batch);
+    from_tile<T, Apart, Periodic>(run, tile, batch);
   }
 }
 
 template <class T>
 void to_tiles(const T* batch, const TileRun<T>& run, Prefetches& ahead) {
-  (run.pairs_in_halves ? to_tiles_with<T, entry_width<T> / 2> : to_tiles_with<T, 1>)(batch, run, ahead);
+  if (run.untanglings != nullptr) return to_tiles_with<T, 1, false>(batch, run, ahead);
+  (run.pairs_in_halves ? to_tiles_with<T, entry_width<T> / 2, true> : to_tiles_with<T, 1, true>)(batch, run, ahead);
 }
 
 template <class T>
 void from_tiles(const TileRun<T>& run, T* batch, Prefetches& ahead) {
-  (run.pairs_in_halves ? from_tiles_with<T, entry_width<T> / 2> : from_tiles_with<T, 1>)(run, batch, ahead);
+  if (run.untanglings != nullptr) return from_tiles_with<T, 1, false>(run, batch, ahead);
+  (run.pairs_in_halves ? from_tiles_with<T, entry_width<T> / 2, true> : from_tiles_with<T, 1, true>)(run, batch, ahead);
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

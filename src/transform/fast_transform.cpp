@@ -1,11 +1,9 @@
 #include "transform/fast_transform.hpp"
 
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "support/entry.hpp"
-#include "transform/sparse_stage.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -39,61 +37,35 @@ class SineCosineTransform : public Transform<T> {
   SecondDifference axis_;
 };
 
-/// With E the eigenvectors as rows, forward is diag(1 / squared norms) E diag(weights), and backward is E^T.
 template <class T>
 class FactoredTransform final : public SineCosineTransform<T> {
  public:
   FactoredTransform(const SecondDifference& axis, const TransformKernels<T>& kernels, const TransformOptions& options)
-      : SineCosineTransform<T>(axis), fft_(fourier_length(axis), kernels, options.planning) {
-    auto [before, after] = factorise(axis);
-    for (auto& element : after.elements) element.column = fft_.place(element.column);
-    // Modes that stay where their frequencies are need no second array, for which the first-level cache has no room.
-    std::vector<Index> entry_of = own_columns(after);
-    ends_in_place_ = !entry_of.empty();
-    if (!ends_in_place_) {
-      entry_of.resize(axis.size);
-      std::iota(entry_of.begin(), entry_of.end(), 0);
-    }
-    this->order_.resize(axis.size);
-    for (Index k = 0; k < axis.size; ++k) this->order_[entry_of[k]] = k;
+      : SineCosineTransform<T>(axis), stage_(axis, kernels, options.planning) {
+    this->order_ = stage_.order();
     this->set_eigenvalues(options.eigenvalues);
-
-    for (auto& element : after.elements) element.row = entry_of[element.row];
-    from_modes_ = {after.transposed(), kernels};
-    to_points_ = {before.transposed(), kernels};
-    // The usual norm goes with the weights, which often leaves the last stage nothing to do.
-    const double usual_norm = axis.periodic ? 1 : axis.steps() / 2;
-    for (auto& element : before.elements) element.value *= axis.weight(element.column) / usual_norm;
-    for (auto& element : after.elements) element.value *= usual_norm / axis.squared_norm(this->order_[element.row]);
-    from_points_ = {before, kernels};
-    to_modes_ = {after, kernels};
   }
 
   void forward(const T* points, T* modes, T* work, Prefetches& ahead) const override {
-    T* frequencies = ends_in_place_ ? modes : work;
-    if (!this->axis_.periodic) from_points_.apply(std::exchange(points, work), work);
-    fft_.apply(points, frequencies, work + fft_.length() * entry_width<T>, ahead);
-    to_modes_.apply(frequencies, modes);
+    T* frequencies = stage_.ends_in_place() ? modes : work;
+    stage_.forward(points, frequencies, work, ahead);
+    stage_.to_modes().apply(frequencies, modes);
   }
 
   void backward(const T* modes, T* points, T* work, Prefetches& ahead) const override {
-    T* frequencies = this->axis_.periodic ? points : work;
-    if (!from_modes_.is_identity()) from_modes_.apply(std::exchange(modes, frequencies), frequencies);
-    fft_.apply_transposed(modes, frequencies, work + fft_.length() * entry_width<T>, ahead);
-    if (!this->axis_.periodic) to_points_.apply(work, points);
+    T* frequencies = stage_.periodic() ? points : work;
+    if (!stage_.from_modes().is_identity()) stage_.from_modes().apply(std::exchange(modes, frequencies), frequencies);
+    stage_.backward(modes, points, work, ahead);
   }
 
-  [[nodiscard]] Index work_entries() const override { return fft_.length() + fft_.work_entries(); }
-  [[nodiscard]] Index fetching_passes() const override { return fft_.fetching_passes(); }
-  [[nodiscard]] const BatchFft<T>* periodic_fft() const override { return this->axis_.periodic ? &fft_ : nullptr; }
+  [[nodiscard]] Index work_entries() const override { return stage_.work_entries(); }
+  [[nodiscard]] Index fetching_passes() const override { return stage_.fft().fetching_passes(); }
+  [[nodiscard]] const FourierStage<T>* paired_stage() const override {
+    return stage_.ends_in_place() && !stage_.to_modes().pairs().empty() ? &stage_ : nullptr;
+  }
 
  private:
-  BatchFft<T> fft_;
-  bool ends_in_place_;
-  SparseStage<T> from_points_;
-  SparseStage<T> to_modes_;
-  SparseStage<T> from_modes_;
-  SparseStage<T> to_points_;
+  FourierStage<T> stage_;
 };
 
 /// Eigenvectors 0, 2, 4 and so on are even about the middle node, and the others odd. So they are those of half the

@@ -24,15 +24,24 @@ struct StridedLines {
   Index line_stride;
 };
 
+/// How two modes come out of two opposite frequencies F and G: mode n is real[n] (F + G) + imaginary[n] i (F - G).
+template <class T>
+struct Untangling {
+  std::array<T, 2> real;
+  std::array<T, 2> imaginary;
+};
+
 /// Where a rank keeps a tile: entry (r, l) is at data + r * strides[0] + l * strides[1].
 template <class T>
 struct TileAddress {
   T* data;
   std::array<Index, 2> strides;
-  /// Its lanes pair up as a cosine and a sine, which the batch holds as two opposite frequencies F and G. On the way
-  /// to the tile they become gain (F + G) and gain i (F - G). On the way back, modes m and n become m + i n and m - i
-  /// n.
+  /// Its lanes pair up as two modes, which the batch holds as two opposite frequencies. See TileRun.
   bool paired = false;
+
+  [[nodiscard]] T* entry(const std::array<Index, 2>& at) const {
+    return data + at[0] * strides[0] + at[1] * strides[1];
+  }
 };
 
 /// The `count` entries of each tile that start at (r, l) = `at` and follow each other along direction `along`.
@@ -48,6 +57,9 @@ struct TileRun {
   bool stream;
   /// Partners are lanes j and j + entry_width / 2, and otherwise neighbours.
   bool pairs_in_halves = false;
+  /// How each pair of lanes of each tile comes out of its frequencies F and G. Null stands for a cosine and a sine,
+  /// which are gain (F + G) and gain i (F - G); on the way back, those modes m and n become m + i n and m - i n.
+  const Untangling<T>* untanglings = nullptr;
   T gain = 1;
 };
 
@@ -66,14 +78,12 @@ struct Move {
   T scale;
 };
 
-/// With F and G the entries `from`, entry to[n] is real[n] (F + G) + imaginary[n] i (F - G): how two modes come out of
-/// two opposite frequencies. A lone frequency is a pair of equals.
+/// The entries of two opposite frequencies, and of their modes. A lone frequency is a pair of equals.
 template <class T>
 struct Pair {
   std::array<std::int32_t, 2> from;
   std::array<std::int32_t, 2> to;
-  std::array<T, 2> real;
-  std::array<T, 2> imaginary;
+  Untangling<T> factors;
 };
 
 /// A complex factor, laid out so that two loads spread it over a vector.
@@ -112,14 +122,14 @@ constexpr int largest_radix = 61;
 ///   out[q] = sum over p of exp(-2 pi i p q / radix) t[p] in[p]
 template <class T>
 struct Butterflies {
-  /// 2, 4, 8 or an odd number.
+  /// 2, 4, 6, 8 or an odd number.
   int radix;
   Index blocks;
   Index row;
   const Twiddle<T>* twiddles;
   /// The same, or null.
   const SpreadTwiddle<T>* spread_twiddles;
-  /// For an odd radix above 5: cos and sin of 2 pi p q / radix, for q and then p from 1 to radix / 2. If those q are an
+  /// For an odd radix above 7: cos and sin of 2 pi p q / radix, for q and then p from 1 to radix / 2. If those q are an
   /// odd number, the last stands twice.
   const T* circle;
 };
@@ -131,8 +141,9 @@ struct TransformKernels {
   void (*gather)(const StridedLines<const T>& lines, const T* point_scale, const T* line_scale, T* batch,
                  Prefetches& ahead);
   void (*scatter)(const T* batch, const StridedLines<T>& lines, Prefetches& ahead);
-  /// Copies lines whose points are adjacent from `rows`, where they lie end to end, writing past the caches.
-  void (*stream)(const T* rows, const StridedLines<T>& lines);
+  /// The same past the caches, for lines whose points are adjacent. It reads the batch up to a whole number of
+  /// squares, and `work` holds as much.
+  void (*stream)(const T* batch, const StridedLines<T>& lines, T* work, Prefetches& ahead);
   /// An entry of a batch becomes one lane of a tile, and back.
   void (*to_tiles)(const T* batch, const TileRun<T>& run, Prefetches& ahead);
   void (*from_tiles)(const TileRun<T>& run, T* batch, Prefetches& ahead);

@@ -6,9 +6,7 @@
 #define POISSON3D_TRANSFORM_PASSES_INL
 #endif
 
-#include <numbers>
-
-#include "simd/chunk-inl.hpp"
+#include "transform/butterfly-inl.hpp"
 #include "transform/kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -44,68 +42,6 @@ void rotate(std::span<const Twiddle<T>> factors, Index row, T* rows) {
   }
 }
 
-/// The outputs even -+ i sine odd of two opposite frequencies.
-template <class T, class Values>
-HWY_INLINE void opposites(const Values& even, const Values& odd, T sine, Values& forwards, Values& backwards) {
-  const Values swapped = swap_parts(odd);
-  forwards = multiply_add(swapped, imaginary(-sine), even);
-  backwards = multiply_add(swapped, imaginary(sine), even);
-}
-
-/// x[q] = sum over p of exp(-2 pi i p q / Radix) x[p]
-template <class T, int Radix>
-HWY_INLINE void butterfly(Strip<T>* x) {
-  const Strip<T> first = x[0];
-  if constexpr (Radix == 2) {
-    x[0] = first + x[1];
-    x[1] = first - x[1];
-  } else if constexpr (Radix == 3) {
-    const auto sum = x[1] + x[2];
-    x[0] = first + sum;
-    opposites<T>(multiply_add(Vector<T>::all(-0.5), sum, first), x[1] - x[2], std::numbers::sqrt3_v<T> / 2, x[1], x[2]);
-  } else if constexpr (Radix == 4) {
-    const auto even_sum = first + x[2];
-    const auto odd_sum = x[1] + x[3];
-    opposites<T>(first - x[2], x[1] - x[3], 1, x[1], x[3]);
-    x[0] = even_sum + odd_sum;
-    x[2] = even_sum - odd_sum;
-  } else if constexpr (Radix == 8) {
-    Strip<T> even[4];
-    Strip<T> odd[4];
-    POISSON3D_UNROLL for (Index p = 0; p < 4; ++p) {
-      even[p] = x[2 * p];
-      odd[p] = x[2 * p + 1];
-    }
-    butterfly<T, 4>(even);
-    butterfly<T, 4>(odd);
-    x[0] = even[0] + odd[0];
-    x[4] = even[0] - odd[0];
-    opposites<T>(even[2], odd[2], 1, x[2], x[6]);
-    POISSON3D_UNROLL for (Index q = 1; q < 4; q += 2) {
-      // The twiddles are (1 - i) / sqrt 2 and -(1 + i) / sqrt 2.
-      const T sign = q == 1 ? 1 : -1;
-      const auto turned = multiply_add(swap_parts(odd[q]), imaginary(-sign), odd[q]);
-      x[q] = multiply_add(Vector<T>::all(sign * std::numbers::sqrt2_v<T> / 2), turned, even[q]);
-      x[q + 4] = multiply_add(Vector<T>::all(-sign * std::numbers::sqrt2_v<T> / 2), turned, even[q]);
-    }
-  } else {
-    constexpr double inverse_phi = std::numbers::phi - 1;  // 2 cos 72 degrees, and sin 144 / sin 72
-    constexpr auto sine = static_cast<T>(0.95105651629515357);
-    const auto cosine = Vector<T>::all(static_cast<T>(inverse_phi / 2));
-    const auto second_cosine = Vector<T>::all(static_cast<T>(-std::numbers::phi / 2));
-    const auto ratio = Vector<T>::all(static_cast<T>(inverse_phi));
-    const auto outer_sum = x[1] + x[4];
-    const auto inner_sum = x[2] + x[3];
-    const auto outer = x[1] - x[4];
-    const auto inner = x[2] - x[3];
-    x[0] = first + outer_sum + inner_sum;
-    opposites<T>(multiply_add(cosine, outer_sum, multiply_add(second_cosine, inner_sum, first)),
-                 multiply_add(ratio, inner, outer), sine, x[1], x[4]);
-    opposites<T>(multiply_add(second_cosine, outer_sum, multiply_add(cosine, inner_sum, first)), ratio * outer - inner,
-                 sine, x[2], x[3]);
-  }
-}
-
 template <class T, int Radix, bool Merge, class Factor>
 HWY_INLINE void short_butterfly(const Factor* twiddles, const T* in, T* out, Index row) {
   Strip<T> x[Radix];
@@ -124,7 +60,7 @@ HWY_INLINE void short_butterfly(const Factor* twiddles, const T* in, T* out, Ind
 template <class T, int Radix, bool Merge, class Factor>
 HWY_NOINLINE void short_butterflies(const Butterflies<T>& pass, const Factor* twiddles, const T* in, T* out,
                                     Prefetches& ahead) {
-  constexpr bool twiddles_fit_registers = Radix < 8 || HWY_TARGET == HWY_AVX3;
+  constexpr bool twiddles_fit_registers = Radix < 6 || HWY_TARGET == HWY_AVX3;
   const Index row = pass.row * entry_width<T>;
   Fetcher fetcher(ahead, Radix);
   for (Index block = pass.blocks; block > 0; --block, twiddles += Radix - 1) {
@@ -217,6 +153,10 @@ void run_butterflies(const Butterflies<T>& pass, const T* in, T* out, Prefetches
       return short_butterflies<T, 4, Merge>(pass, pass.twiddles, in, out, ahead);
     case 5:
       return short_butterflies<T, 5, Merge>(pass, pass.twiddles, in, out, ahead);
+    case 6:
+      return short_butterflies<T, 6, Merge>(pass, pass.twiddles, in, out, ahead);
+    case 7:
+      return short_butterflies<T, 7, Merge>(pass, pass.twiddles, in, out, ahead);
     case 8:
 #if HWY_TARGET == HWY_AVX2
       if (pass.spread_twiddles) return short_butterflies<T, 8, Merge>(pass, pass.spread_twiddles, in, out, ahead);

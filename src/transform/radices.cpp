@@ -38,7 +38,7 @@ constexpr double convolution_moves = 0.35;
 constexpr double large_primes_cost = 8;
 
 double pass_cost(int radix) {
-  constexpr std::array<double, 9> short_radices{0, 0, 0.16, 0.19, 0.2, 0.25, 0, 0.42, 0.27};
+  constexpr std::array<double, 9> short_radices{0, 0, 0.16, 0.19, 0.2, 0.25, 0.25, 0.3, 0.27};
   return radix <= 8 ? short_radices.at(radix) : 0.27 + 0.022 * radix;
 }
 
@@ -52,7 +52,7 @@ Index add_passes(Index rest, Radices& radices) {
   };
   while (rest % 8 == 0 && rest % 32 != 16) take(8);  // 4 x 4 costs less than 8 x 2.
   while (rest % 4 == 0) take(4);
-  if (rest % 2 == 0) take(2);
+  if (rest % 2 == 0) take(rest % 3 == 0 ? 6 : 2);
   for (int radix = 3; radix <= largest_radix && rest > 1; radix += 2) {
     while (rest % radix == 0) take(radix);
   }

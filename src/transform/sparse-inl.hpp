@@ -8,8 +8,7 @@
 
 #include <algorithm>
 
-#include "simd/chunk-inl.hpp"
-#include "transform/kernels.hpp"
+#include "transform/untangling-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
@@ -40,35 +39,18 @@ void permute(std::span<const Move<T>> rows, const T* in, T* out) {
   }
 }
 
-template <class T>
+template <class T, bool Transposed>
 void untangle(std::span<const Pair<T>> pairs, const T* in, T* out) {
   constexpr Index width = entry_width<T>;
   for (const Pair<T>& pair : pairs) {
+    const auto from = Transposed ? pair.to : pair.from;
+    const auto to = Transposed ? pair.from : pair.to;
     for (Index lane = 0; lane < width; lane += Chunk<T>::lanes) {
-      const auto one = Chunk<T>::load(in + pair.from[0] * width + lane);
-      const auto other = Chunk<T>::load(in + pair.from[1] * width + lane);
-      const auto sum = one + other;
-      const auto turned = swap_parts<T>(one - other) * imaginary(T{1});
-      POISSON3D_UNROLL for (int n = 0; n < 2; ++n) {
-        multiply_add(sum, Vector<T>::all(pair.real[n]), turned * Vector<T>::all(pair.imaginary[n]))
-            .store(out + pair.to[n] * width + lane);
-      }
-    }
-  }
-}
-
-template <class T>
-void tangle(std::span<const Pair<T>> pairs, const T* in, T* out) {
-  constexpr Index width = entry_width<T>;
-  for (const Pair<T>& pair : pairs) {
-    for (Index lane = 0; lane < width; lane += Chunk<T>::lanes) {
-      const auto one = Chunk<T>::load(in + pair.to[0] * width + lane);
-      const auto other = Chunk<T>::load(in + pair.to[1] * width + lane);
-      const auto straight = multiply_add(one, Vector<T>::all(pair.real[0]), other * Vector<T>::all(pair.real[1]));
-      const auto turned = swap_parts<T>(
-          multiply_add(one, Vector<T>::all(pair.imaginary[0]), other * Vector<T>::all(pair.imaginary[1])));
-      multiply_add(turned, imaginary(T{1}), straight).store(out + pair.from[0] * width + lane);
-      multiply_add(turned, imaginary(T{-1}), straight).store(out + pair.from[1] * width + lane);
+      auto one = Chunk<T>::load(in + from[0] * width + lane);
+      auto other = Chunk<T>::load(in + from[1] * width + lane);
+      Transposed ? tangle_pair(pair.factors, one, other) : untangle_pair(pair.factors, one, other);
+      one.store(out + to[0] * width + lane);
+      other.store(out + to[1] * width + lane);
     }
   }
 }

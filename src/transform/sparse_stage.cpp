@@ -33,13 +33,13 @@ std::vector<Pair<T>> pairs_of(const SparseMatrix& matrix) {
     std::ranges::sort(from);
     if (pair_of_column[from[0]] < 0) {
       pair_of_column[from[0]] = std::ssize(pairs);
-      pairs.push_back({from, {to, to}, {real[0], real[0]}, {turned, turned}});
+      pairs.push_back({from, {to, to}, {{real[0], real[0]}, {turned, turned}}});
     } else {
       Pair<T>& pair = pairs[pair_of_column[from[0]]];
       if (pair.from != from || from[0] == from[1] || pair.to[0] != pair.to[1]) return {};
       pair.to[1] = to;
-      pair.real[1] = real[0];
-      pair.imaginary[1] = turned;
+      pair.factors.real[1] = real[0];
+      pair.factors.imaginary[1] = turned;
     }
     ++to;
   }

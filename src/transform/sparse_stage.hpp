@@ -17,6 +17,8 @@ class SparseStage {
   /// `in` may be `out` only if the rows are where own_columns puts them.
   void apply(const T* in, T* out) const;
   [[nodiscard]] bool is_identity() const { return identity_; }
+  /// Empty unless the matrix, or its transpose, has that form.
+  [[nodiscard]] const std::vector<Pair<T>>& pairs() const { return pairs_; }
 
  private:
   TransformKernels<T> kernels_{};

@@ -6,7 +6,7 @@
 
 #include "linalg/tridiagonal.hpp"
 #include "poisson3d/options.hpp"
-#include "transform/batch_fft.hpp"
+#include "transform/fourier_stage.hpp"
 #include "transform/kernels.hpp"
 
 namespace poisson3d::detail {
@@ -32,8 +32,8 @@ class Transform {
   [[nodiscard]] const std::vector<double>& eigenvalues() const { return eigenvalues_; }
   /// For each entry of `modes`, the sum of volume[i] times its eigenvector at i.
   [[nodiscard]] virtual std::vector<double> means(std::span<const double> volume) const = 0;
-  /// The complex transform behind a periodic axis's; otherwise null. A frequency's place holds its eigenvalue.
-  [[nodiscard]] virtual const BatchFft<T>* periodic_fft() const { return nullptr; }
+  /// The rest of the transform, if its last step untangles Pairs in place; otherwise null.
+  [[nodiscard]] virtual const FourierStage<T>* paired_stage() const { return nullptr; }
 
  protected:
   std::vector<Index> order_;

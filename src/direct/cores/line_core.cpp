@@ -37,8 +37,8 @@ class CoarseLines {
     scratch_ = Scratch<T>((count_ + transform_->work_entries()) * entry_width<T>, workspace.threads);
     std::fill_n(ones_.data(), std::max(count_, entry_width<T>), T{1});
     fetches_ = PrefetchPattern(count_);
-    fetches_.clear(2 * count_);
-    fetches_.add(0, count_, spacing_ * workspace.share.strides[along_reduction] * static_cast<Index>(sizeof(T)));
+    fetches_.clear(2 * count_, spacing_ * workspace.share.strides[along_reduction] * static_cast<Index>(sizeof(T)));
+    fetches_.add(0, count_);
   }
 
   /// The trees of the lines between the coarse ones.

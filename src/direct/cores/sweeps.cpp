@@ -8,6 +8,7 @@ namespace poisson3d::detail {
 template <class T>
 Sweeps<T>::Sweeps(const Setup& setup, const Toolkit<T>& toolkit)
     : transform_(setup.transform),
+      stage_(transform_ ? transform_->paired_stage() : nullptr),
       first_(setup.first),
       end_(setup.end),
       kernels_(toolkit.reduction_kernels),
@@ -20,14 +21,16 @@ Sweeps<T>::Sweeps(const Setup& setup, const Toolkit<T>& toolkit)
   fetches_.clear((transform_ ? transform_->fetching_passes() + 1 : 1) * std::ssize(shifts_));
   fetches_.add(0, std::ssize(shifts_));
   // Pairs round differently, and which tiles could have them depends on the ranks.
-  const BatchFft<T>* fft = transform_ && !toolkit.reproducible ? transform_->periodic_fft() : nullptr;
+  const BatchFft<T>* fft = stage_ && stage_->periodic() && !toolkit.reproducible ? &stage_->fft() : nullptr;
   for (Index k = 0; fft != nullptr && 2 * k <= fft->length(); ++k) {
     const Index opposite = (fft->length() - k) % fft->length();
-    pair_places_.push_back({static_cast<std::int32_t>(fft->place(k)), static_cast<std::int32_t>(fft->place(opposite))});
+    const auto [one, other] = std::minmax({fft->place(k), fft->place(opposite)});
+    pair_places_.push_back(
+        {static_cast<std::int32_t>(one * entry_width<T>), static_cast<std::int32_t>(other * entry_width<T>)});
   }
-  std::ranges::sort(pair_places_, {}, [](const auto& pair) { return std::ranges::min(pair); });
+  std::ranges::sort(pair_places_);
   if (pair_places_.size() % 2 == 1) pair_places_.push_back(pair_places_.back());
-  for (const auto& pair : pair_places_) pair_shifts_.push_back(shifts_[pair[0]]);
+  for (const auto& pair : pair_places_) pair_shifts_.push_back(shifts_[pair[0] / entry_width<T>]);
 }
 
 template <class T>
@@ -36,13 +39,22 @@ typename Sweeps<T>::Pass Sweeps<T>::pass_for(const Coefficients<T>& coefficients
   bool paired = !pair_places_.empty();
   for (Index lane = 0; lane < entry_width<T>; lane += 2)
     paired = paired && modes[lane] == modes[lane + 1] && modes[lane] != 0;
-  const SweepKernels<T>& kernels = paired ? kernels_.paired_sweep : kernels_.sweep;
+  const SweepKernels<T>& kernels = paired ? kernels_.paired_sweep : stage_ ? kernels_.tangled_sweep : kernels_.sweep;
   const std::vector<T>& shifts = paired ? pair_shifts_ : shifts_;
   const T gain = 1 / static_cast<T>(shifts_.size());
   const Index pivots = std::ssize(shifts) * kernels.pivot_width;
-  return {paired ? transform_->periodic_fft() : nullptr,
+  return {paired,
           kernels,
-          {&coefficients.line(), 0, modes, shifts.data(), std::ssize(shifts), pair_places_.data(), gain, pivots,
+          {&coefficients.line(),
+           0,
+           modes,
+           shifts.data(),
+           std::ssize(shifts),
+           pair_places_.data(),
+           gain,
+           {},
+           nullptr,
+           pivots,
            rings_.of(thread)},
           coefficients.line().cyclic ? 2 * pivots : pivots};
 }
@@ -68,12 +80,17 @@ void Sweeps<T>::eliminate(const Coefficients<T>& coefficients, const Planes<T>& 
   Pass pass = pass_for(coefficients, planes.tile, thread);
   T* kept = pivots_.of(store);
   T* work = work_.of(thread);
+  if (stage_) pass.row.tangled_pairs = stage_->to_modes().pairs();
   const T* previous = start_elimination(pass, planes, handover.in, kept);
   for (pass.row.index = first_; pass.row.index < end_; ++pass.row.index, kept += pass.kept) {
     T* plane = planes.data + (pass.row.index - first_) * planes.stride;
     Prefetches ahead = fetches_.at(plane + planes.stride);
-    if (transform_)
-      pass.fft ? pass.fft->apply(plane, plane, work, ahead) : transform_->forward(plane, plane, work, ahead);
+    if (stage_) {
+      pass.row.frequencies = plane;
+      stage_->forward(plane, plane, work, ahead);
+    } else if (transform_) {
+      transform_->forward(plane, plane, work, ahead);
+    }
     pass.kernels.eliminate(pass.row, std::exchange(previous, plane), plane, kept, kept + pass.kept, ahead);
   }
   if (handover.out) std::copy_n(kept, pass.kept, std::copy_n(previous, plane_, handover.out));
@@ -85,16 +102,20 @@ void Sweeps<T>::substitute(const Coefficients<T>& coefficients, const Planes<T>&
   Pass pass = pass_for(coefficients, planes.tile, thread);
   T* solved = work_.of(thread);
   T* work = solved + plane_;
+  if (stage_) pass.row.tangled_pairs = stage_->from_modes().pairs();
   handover.in ? std::copy_n(handover.in, plane_, solved) : std::fill_n(solved, plane_, T{0});
   for (pass.row.index = end_ - 1; pass.row.index >= first_; --pass.row.index) {
     T* plane = planes.data + (pass.row.index - first_) * planes.stride;
     Prefetches ahead = pass.row.index > first_ ? fetches_.at(plane - planes.stride) : Prefetches{};
     const T* next = std::exchange(solved, transform_ ? solved : plane);
     const T* kept = pivots_.of(store) + (pass.row.index - first_ + 1) * pass.kept;
+    pass.row.frequencies = pass.paired ? solved : stage_ && stage_->periodic() ? plane : work;
     pass.kernels.substitute(pass.row, plane, kept, next, solved, ahead);
-    if (!transform_) continue;
-    pass.fft ? pass.fft->apply_transposed(solved, plane, work, ahead)
-             : transform_->backward(solved, plane, work, ahead);
+    if (stage_) {
+      stage_->backward(pass.row.frequencies, plane, work, ahead);
+    } else if (transform_) {
+      transform_->backward(solved, plane, work, ahead);
+    }
   }
   if (handover.out) std::copy_n(solved, plane_, handover.out);
 }

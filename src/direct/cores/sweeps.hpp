@@ -50,8 +50,8 @@ class Sweeps {
 
  private:
   struct Pass {
-    /// Null unless lanes pair up as complex numbers, whose Fourier coefficients then need no untangling.
-    const BatchFft<T>* fft;
+    /// Whether lanes pair up as complex numbers, whose Fourier coefficients then need no untangling.
+    bool paired;
     const SweepKernels<T>& kernels;
     SweepRow<T> row;
     /// The values that are kept for each row.
@@ -63,6 +63,8 @@ class Sweeps {
   const T* start_elimination(const Pass& pass, const Planes<T>& planes, const T* handed, T* kept) const;
 
   const Transform<T>* transform_;
+  /// If the kernels do the last step of the transform, the rest of it.
+  const FourierStage<T>* stage_;
   Index first_;
   Index end_;
   ReductionKernels<T> kernels_;

@@ -78,20 +78,19 @@ void for_each_batch(const BatchOrder& order, int threads, const Body& body) {
   });
 }
 
-/// The cache lines of a whole batch in a view.
+/// The cache lines of a whole batch in a view, or only those at the ends of lines whose points are adjacent.
 template <class T>
-void add_batch(const View<T>& view, const BatchOrder& order, PrefetchPattern& pattern) {
+void plan_batch(const View<T>& view, const BatchOrder& order, Index passes, bool ends_only, PrefetchPattern& pattern) {
   constexpr auto bytes = static_cast<Index>(sizeof(T));
   const Index length = std::min(order.longest, order.extents[order.along]);
   const Index count = std::min(entry_width<T>, order.extents[order.across]);
   const Index point_stride = view.strides[order.along] * bytes;
   const Index line_stride = view.strides[order.across] * bytes;
-  if (point_stride == bytes) {
-    for (Index j = 0; j < count; ++j) pattern.add(j * line_stride, length / entry_width<T> + 1);
-  } else {
-    // Where a row of the batch lies in two cache lines, the batch before has brought the first.
-    pattern.add((count - 1) * line_stride, length, point_stride);
-  }
+  pattern.clear(passes * length, point_stride == bytes ? line_stride : point_stride);
+  // Where a row of the batch lies in two cache lines, the batch before has brought the first.
+  if (point_stride != bytes) return pattern.add((count - 1) * line_stride, length);
+  for (Index i = 0; i < (ends_only ? 1 : length); i += entry_width<T>) pattern.add(i * bytes, count);
+  pattern.add((length - 1) * bytes, count);
 }
 
 }  // namespace poisson3d::detail

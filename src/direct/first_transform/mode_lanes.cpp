@@ -1,25 +1,53 @@
 #include "direct/first_transform/mode_lanes.hpp"
 
-namespace poisson3d::detail {
+#include <algorithm>
+#include <utility>
 
-ModeLanes::ModeLanes(const Layout& layout, std::span<const Index> order, bool periodic)
-    : entries_(layout.tile_count() * layout.width, static_cast<std::int32_t>(order.size())),
+namespace poisson3d::detail {
+namespace {
+
+/// The entries of the modes by rising eigenvalue, but with partners together, and last those that have none.
+template <class T>
+std::vector<std::int32_t> entries_in_pairs(const Transform<T>& transform) {
+  const std::vector<Index>& order = transform.order();
+  std::vector<std::int32_t> rising(order.size());
+  for (std::int32_t entry = 0; entry < std::ssize(order); ++entry) rising[order[entry]] = entry;
+  const FourierStage<T>* stage = transform.paired_stage();
+  if (stage == nullptr) return rising;
+  std::vector<Pair<T>> pairs = stage->to_modes().pairs();
+  std::ranges::sort(pairs, {}, [&](const Pair<T>& pair) {
+    const Index k = order[pair.to[0]];
+    return pair.to[0] == pair.to[1] ? std::pair(1, -k) : std::pair(0, k);
+  });
+  std::vector<std::int32_t> entries;
+  for (const Pair<T>& pair : pairs) {
+    entries.push_back(pair.to[0]);
+    if (pair.to[1] != pair.to[0]) entries.push_back(pair.to[1]);
+  }
+  return entries;
+}
+
+}  // namespace
+
+template <class T>
+ModeLanes::ModeLanes(const Layout& layout, const Transform<T>& transform)
+    : entries_(layout.tile_count() * layout.width, static_cast<std::int32_t>(transform.order().size())),
       width_(layout.width),
-      in_halves_(periodic && layout.algorithm.stores_lines()) {
-  std::vector<std::int32_t> entry_of(order.size());
-  for (std::int32_t entry = 0; entry < std::ssize(order); ++entry) entry_of[order[entry]] = entry;
+      in_halves_(transform.paired_stage() && transform.paired_stage()->periodic() && layout.algorithm.stores_lines()) {
+  const std::vector<std::int32_t> sequence = entries_in_pairs(transform);
   for (Index group = 0; group < part_count(layout.mode_cuts); ++group) {
     for (Index mode = layout.mode_cuts[group]; mode < layout.mode_cuts[group + 1]; ++mode) {
       const Index in_group = mode - layout.mode_cuts[group];
       const Index tile = layout.modes.cuts[along_modes][group] + in_group / width_;
       const Index place = tile * width_ + lane(in_group % width_);
-      // The constant has no partner, so it goes last.
-      const Index k = periodic ? (mode + 1) % std::ssize(order) : mode;
-      entries_[place] = entry_of[k];
-      if (k == 0) first_mode_ = place;
+      entries_[place] = sequence[mode];
+      if (transform.order()[sequence[mode]] == 0) first_mode_ = place;
     }
   }
 }
+
+template ModeLanes::ModeLanes(const Layout&, const Transform<double>&);
+template ModeLanes::ModeLanes(const Layout&, const Transform<float>&);
 
 std::vector<double> ModeLanes::arranged(std::vector<double> values, double unused) const {
   values.push_back(unused);

@@ -1,19 +1,20 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <vector>
 
 #include "planner/layout.hpp"
+#include "transform/transform.hpp"
 
 namespace poisson3d::detail {
 
 /// Which mode of the first transform is in each lane: each lane of each tile.
-/// A periodic axis's cosine and sine have one eigenvalue, and stand where the kernels can share their pivots.
+/// Two modes that come out of the same two frequencies are partners in a tile, whose kernels then untangle them. A
+/// periodic axis's cosine and sine also have one eigenvalue, and stand where the kernels can share their pivots.
 class ModeLanes {
  public:
-  /// `order` is the Transform's.
-  ModeLanes(const Layout& layout, std::span<const Index> order, bool periodic);
+  template <class T>
+  ModeLanes(const Layout& layout, const Transform<T>& transform);
 
   /// Each lane's entry in the transform's output. An unused lane has the one after the last.
   [[nodiscard]] const std::vector<std::int32_t>& entries() const { return entries_; }

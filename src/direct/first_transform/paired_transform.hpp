@@ -4,61 +4,76 @@
 
 #include "direct/first_transform/mode_lanes.hpp"
 #include "support/entry.hpp"
-#include "transform/batch_fft.hpp"
+#include "transform/fourier_stage.hpp"
 
 namespace poisson3d::detail {
 
-/// A periodic transform that leaves the untangling of opposite frequencies to the tile kernels, where it costs almost
-/// nothing. It untangles only those that do not fill a tile in pairs. The modes are those of the Transform up to a
-/// factor, which is 1 for the constant mode.
+/// A transform that leaves the untangling of opposite frequencies to the tile kernels, where it costs almost nothing.
+/// It untangles only those that do not fill a tile in pairs. The modes are those of the Transform, though a periodic
+/// axis's are so only up to a factor, which is 1 for the constant mode.
 template <class T>
 class PairedTransform {
  public:
-  /// `fft` must outlive this.
-  PairedTransform(const BatchFft<T>& fft, const ModeLanes& lanes, const TransformKernels<T>& kernels)
-      : fft_(fft), kernels_(kernels), gain_(1 / static_cast<T>(2 * fft.length())) {
+  /// `stage` must outlive this.
+  PairedTransform(const FourierStage<T>& stage, const ModeLanes& lanes, const TransformKernels<T>& kernels)
+      : stage_(stage), kernels_(kernels), gain_(1 / static_cast<T>(2 * stage.length())) {
     constexpr Index width = entry_width<T>;
-    const Index n = fft.length();
-    std::vector<std::int32_t> opposite(n + 1, -1);
-    for (Index k = 0; k < n; ++k) opposite[fft.place(k)] = static_cast<std::int32_t>(fft.place((n - k) % n));
+    const std::vector<Pair<T>>& pairs = stage.to_modes().pairs();
+    std::vector<Index> pair_at(stage.length() + 1, -1);  // for the first entry of each
+    for (Index n = 0; n < std::ssize(pairs); ++n) pair_at[pairs[n].to[0]] = n;
     for (auto rows = lanes.entries().begin(); rows != lanes.entries().end(); rows += width) {
       bool paired = true;
-      for (Index j = 0; j < width; j += 2) paired = paired && opposite[rows[lanes.lane(j)]] == rows[lanes.lane(j + 1)];
+      for (Index j = 0; j < width; j += 2) {
+        const Index n = pair_at[rows[lanes.lane(j)]];
+        paired = paired && n >= 0 && pairs[n].to[1] == rows[lanes.lane(j + 1)];
+        if (stage.periodic()) continue;
+        forward_.in_tiles.push_back(paired ? pairs[n].factors : Untangling<T>{});
+        backward_.in_tiles.push_back(paired ? stage.from_modes().pairs()[n].factors : Untangling<T>{});
+      }
       paired_tiles_.push_back(paired);
-      for (Index lane = 0; lane < width && !paired; ++lane) add_pair(rows[lane], opposite[rows[lane]]);
+      for (Index lane = 0; lane < width && !paired; ++lane) {
+        if (pair_at[rows[lane]] >= 0) add_pair(pair_at[rows[lane]]);
+      }
     }
   }
 
   void forward(T* batch, T* work, Prefetches& ahead) const {
-    fft_.apply(batch, batch, work, ahead);
-    kernels_.untangle(forward_, batch, batch);
+    stage_.forward(batch, batch, work, ahead);
+    kernels_.untangle(forward_.in_batch, batch, batch);
   }
   void backward(T* batch, T* work, Prefetches& ahead) const {
-    kernels_.tangle(backward_, batch, batch);
-    fft_.apply_transposed(batch, batch, work, ahead);
+    kernels_.tangle(backward_.in_batch, batch, batch);
+    stage_.backward(batch, batch, work, ahead);
   }
 
   [[nodiscard]] bool is_paired(Index tile) const { return paired_tiles_[tile]; }
+  /// For a TileRun.
   [[nodiscard]] T gain() const { return gain_; }
-
- private:
-  void add_pair(std::int32_t one, std::int32_t other) {
-    const std::array rows{one, other};
-    if (one == other) {
-      forward_.push_back({rows, rows, {gain_, gain_}, {0, 0}});
-      backward_.push_back({rows, rows, {0.5, 0.5}, {0, 0}});
-    } else if (one < other) {
-      forward_.push_back({rows, rows, {gain_, 0}, {0, gain_}});
-      backward_.push_back({rows, rows, {1, 0}, {0, 1}});
-    }
+  [[nodiscard]] const Untangling<T>* untanglings(bool backward) const {
+    return stage_.periodic() ? nullptr : (backward ? backward_ : forward_).in_tiles.data();
   }
 
-  const BatchFft<T>& fft_;
+ private:
+  struct Way {
+    std::vector<Pair<T>> in_batch;
+    std::vector<Untangling<T>> in_tiles;
+  };
+
+  void add_pair(Index n) {
+    Pair<T>& there = forward_.in_batch.emplace_back(stage_.to_modes().pairs()[n]);
+    Pair<T>& back = backward_.in_batch.emplace_back(stage_.from_modes().pairs()[n]);
+    if (!stage_.periodic() || there.to[0] == there.to[1]) return;
+    // As the tile kernels do it, since the ranks decide which tiles have pairs.
+    there.factors = {{gain_, 0}, {0, gain_}};
+    back.factors = {{1, 0}, {0, 1}};
+  }
+
+  const FourierStage<T>& stage_;
   TransformKernels<T> kernels_;
   T gain_;
   std::vector<bool> paired_tiles_;
-  std::vector<Pair<T>> forward_;
-  std::vector<Pair<T>> backward_;
+  Way forward_;
+  Way backward_;
 };
 
 }  // namespace poisson3d::detail

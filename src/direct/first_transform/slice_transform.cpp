@@ -16,7 +16,7 @@ constexpr Index streaming_bytes = Index{24} << 20;
 
 template <class T>
 T* row_of(const TileAddress<T>& tile, const Indices& at) {
-  return tile.data + at[along_reduction] * tile.strides[0] + at[along_line] * tile.strides[1];
+  return tile.entry({at[along_reduction], at[along_line]});
 }
 
 template <class T>
@@ -37,15 +37,17 @@ SliceTransform<T>::SliceTransform(const Workspace<T>& workspace, std::shared_ptr
       stream_(workspace.tiles.bytes() > streaming_bytes) {
   const Layout& layout = workspace.layout;
   const Index entries = std::max(layout.sizes[along_modes], longest_copied_line);
-  batch_size_ = (entries + 1) * entry_width<T>;
-  scratch_ = Scratch<T>(batch_size_ + transform_->work_entries() * entry_width<T>, workspace.threads);
+  batch_size_ = (entries + entry_width<T>)*entry_width<T>;
+  scratch_ =
+      Scratch<T>(batch_size_ + std::max(batch_size_, transform_->work_entries() * entry_width<T>), workspace.threads);
   ones_ = Buffer<T>(entries);
   std::fill_n(ones_.data(), entries, T{1});
   point_fetches_ = PrefetchPattern(entries + entry_width<T>);
   tile_fetches_ = PrefetchPattern(std::max(layout.tile_count() * layout.width, entries + entry_width<T>));
 
-  if (transform_->periodic_fft() && layout.width > 1 && !exact_modes)
-    paired_.emplace(*transform_->periodic_fft(), lanes, kernels);
+  const FourierStage<T>* stage = transform_->paired_stage();
+  if (stage != nullptr && layout.width > 1 && !(exact_modes && stage->periodic()))
+    paired_.emplace(*stage, lanes, kernels);
   const Box& share = workspace.share.box;
   const bool in_place = layout.writes_in_place(workspace.rank);
   for (const PencilSlice& slice : workspace.pencil_slices) {
@@ -72,7 +74,8 @@ void SliceTransform<T>::to_tiles(const Points<T>& points, Index slice, Magnitude
   }
   const BatchOrder order = in_whole_lines(points.values);
   // Tiles that are streamed need not be fetched, which leaves the loading free to fetch points too.
-  plan_fetches(points.values, tiles, order, transform_->fetching_passes() + (stream_ ? 2 : 1), 1);
+  plan_batch(points.values, order, transform_->fetching_passes() + (stream_ ? 2 : 1), false, point_fetches_);
+  plan_tile_fetches(tiles, order, 1);
   for_each_batch<T>(order, workspace_.threads, [&](const Batch& batch, const Indices& next, int thread) {
     T* values = scratch_.of(thread);
     T* work = values + batch_size_;
@@ -92,15 +95,9 @@ void SliceTransform<T>::from_tiles(Index slice, const View<T>& points, Magnitude
   if (tiles.empty()) return;
   if (identity_) return copy({view_of(tiles[0], points.extents)}, &points, &gauge);
   const BatchOrder order = in_whole_lines(points);
-  const bool streamed = stream_ && transform_->work_entries() >= order.longest && points.strides[along_modes] == 1 &&
-                        order.longest >= least_streamed_line;
-  plan_fetches(points, tiles, order, 1, transform_->fetching_passes() + 1);
-  if (streamed) {  // Only the lines' ends need fetching.
-    point_fetches_.clear(order.longest);
-    const Index line_bytes = points.strides[order.across] * static_cast<Index>(sizeof(T));
-    for (const Index end : {Index{0}, order.longest - 1})
-      point_fetches_.add(end * static_cast<Index>(sizeof(T)), entry_width<T>, line_bytes);
-  }
+  const bool streamed = stream_ && points.strides[along_modes] == 1 && order.longest >= least_streamed_line;
+  plan_batch(points, order, 1, streamed, point_fetches_);
+  plan_tile_fetches(tiles, order, transform_->fetching_passes() + 1);
   for_each_batch<T>(order, workspace_.threads, [&](const Batch& batch, const Indices& next, int thread) {
     T* values = scratch_.of(thread);
     T* work = values + batch_size_;
@@ -110,8 +107,7 @@ void SliceTransform<T>::from_tiles(Index slice, const View<T>& points, Magnitude
     paired_ ? paired_->backward(values, work, ahead) : transform_->backward(values, values, work, ahead);
     gauge.add(values, 1);
     if (!streamed) return kernels_.scatter(values, lines_of(points, batch), ahead);
-    kernels_.scatter(values, {work, batch.length, batch.count, 1, batch.length}, ahead);
-    kernels_.stream(work, lines_of(points, batch));
+    kernels_.stream(values, lines_of(points, batch), work, ahead);
   });
 }
 
@@ -119,10 +115,8 @@ template <class T>
 void SliceTransform<T>::copy(const Points<T>& from, const View<T>* to, MagnitudeGauge<T>* gauge) {
   if (from.values.count() == 0) return;
   const BatchOrder order = for_copying(from.values);
-  for (PrefetchPattern* pattern : {&point_fetches_, &tile_fetches_})
-    pattern->clear(std::min(order.longest, order.extents[order.along]));
-  add_batch(from.values, order, point_fetches_);
-  if (to != nullptr) add_batch(*to, order, tile_fetches_);
+  plan_batch(from.values, order, 1, false, point_fetches_);
+  if (to != nullptr) plan_batch(*to, order, 1, false, tile_fetches_);
   for_each_batch<T>(order, workspace_.threads, [&](const Batch& batch, const Indices& next, int thread) {
     T* values = scratch_.of(thread);
     Prefetches ahead = point_fetches_.at(&from.values[next]);
@@ -168,21 +162,16 @@ BatchOrder SliceTransform<T>::for_copying(const View<const T>& points) const {
 }
 
 template <class T>
-void SliceTransform<T>::plan_fetches(const View<const T>& points, const Tiles& tiles, const BatchOrder& order,
-                                     Index point_passes, Index tile_passes) {
-  point_fetches_.clear(point_passes * order.longest);
-  tile_fetches_.clear(tile_passes * order.longest);
-  add_batch(points, order, point_fetches_);
-  for (const TileAddress<T>& tile : tiles) {
-    const auto address = [](const T* data) { return reinterpret_cast<std::intptr_t>(data); };
-    tile_fetches_.add(address(tile.data) - address(tiles[0].data), workspace_.layout.width,
-                      tile.strides[order.across - 1] * static_cast<Index>(sizeof(T)));
-  }
+void SliceTransform<T>::plan_tile_fetches(const Tiles& tiles, const BatchOrder& order, Index passes) {
+  const auto address = [](const T* data) { return reinterpret_cast<std::intptr_t>(data); };
+  tile_fetches_.clear(passes * order.longest, tiles[0].strides[order.across - 1] * static_cast<Index>(sizeof(T)));
+  for (const TileAddress<T>& tile : tiles)
+    tile_fetches_.add(address(tile.data) - address(tiles[0].data), workspace_.layout.width);
 }
 
 template <class T>
 void SliceTransform<T>::store_modes(const T* values, const Tiles& tiles, const Batch& batch, Prefetches& ahead) const {
-  if (workspace_.layout.width > 1) return kernels_.to_tiles(values, run_of(tiles, batch), ahead);
+  if (workspace_.layout.width > 1) return kernels_.to_tiles(values, run_of(tiles, batch, false), ahead);
   for (Index mode = 0; mode < std::ssize(tiles); ++mode) {
     const T* entry = values + lanes_.entries()[mode] * entry_width<T>;
     T* row = row_of(tiles[mode], batch.at);
@@ -192,7 +181,7 @@ void SliceTransform<T>::store_modes(const T* values, const Tiles& tiles, const B
 
 template <class T>
 void SliceTransform<T>::load_modes(const Tiles& tiles, const Batch& batch, T* values, Prefetches& ahead) const {
-  if (workspace_.layout.width > 1) return kernels_.from_tiles(run_of(tiles, batch), values, ahead);
+  if (workspace_.layout.width > 1) return kernels_.from_tiles(run_of(tiles, batch, true), values, ahead);
   for (Index mode = 0; mode < std::ssize(tiles); ++mode) {
     T* entry = values + lanes_.entries()[mode] * entry_width<T>;
     const T* row = row_of(tiles[mode], batch.at);
@@ -202,7 +191,7 @@ void SliceTransform<T>::load_modes(const Tiles& tiles, const Batch& batch, T* va
 }
 
 template <class T>
-TileRun<T> SliceTransform<T>::run_of(const Tiles& tiles, const Batch& batch) const {
+TileRun<T> SliceTransform<T>::run_of(const Tiles& tiles, const Batch& batch, bool backward) const {
   return {tiles,
           lanes_.entries().data(),
           {batch.at[along_reduction], batch.at[along_line]},
@@ -210,6 +199,7 @@ TileRun<T> SliceTransform<T>::run_of(const Tiles& tiles, const Batch& batch) con
           batch.count,
           stream_,
           lanes_.pairs_in_halves(),
+          paired_ ? paired_->untanglings(backward) : nullptr,
           paired_ ? paired_->gain() : 1};
 }
 

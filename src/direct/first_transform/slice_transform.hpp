@@ -44,12 +44,11 @@ class SliceTransform {
   void load(const Points<T>& points, const Batch& batch, T* out, Prefetches& ahead) const;
   [[nodiscard]] BatchOrder in_whole_lines(const View<const T>& points) const;
   [[nodiscard]] BatchOrder for_copying(const View<const T>& points) const;
-  /// The fetches of a batch's points, and those of its tiles, are each spread over so many kernels.
-  void plan_fetches(const View<const T>& points, const Tiles& tiles, const BatchOrder& order, Index point_passes,
-                    Index tile_passes);
+  /// The fetches are spread over so many kernels.
+  void plan_tile_fetches(const Tiles& tiles, const BatchOrder& order, Index passes);
   void store_modes(const T* values, const Tiles& tiles, const Batch& batch, Prefetches& ahead) const;
   void load_modes(const Tiles& tiles, const Batch& batch, T* values, Prefetches& ahead) const;
-  [[nodiscard]] TileRun<T> run_of(const Tiles& tiles, const Batch& batch) const;
+  [[nodiscard]] TileRun<T> run_of(const Tiles& tiles, const Batch& batch, bool backward) const;
 
   const Workspace<T>& workspace_;
   std::shared_ptr<const Transform<T>> transform_;

@@ -1,0 +1,52 @@
+#include "transform/fourier_stage.hpp"
+
+#include <numeric>
+
+#include "support/entry.hpp"
+
+namespace poisson3d::detail {
+
+// With E the eigenvectors as rows, forward is diag(1 / squared norms) E diag(weights), and backward is E^T.
+template <class T>
+FourierStage<T>::FourierStage(const SecondDifference& axis, const TransformKernels<T>& kernels, Planning planning)
+    : fft_(fourier_length(axis), kernels, planning), periodic_(axis.periodic), order_(axis.size) {
+  auto [before, after] = factorise(axis);
+  for (auto& element : after.elements) element.column = fft_.place(element.column);
+  // Modes that stay where their frequencies are need no second array, for which the first-level cache has no room.
+  std::vector<Index> entry_of = own_columns(after);
+  ends_in_place_ = !entry_of.empty();
+  if (!ends_in_place_) {
+    entry_of.resize(axis.size);
+    std::iota(entry_of.begin(), entry_of.end(), 0);
+  }
+  for (Index k = 0; k < axis.size; ++k) order_[entry_of[k]] = k;
+  for (auto& element : after.elements) element.row = entry_of[element.row];
+
+  from_modes_ = {after.transposed(), kernels};
+  to_points_ = {before.transposed(), kernels};
+  // The usual norm goes with the weights, which often leaves the last step nothing to do.
+  const double usual_norm = axis.periodic ? 1 : axis.steps() / 2;
+  for (auto& element : before.elements) element.value *= axis.weight(element.column) / usual_norm;
+  for (auto& element : after.elements) element.value *= usual_norm / axis.squared_norm(order_[element.row]);
+  from_points_ = {before, kernels};
+  to_modes_ = {after, kernels};
+}
+
+template <class T>
+void FourierStage<T>::forward(const T* points, T* frequencies, T* work, Prefetches& ahead) const {
+  T* spare = work + length() * entry_width<T>;
+  if (!periodic_) from_points_.apply(points, work);
+  fft_.apply(periodic_ ? points : work, frequencies, spare, ahead);
+}
+
+template <class T>
+void FourierStage<T>::backward(const T* frequencies, T* points, T* work, Prefetches& ahead) const {
+  T* spare = work + length() * entry_width<T>;
+  fft_.apply_transposed(frequencies, periodic_ ? points : work, spare, ahead);
+  if (!periodic_) to_points_.apply(work, points);
+}
+
+template class FourierStage<double>;
+template class FourierStage<float>;
+
+}  // namespace poisson3d::detail
