@@ -44,6 +44,8 @@ struct Workspace {
   std::vector<LineSlice> line_slices;
 
   [[nodiscard]] Index bytes() const { return staging.bytes() + tiles.bytes(); }
+  /// Whether the field and the tiles fit a core's share of the caches, where fetching ahead only costs time.
+  [[nodiscard]] bool stays_cached() const { return tiles.bytes() <= Index{3} << 20; }
   [[nodiscard]] Traffic sent() const;
 };
 

@@ -18,9 +18,9 @@ template <class T>
 ReductionKernels<T> reduction_table() {
   return {solve_bands<T>,
           sum_terms<T>,
-          sweep_kernels<T, PlaneKind::modes>(),
-          sweep_kernels<T, PlaneKind::paired>(),
-          sweep_kernels<T, PlaneKind::tangled>(),
+          sweep_kernels<T, EntryGroup<T>>(),
+          {sweep_kernels<T, PairedGroup<T>>(), sweep_kernels<T, TailGroup<T, true>>()},
+          {sweep_kernels<T, TangledGroup<T>>(), sweep_kernels<T, TailGroup<T, false>>()},
           divide<T>,
           to_lanes<T>,
           from_lanes<T>};

@@ -92,6 +92,10 @@ struct SweepRow {
   /// these pairs untangle in place.
   std::span<const Pair<T>> tangled_pairs;
   T* frequencies;
+  /// The tailed kernels are paired or tangled ones whose `frequencies` lack their last pass. The shifts and the
+  /// untanglings are then in the order of the Tails. A paired Tail may have one block twice, but is not self_opposite.
+  std::span<const Tail<T>> tails;
+  const Untangling<T>* untanglings;
   /// The values that hold one number for each pivot of the row.
   Index pivots;
   /// On a ring: z, w and the sum of w z for each pivot, and then a plane with the sum of w y, which ends as X.
@@ -122,8 +126,9 @@ struct ReductionKernels {
   void (*solve_bands)(const BandLines<T>& lines);
   void (*sum_terms)(const LineMatrix<T>& matrix, const TermSum<T>& sum);
   SweepKernels<T> sweep;
-  SweepKernels<T> paired_sweep;
-  SweepKernels<T> tangled_sweep;
+  /// Without Tails, and with them.
+  std::array<SweepKernels<T>, 2> paired_sweeps;
+  std::array<SweepKernels<T>, 2> tangled_sweeps;
   /// x[i] /= modes + offset + shifts[i], for `count` entries; 0 where that is 0.
   void (*divide)(T* x, Index count, const T* modes, T offset, const T* shifts);
   /// Puts lines of single values side by side, one in each lane; and takes points [begin, end) back, lane by lane.

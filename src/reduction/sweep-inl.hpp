@@ -6,58 +6,31 @@
 #define POISSON3D_REDUCTION_SWEEP_INL
 #endif
 
-#include "reduction/kernels.hpp"
-#include "transform/untangling-inl.hpp"
+#include <type_traits>
+
+#include "reduction/sweep_groups-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 
-/// What a plane holds: modes, complex coefficients that need no untangling, or frequencies that do.
-enum class PlaneKind { modes, paired, tangled };
+template <class Group>
+constexpr int entries_in_set = Group::paired ? 4 : 1;
 
-/// The entries that a kernel takes together, and their chunks of pivots: one entry; or two pairs of coefficients with
-/// one chunk, the first pair's pivots in its real parts; or a Pair of frequencies.
-template <class T, PlaneKind Kind>
-struct PivotGroup {
-  static constexpr bool paired = Kind == PlaneKind::paired;
-  static constexpr bool tangled = Kind == PlaneKind::tangled;
-  static constexpr int chunks = tangled ? 2 : 1;
-  static constexpr int entries_in_chunk = paired ? 4 : 1;
-  static constexpr int entries = chunks * entries_in_chunk;
-  static constexpr Index pivot_width = entry_width<T> / (paired ? 2 : 1);
+/// The pivots of one of a group's entries, out of those of its set.
+template <class Group, class Values>
+HWY_INLINE Values for_entry(const Values& pivots, int entry) {
+  if constexpr (Group::paired) return repeat_part(pivots, entry / 2 % 2);
+  return pivots;
+}
 
-  Index at[entries];
-  /// The place of each chunk's shift, and of its pivots.
-  Index shift_at[chunks];
-  Index pivots_at[chunks];
-
-  static HWY_INLINE Index count(const SweepRow<T>& row) {
-    return tangled ? std::ssize(row.tangled_pairs) : row.count / (paired ? 2 : 1);
+template <class Group, class T>
+HWY_INLINE auto shift_of(const SweepRow<T>& row, Index set) {
+  if constexpr (Group::paired) {
+    return complex_number(row.shifts[2 * set], row.shifts[2 * set + 1]);
+  } else {
+    return Vector<T>::all(row.shifts[set]);
   }
-
-  HWY_INLINE PivotGroup(const SweepRow<T>& row, Index number, Index lane) : at{}, shift_at{}, pivots_at{} {
-    POISSON3D_UNROLL for (int c = 0; c < chunks; ++c) {
-      shift_at[c] = tangled ? row.tangled_pairs[number].to[c] : paired ? 2 * number : number;
-      pivots_at[c] = shift_at[c] * pivot_width + lane;
-    }
-    POISSON3D_UNROLL for (int n = 0; n < entries; ++n) {
-      at[n] = (paired ? row.pairs[2 * number + n / 2][n % 2] : shift_at[n % chunks] * entry_width<T>)+lane;
-    }
-  }
-
-  [[nodiscard]] HWY_INLINE auto shift(const SweepRow<T>& row, int chunk) const {
-    if constexpr (paired) {
-      return complex_number(row.shifts[shift_at[0]], row.shifts[shift_at[0] + 1]);
-    } else {
-      return Vector<T>::all(row.shifts[shift_at[chunk]]);
-    }
-  }
-
-  static HWY_INLINE Chunk<T> for_entry(const Chunk<T>& pivots, int n) {
-    if constexpr (paired) return repeat_part<T>(pivots, n / 2);
-    return pivots;
-  }
-};
+}
 
 template <class T>
 HWY_INLINE bool is_at_open_end(const SweepRow<T>& row, int side) {
@@ -65,13 +38,13 @@ HWY_INLINE bool is_at_open_end(const SweepRow<T>& row, int side) {
 }
 
 /// The leak of each OpenEnd that the row is at: 2 coupling sqrt(mu) / (sqrt(mu) + sqrt(mu + 4 stiffness)).
-template <class T>
-HWY_INLINE Chunk<T> leak(const SweepRow<T>& row, const Chunk<T>& modes_and_shifts) {
+template <class T, int N>
+HWY_INLINE Pack<T, N> leak(const SweepRow<T>& row, const Pack<T, N>& modes_and_shifts) {
   const Tag<T> tag;
-  Chunk<T> sum = Chunk<T>::all(0);
+  auto sum = Pack<T, N>::all(0);
   for (int side = 0; side < 2; ++side) {
     const auto [coupling, stiffness] = row.matrix->open[side];
-    for (int i = 0; i < chunk_vectors<T> && is_at_open_end(row, side); ++i) {
+    for (int i = 0; i < N && is_at_open_end(row, side); ++i) {
       const auto mu = hn::Max(hn::Add(modes_and_shifts.v[i], hn::Set(tag, row.matrix->shift)), hn::Zero(tag));
       const auto root = hn::Sqrt(mu);
       const auto share = hn::Div(root, hn::Add(root, hn::Sqrt(hn::Add(mu, hn::Set(tag, 4 * stiffness)))));
@@ -83,11 +56,10 @@ HWY_INLINE Chunk<T> leak(const SweepRow<T>& row, const Chunk<T>& modes_and_shift
 
 enum class RowKind { open, ring, closing };
 
-/// Advances the recurrences of one chunk of pivots, whose own part of g is `own`. Returns their inverses.
-template <class T, RowKind Kind>
-HWY_INLINE Chunk<T> next_pivots(const Vector<T>& lower, const Vector<T>& upper, const Chunk<T>& own,
-                                const T* kept_before, T* kept, T* ring, Index pivots) {
-  using C = Chunk<T>;
+/// Advances the recurrences of one set of pivots, whose own part of g is `own`. Returns their inverses.
+template <RowKind Kind, class T, class C>
+HWY_INLINE C next_pivots(const Vector<T>& lower, const Vector<T>& upper, const C& own, const T* kept_before, T* kept,
+                         T* ring, Index pivots) {
   if constexpr (Kind == RowKind::closing) {
     C::all(1).store(kept);
     C::all(0).store(kept + pivots);
@@ -109,108 +81,115 @@ HWY_INLINE Chunk<T> next_pivots(const Vector<T>& lower, const Vector<T>& upper, 
 }
 
 /// A `Special` row is at an open end, or is the anchor.
-template <class T, PlaneKind Plane, RowKind Kind, bool Special = false>
+template <class T, class Group, RowKind Kind, bool Special = false>
 HWY_NOINLINE void eliminate_row(const SweepRow<T>& given, const T* previous, T* y, const T* kept_before, T* kept,
                                 Prefetches& ahead) {
-  using C = Chunk<T>;
-  using Group = PivotGroup<T, Plane>;
+  using C = typename Group::Values;
+  constexpr int in_set = entries_in_set<Group>;
+  constexpr int entries_in_step = std::max(4, Group::entries);
   const SweepRow<T> row = given;
   const LineMatrix<T>& matrix = *row.matrix;
   const bool anchored = !Group::paired && (Special || Kind != RowKind::open) && row.index == matrix.anchor;
   const auto lower = Vector<T>::all(matrix.lower[row.index]);
   const auto upper = Vector<T>::all(matrix.upper[row.index]);
   const auto gain = Vector<T>::all(row.gain);
-  const T* right_side = Group::tangled ? row.frequencies : y;
   T* closing = Kind == RowKind::open ? nullptr : row.ring + 3 * row.pivots;
-  Fetcher fetcher(ahead, 4);
+  HWY_ALIGN T unshifted[entry_width<T>];
   for (Index lane = 0; lane < entry_width<T>; lane += C::lanes) {
-    const C modes = C::load(row.modes + lane);
-    const C unshifted =
-        multiply_add(modes, Vector<T>::all(matrix.weight[row.index]), Vector<T>::all(matrix.excess[row.index]));
-    for (Index number = 0, count = Group::count(row); number < count; ++number) {
-      if (number % (4 / Group::entries) == 0) fetcher.step();
-      const Group group(row, number, lane);
-      // Every load comes before the stores, since an entry may stand in a group twice.
+    multiply_add(C::load(row.modes + lane), Vector<T>::all(matrix.weight[row.index]),
+                 Vector<T>::all(matrix.excess[row.index]))
+        .store(unshifted + lane);
+  }
+  Fetcher fetcher(ahead, entries_in_step);
+  for (Index number = 0, count = Group::count(row); number < count; ++number) {
+    if (number % (entries_in_step / Group::entries) == 0) fetcher.step();
+    const Group group{row, number};
+    Index places[Group::entries];
+    POISSON3D_UNROLL for (int n = 0; n < Group::entries; ++n) places[n] = group.place(n);
+    for (Index lane = 0; lane < entry_width<T>; lane += C::lanes) {
       C values[Group::entries];
-      [[maybe_unused]] C sums[Group::entries];
-      POISSON3D_UNROLL for (int n = 0; n < Group::entries; ++n) values[n] = C::load(right_side + group.at[n]);
-      if constexpr (Group::tangled) untangle_pair(row.tangled_pairs[number].factors, values[0], values[1]);
-      POISSON3D_UNROLL for (int n = 0; n < Group::entries; ++n) {
-        values[n] = multiply_add(lower, C::load(previous + group.at[n]), Group::paired ? gain * values[n] : values[n]);
-        if constexpr (Kind != RowKind::open) sums[n] = C::load(closing + group.at[n]);
-      }
-      POISSON3D_UNROLL for (int c = 0; c < Group::chunks; ++c) {
-        if (Kind != RowKind::open && c > 0 && group.at[c] == group.at[0]) break;  // A ring's sums count it once.
-        C own = unshifted + group.shift(row, c);
-        if (HWY_UNLIKELY(anchored)) own = own + where_zero(modes + group.shift(row, c));
-        if constexpr (Special) own = own + leak(row, modes + group.shift(row, c));
-        const Index p = group.pivots_at[c];
+      group.load(y, lane, values);
+      POISSON3D_UNROLL for (int first = 0; first < Group::entries; first += in_set) {
+        if (Group::entries == 2 && first > 0 && places[first] == places[0]) break;  // A lone frequency counts once.
+        const Index set = group.set(first / in_set);
+        const auto shift = shift_of<Group>(row, set);
+        C own = C::load(unshifted + lane) + shift;
+        if (HWY_UNLIKELY(anchored)) own = own + where_zero(C::load(row.modes + lane) + shift);
+        if constexpr (Special) own = own + leak(row, C::load(row.modes + lane) + shift);
+        const Index p = set * entry_width<T> + lane;
         [[maybe_unused]] const C w = Kind == RowKind::ring ? C::load(row.ring + row.pivots + p) : C::all(0);
-        const C inverse = next_pivots<T, Kind>(lower, upper, own, kept_before + p, kept + p,
-                                               Kind == RowKind::open ? nullptr : row.ring + p, row.pivots);
-        POISSON3D_UNROLL for (int n = c; n < c + Group::entries_in_chunk; ++n) {
-          if constexpr (Kind == RowKind::closing) values[n] = values[n] + sums[n];
-          const C value = values[n] * Group::for_entry(inverse, n);
-          value.store(y + group.at[n]);
-          if constexpr (Kind == RowKind::closing) value.store(closing + group.at[n]);
+        const C inverse = next_pivots<Kind>(lower, upper, own, kept_before + p, kept + p,
+                                            Kind == RowKind::open ? nullptr : row.ring + p, row.pivots);
+        // The loads come before the stores, since an entry may stand in a set twice.
+        [[maybe_unused]] C sums[in_set];
+        POISSON3D_UNROLL for (int n = first; n < first + in_set; ++n) {
+          values[n] =
+              multiply_add(lower, C::load(previous + places[n] + lane), Group::paired ? gain * values[n] : values[n]);
+          if constexpr (Kind != RowKind::open) sums[n - first] = C::load(closing + places[n] + lane);
+        }
+        POISSON3D_UNROLL for (int n = first + in_set - 1; n >= first; --n) {
+          const Index at = places[n] + lane;
+          if constexpr (Kind == RowKind::closing) values[n] = values[n] + sums[n - first];
+          const C value = values[n] * for_entry<Group>(inverse, n);
+          value.store(y + at);
+          if constexpr (Kind == RowKind::closing) value.store(closing + at);
           if constexpr (Kind == RowKind::ring)
-            multiply_add(Group::for_entry(w, n), value, sums[n]).store(closing + group.at[n]);
+            multiply_add(for_entry<Group>(w, n), value, sums[n - first]).store(closing + at);
         }
       }
     }
   }
 }
 
-template <class T, PlaneKind Plane, bool Ring>
+template <class T, class Group, bool Ring>
 HWY_NOINLINE void substitute_row(const SweepRow<T>& given, const T* y, const T* kept, const T* next, T* x,
                                  Prefetches& ahead) {
-  using C = Chunk<T>;
-  using Group = PivotGroup<T, Plane>;
-  constexpr int swap = Group::paired ? 1 : 0;
+  using C = typename Group::Values;
+  constexpr int swap = std::is_same_v<Group, PairedGroup<T>> ? 1 : 0;
+  constexpr int entries_in_step = std::max(4, Group::entries);
   const SweepRow<T> row = given;
-  Fetcher fetcher(ahead, 4);
-  for (Index lane = 0; lane < entry_width<T>; lane += C::lanes) {
-    for (Index number = 0, count = Group::count(row); number < count; ++number) {
-      if (number % (4 / Group::entries) == 0) fetcher.step();
-      const Group group(row, number, lane);
+  Fetcher fetcher(ahead, entries_in_step);
+  for (Index number = 0, count = Group::count(row); number < count; ++number) {
+    if (number % (entries_in_step / Group::entries) == 0) fetcher.step();
+    const Group group{row, number};
+    Index places[Group::entries];
+    POISSON3D_UNROLL for (int n = 0; n < Group::entries; ++n) places[n] = group.place(n);
+    for (Index lane = 0; lane < entry_width<T>; lane += C::lanes) {
       C values[Group::entries];
       POISSON3D_UNROLL for (int n = 0; n < Group::entries; ++n) {
-        const T* pivots = kept + group.pivots_at[n % Group::chunks];
-        values[n] = multiply_add(Group::for_entry(Vector<T>::all(1) - C::load(pivots), n),
-                                 C::load(next + group.at[n ^ swap]), C::load(y + group.at[n]));
+        const T* pivots = kept + group.set(n / entries_in_set<Group>) * entry_width<T> + lane;
+        values[n] = multiply_add(for_entry<Group>(Vector<T>::all(1) - C::load(pivots), n),
+                                 C::load(next + places[n ^ swap] + lane), C::load(y + places[n] + lane));
         if constexpr (Ring) {
-          values[n] = multiply_add(Group::for_entry(C::load(pivots + row.pivots), n),
-                                   C::load(row.ring + 3 * row.pivots + group.at[n]), values[n]);
+          values[n] = multiply_add(for_entry<Group>(C::load(pivots + row.pivots), n),
+                                   C::load(row.ring + 3 * row.pivots + places[n] + lane), values[n]);
         }
       }
-      POISSON3D_UNROLL for (int n = 0; n < Group::entries; ++n) values[n].store(x + group.at[n ^ swap]);
-      if constexpr (Group::tangled) {
-        tangle_pair(row.tangled_pairs[number].factors, values[0], values[1]);
-        POISSON3D_UNROLL for (int n = 0; n < 2; ++n) values[n].store(row.frequencies + group.at[n]);
-      }
+      POISSON3D_UNROLL for (int n = Group::entries - 1; n >= 0; --n) values[n].store(x + places[n ^ swap] + lane);
+      group.store(values, lane);
     }
   }
 }
 
-template <class T, PlaneKind Plane>
+template <class T, class Group>
 void eliminate(const SweepRow<T>& row, const T* previous, T* y, const T* kept_before, T* kept, Prefetches& ahead) {
-  auto kernel = row.index + 1 < row.matrix->size ? eliminate_row<T, Plane, RowKind::ring>
-                                                 : eliminate_row<T, Plane, RowKind::closing>;
+  auto kernel = row.index + 1 < row.matrix->size ? eliminate_row<T, Group, RowKind::ring>
+                                                 : eliminate_row<T, Group, RowKind::closing>;
   if (!row.matrix->cyclic) {
     const bool special = row.index == row.matrix->anchor || is_at_open_end(row, 0) || is_at_open_end(row, 1);
-    kernel = special ? eliminate_row<T, Plane, RowKind::open, true> : eliminate_row<T, Plane, RowKind::open>;
+    kernel = special ? eliminate_row<T, Group, RowKind::open, true> : eliminate_row<T, Group, RowKind::open>;
   }
   kernel(row, previous, y, kept_before, kept, ahead);
 }
 
-template <class T, PlaneKind Plane>
+template <class T, class Group>
 void substitute(const SweepRow<T>& row, const T* y, const T* kept, const T* next, T* x, Prefetches& ahead) {
-  (row.matrix->cyclic ? substitute_row<T, Plane, true> : substitute_row<T, Plane, false>)(row, y, kept, next, x, ahead);
+  (row.matrix->cyclic ? substitute_row<T, Group, true> : substitute_row<T, Group, false>)(row, y, kept, next, x, ahead);
 }
 
-template <class T, PlaneKind Plane>
+template <class T, class Group>
 SweepKernels<T> sweep_kernels() {
-  return {eliminate<T, Plane>, substitute<T, Plane>, PivotGroup<T, Plane>::pivot_width};
+  return {eliminate<T, Group>, substitute<T, Group>, entry_width<T> / (Group::paired ? 2 : 1)};
 }
 
 template <class T>

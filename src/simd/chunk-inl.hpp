@@ -94,11 +94,25 @@ HWY_INLINE auto multiply_add(const Pack<T, A>& a, const Pack<T, B>& b, const Pac
   return result;
 }
 
-/// Keeps the compiler from loading x again at each use, which would make loads the limit of a butterfly.
-template <class T, int N>
-HWY_INLINE void hold_in_registers([[maybe_unused]] Pack<T, N>& x) {
+/// c - a b
+template <class T, int A, int B, int C>
+HWY_INLINE auto subtract_product(const Pack<T, A>& a, const Pack<T, B>& b, const Pack<T, C>& c) {
+  decltype(a * b + c) result;
+  POISSON3D_UNROLL for (int i = 0; i < result.lanes / vector_lanes<T>; ++i) {
+    result.v[i] = hn::NegMulAdd(a.part(i), b.part(i), c.part(i));
+  }
+  return result;
+}
+
+/// Keeps the compiler from loading it again at each use, which would make loads the limit of a butterfly.
+template <class T>
+HWY_INLINE Strip<T> load_once(const T* from) {
 #if HWY_TARGET == HWY_AVX2
-  POISSON3D_UNROLL for (int i = 0; i < N; ++i) asm("" : "+x"(x.v[i].raw));
+  auto raw = hn::LoadU(Tag<T>(), from).raw;
+  asm("" : "+x"(raw));
+  return {{{raw}}};
+#else
+  return Strip<T>::load(from);
 #endif
 }
 
@@ -158,10 +172,10 @@ HWY_INLINE auto complex_number(T real, T imaginary) {
 }
 
 /// Each number's real part (0) or imaginary part (1), in both places.
-template <class T>
-HWY_INLINE Chunk<T> repeat_part(const Chunk<T>& x, int part) {
-  Chunk<T> result;
-  POISSON3D_UNROLL for (int i = 0; i < chunk_vectors<T>; ++i) {
+template <class T, int N>
+HWY_INLINE Pack<T, N> repeat_part(const Pack<T, N>& x, int part) {
+  Pack<T, N> result;
+  POISSON3D_UNROLL for (int i = 0; i < N; ++i) {
 #if HWY_TARGET == HWY_SCALAR
     result.v[i] = x.v[part];
 #else

@@ -55,17 +55,18 @@ class Fetcher {
 /// The cache lines of a pattern that recurs at many addresses.
 class PrefetchPattern {
  public:
-  /// With room for so many groups.
+  /// With room for so many groups. With none, it ignores what is added.
   explicit PrefetchPattern(Index most = 0) : offsets_(most) {}
 
   /// Starts afresh. The fetches are to be spread over so many entries of work, and lie `stride` bytes apart in runs.
   void clear(Index work_entries, Index stride = entry_bytes) {
     count_ = 0;
-    work_entries_ = work_entries;
+    work_entries_ = std::max<Index>(1, work_entries);
     stride_ = stride;
   }
   /// Adds a run of at least `count` cache lines.
   void add(Index offset, Index count) {
+    if (offsets_.empty()) return;
     for (Index n = 0; n < count; n += Prefetches::group) offsets_[count_++] = offset + n * stride_;
     rate_ = ceil_div(Prefetches::rate_entries * count_, work_entries_);
   }

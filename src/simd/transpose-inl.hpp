@@ -27,6 +27,23 @@ struct EvenRows {
   HWY_INLINE T* operator[](Index row) const { return data + row * stride; }
 };
 
+#if HWY_TARGET != HWY_SCALAR
+/// Every other block of `low` and then of `high`, from block `First` on.
+template <class T, int First>
+HWY_INLINE hn::Vec<Tag<T>> alternate_blocks(hn::Vec<Tag<T>> low, hn::Vec<Tag<T>> high) {
+  const Tag<T> tag;
+#if HWY_TARGET == HWY_AVX3
+  // Highway's nearest operation needs a vector of indices, and takes half as long again.
+  const hn::Repartition<double, Tag<T>> doubles;
+  constexpr int blocks = First == 0 ? 0x88 : 0xdd;
+  return hn::BitCast(tag, hn::Vec512<double>{_mm512_shuffle_f64x2(hn::BitCast(doubles, low).raw,
+                                                                  hn::BitCast(doubles, high).raw, blocks)});
+#else
+  return First == 0 ? hn::ConcatLowerLower(tag, high, low) : hn::ConcatUpperUpper(tag, high, low);
+#endif
+}
+#endif
+
 /// Transposes the square of Strip::lanes rows that starts at x, in the registers.
 template <class T>
 HWY_INLINE void transpose_strips(Strip<T>* x) {
@@ -36,28 +53,22 @@ HWY_INLINE void transpose_strips(Strip<T>* x) {
   constexpr Index lanes = vector_lanes<T>;
   constexpr Index block = block_lanes<T>;
   const Tag<T> tag;
-  hn::Vec<Tag<T> > shuffled[lanes];
-  if constexpr (lanes > 2 * block) {
-    POISSON3D_UNROLL for (Index round = 1; round < lanes; round *= 2) {
-      POISSON3D_UNROLL for (Index j = 0; j < lanes / 2; ++j) {
-        shuffled[j] = hn::ConcatEven(tag, x[2 * j + 1].v[0], x[2 * j].v[0]);
-        shuffled[j + lanes / 2] = hn::ConcatOdd(tag, x[2 * j + 1].v[0], x[2 * j].v[0]);
-      }
-      POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j) x[j].v[0] = shuffled[j];
+  hn::Vec<Tag<T>> shuffled[lanes];
+  POISSON3D_UNROLL for (Index round = 1; round < block; round *= 2) {
+    POISSON3D_UNROLL for (Index pair = 0; pair < lanes / 2; ++pair) {
+      const Index row = pair / (block / 2) * block + pair % (block / 2);
+      shuffled[2 * pair] = hn::InterleaveLower(tag, x[row].v[0], x[row + block / 2].v[0]);
+      shuffled[2 * pair + 1] = hn::InterleaveUpper(tag, x[row].v[0], x[row + block / 2].v[0]);
     }
-  } else {
-    POISSON3D_UNROLL for (Index round = 1; round < block; round *= 2) {
-      POISSON3D_UNROLL for (Index pair = 0; pair < lanes / 2; ++pair) {
-        const Index row = pair / (block / 2) * block + pair % (block / 2);
-        shuffled[2 * pair] = hn::InterleaveLower(tag, x[row].v[0], x[row + block / 2].v[0]);
-        shuffled[2 * pair + 1] = hn::InterleaveUpper(tag, x[row].v[0], x[row + block / 2].v[0]);
-      }
-      POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j) x[j].v[0] = shuffled[j];
+    POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j) x[j].v[0] = shuffled[j];
+  }
+  POISSON3D_UNROLL for (Index round = block; round < lanes; round *= 2) {
+    POISSON3D_UNROLL for (Index j = 0; j < lanes / 2; ++j) {
+      const Index row = j / block * 2 * block + j % block;
+      shuffled[j] = alternate_blocks<T, 0>(x[row].v[0], x[row + block].v[0]);
+      shuffled[j + lanes / 2] = alternate_blocks<T, 1>(x[row].v[0], x[row + block].v[0]);
     }
-    POISSON3D_UNROLL for (Index j = 0; j < lanes - block; ++j) {
-      x[j].v[0] = hn::ConcatLowerLower(tag, shuffled[j + block], shuffled[j]);
-      x[j + block].v[0] = hn::ConcatUpperUpper(tag, shuffled[j + block], shuffled[j]);
-    }
+    POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j) x[j].v[0] = shuffled[j];
   }
 #endif
 }
@@ -100,7 +111,7 @@ HWY_INLINE void transpose_columns(const Rows& from, Index column, const Put& put
       }
 #if HWY_TARGET != HWY_SCALAR
       POISSON3D_UNROLL for (Index round = 1; round < columns; round *= 2) {
-        hn::Vec<Tag<T> > shuffled[columns];
+        hn::Vec<Tag<T>> shuffled[columns];
         POISSON3D_UNROLL for (Index j = 0; j < columns / 2; ++j) {
           shuffled[2 * j] = hn::InterleaveLower(Tag<T>(), x[j].v[part], x[j + columns / 2].v[part]);
           shuffled[2 * j + 1] = hn::InterleaveUpper(Tag<T>(), x[j].v[part], x[j + columns / 2].v[part]);

@@ -53,6 +53,10 @@ void copy_view(const View<From>& from, const View<To>& to) {
   for_each_point(layer({{0, 0, 0}, to.extents}, inner, 0), [&](const Indices& at) {
     const From* source = &from[at];
     To* target = &to[at];
+    if (from_step == 1 && to_step == 1) {
+      for (Index i = 0; i < count; ++i) target[i] = static_cast<To>(source[i]);
+      return;
+    }
     for (Index i = 0; i < count; ++i) target[i * to_step] = static_cast<To>(source[i * from_step]);
   });
 }

@@ -9,4 +9,5 @@ poisson3d_core_sources(
   prime_fft.cpp
   radices.cpp
   sparse_stage.cpp
+  tails.cpp
   transform.cpp)

@@ -14,6 +14,8 @@ namespace {
 
 /// So many entries stay in the first-level cache from one pass to the next.
 constexpr Index cached_entries = 256;
+/// With fewer, the call of an FFTW plan would cost over a tenth of its work.
+constexpr Index run_entries = 64;
 
 }  // namespace
 
@@ -27,12 +29,15 @@ BatchFft<T>::BatchFft(Index length, const TransformKernels<T>& kernels, Planning
     : length_(length), columns_(columns), kernels_(kernels) {
   const Radices radices = radices_for(length);
   first_length_ = radices.first;
-  const Index row = length / first_length_ * columns;
+  first_row_ = length / first_length_ * columns;
+  group_ = std::max<Index>(1, cached_entries / first_row_);
   if (radices.convolution > 0) {
-    prime_ = std::make_shared<PrimeFft<T>>(first_length_, radices.convolution, row, kernels, planning);
+    prime_ = std::make_shared<PrimeFft<T>>(first_length_, radices.convolution, first_row_, kernels, planning);
   } else if (first_length_ > 1) {
-    in_place_ = FftwPlan<T>(first_length_, row, true, planning);
-    out_of_place_ = FftwPlan<T>(first_length_, row, false, planning);
+    run_columns_ = std::min(first_row_, ceil_div(run_entries, first_length_));
+    while (first_row_ % run_columns_ != 0) ++run_columns_;
+    in_place_ = FftwPlan<T>(first_length_, first_row_, run_columns_, true, planning);
+    out_of_place_ = FftwPlan<T>(first_length_, first_row_, run_columns_, false, planning);
   }
   std::vector<Index> block_frequencies(first_length_);
   std::iota(block_frequencies.begin(), block_frequencies.end(), 0);
@@ -82,8 +87,8 @@ Index BatchFft<T>::work_entries() const {
 }
 
 template <class T>
-Index BatchFft<T>::fetching_passes() const {
-  return std::ssize(passes_) + (prime_ ? prime_->fetching_passes() : 0);
+Index BatchFft<T>::fetching_passes(Passes passes) const {
+  return std::ssize(taken(passes)) + (prime_ ? prime_->fetching_passes() : 1);
 }
 
 template <class T>
@@ -91,7 +96,11 @@ void BatchFft<T>::run_first(const T* in, T* out, T* work, Prefetches& ahead) con
   if (prime_) {
     prime_->apply(in, out, work, ahead);
   } else if (first_length_ > 1) {
-    (in == out ? in_place_ : out_of_place_).run(in, out);
+    Fetcher fetcher(ahead, first_length_ * run_columns_);
+    for (Index column = 0; column < first_row_; column += run_columns_) {
+      fetcher.step();
+      (in == out ? in_place_ : out_of_place_).run(in + column * entry_width<T>, out + column * entry_width<T>);
+    }
   } else if (in != out) {
     std::copy_n(in, length_ * columns_ * entry_width<T>, out);
   }
@@ -100,14 +109,11 @@ void BatchFft<T>::run_first(const T* in, T* out, T* work, Prefetches& ahead) con
 template <class T>
 template <class Visit>
 void BatchFft<T>::for_each_group_of_rows(const Visit& visit) const {
-  const Index entries = length_ * columns_;
-  const Index row = passes_.empty() ? 0 : passes_[0].part * passes_[0].radix * columns_;
-  const Index group = entries <= cached_entries || row == 0 ? first_length_ : std::max<Index>(1, cached_entries / row);
-  for (Index first = 0; first < first_length_; first += group) {
-    visit(first * row * entry_width<T>, [&](const Pass& pass) {
+  for (Index first = 0; first < first_length_; first += group_) {
+    visit(first * first_row_ * entry_width<T>, [&](const Pass& pass) {
       const Index skipped = first * pass.blocks * (pass.radix - 1);
       return Butterflies<T>{pass.radix,
-                            std::min(group, first_length_ - first) * pass.blocks,
+                            std::min(group_, first_length_ - first) * pass.blocks,
                             pass.part * columns_,
                             pass.twiddles.data() + skipped,
                             pass.spread_twiddles.empty() ? nullptr : &pass.spread_twiddles[skipped],
@@ -117,21 +123,24 @@ void BatchFft<T>::for_each_group_of_rows(const Visit& visit) const {
 }
 
 template <class T>
-void BatchFft<T>::apply(const T* in, T* out, T* work, Prefetches& ahead) const {
+void BatchFft<T>::apply(const T* in, T* out, T* work, Prefetches& ahead, Passes passes) const {
   run_first(in, out, work, ahead);
+  if (taken(passes).empty()) return;
   for_each_group_of_rows([&](Index offset, const auto& butterflies_of) {
-    for (const Pass& pass : passes_) kernels_.split(butterflies_of(pass), out + offset, out + offset, ahead);
+    for (const Pass& pass : taken(passes)) kernels_.split(butterflies_of(pass), out + offset, out + offset, ahead);
   });
 }
 
 template <class T>
-void BatchFft<T>::apply_transposed(const T* in, T* out, T* work, Prefetches& ahead) const {
+void BatchFft<T>::apply_transposed(const T* in, T* out, T* work, Prefetches& ahead, Passes passes) const {
+  const std::span<const Pass> made = taken(passes);
+  if (made.empty()) return run_first(in, out, work, ahead);
   for_each_group_of_rows([&](Index offset, const auto& butterflies_of) {
-    for (auto pass = passes_.rbegin(); pass != passes_.rend(); ++pass) {
-      kernels_.merge(butterflies_of(*pass), (pass == passes_.rbegin() ? in : out) + offset, out + offset, ahead);
+    for (auto pass = made.rbegin(); pass != made.rend(); ++pass) {
+      kernels_.merge(butterflies_of(*pass), (pass == made.rbegin() ? in : out) + offset, out + offset, ahead);
     }
   });
-  run_first(passes_.empty() ? in : out, out, work, ahead);
+  run_first(out, out, work, ahead);
 }
 
 template class BatchFft<double>;

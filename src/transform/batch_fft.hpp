@@ -2,6 +2,7 @@
 
 #include <complex>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "poisson3d/options.hpp"
@@ -15,6 +16,9 @@ class PrimeFft;
 
 /// exp(-2 pi i k / length), to round-off for any k.
 std::complex<double> root_of_unity(Index k, Index length);
+
+/// How much of a transform to make: all, or what its Tails leave.
+enum class Passes { all, before_tails };
 
 /// F[k][j] = exp(-2 pi i j k / length), on a batch, with the frequencies in an order of its own.
 ///
@@ -31,12 +35,12 @@ class BatchFft {
   [[nodiscard]] Index place(Index frequency) const;
   [[nodiscard]] Index work_entries() const;
   /// How often the entries pass through a kernel that takes Prefetches.
-  [[nodiscard]] Index fetching_passes() const;
+  [[nodiscard]] Index fetching_passes(Passes passes = Passes::all) const;
 
   /// From points to frequencies. `in` may be `out`, and is otherwise kept. `work` holds work_entries().
-  void apply(const T* in, T* out, T* work, Prefetches& ahead) const;
+  void apply(const T* in, T* out, T* work, Prefetches& ahead, Passes passes = Passes::all) const;
   /// The transpose: from frequencies to points.
-  void apply_transposed(const T* in, T* out, T* work, Prefetches& ahead) const;
+  void apply_transposed(const T* in, T* out, T* work, Prefetches& ahead, Passes passes = Passes::all) const;
 
  private:
   struct Pass {
@@ -51,6 +55,9 @@ class BatchFft {
   };
 
   void add_pass(int radix, std::vector<Index>& block_frequencies);
+  [[nodiscard]] std::span<const Pass> taken(Passes passes) const {
+    return std::span(passes_).first(passes_.size() - (passes == Passes::all ? 0 : 1));
+  }
   void run_first(const T* in, T* out, T* work, Prefetches& ahead) const;
   /// Calls visit(offset of some of the first transform's rows, a function that gives a Pass's Butterflies in them).
   template <class Visit>
@@ -59,6 +66,12 @@ class BatchFft {
   Index length_;
   Index columns_;
   Index first_length_ = 1;
+  /// The entries in a row of the first transform.
+  Index first_row_;
+  /// So many of the first transform's rows go through all the passes together.
+  Index group_;
+  /// FFTW cannot fetch ahead, so it takes only so many columns at a time.
+  Index run_columns_ = 0;
   TransformKernels<T> kernels_;
   std::vector<Pass> passes_;
   /// The first transform is this, or else FFTW's.

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "simd/transpose-inl.hpp"
-#include "transform/untangling-inl.hpp"
+#include "transform/kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
@@ -146,117 +146,6 @@ void stream(const T* batch, const StridedLines<T>& given, T* work, Prefetches& a
       stream_line(work + (j - first) * stride, lines.data + j * lines.line_stride, lines.length);
     }
   }
-}
-
-/// `Apart` is the distance from a cosine's lane to its sine's.
-template <Index Apart>
-constexpr Index cosine_lane(Index pair) {
-  return Apart == 1 ? 2 * pair : pair;
-}
-
-template <class T, Index Apart, bool Periodic>
-HWY_INLINE void to_tile(const T* batch, const TileRun<T>& run, Index number) {
-  constexpr Index width = entry_width<T>;
-  const TileAddress<T>& tile = run.tiles[number];
-  const std::int32_t* rows = run.rows + number * width;
-  constexpr Index lanes = Strip<T>::lanes;
-  T* to = tile.entry(run.at);
-  const Index stride = tile.strides[run.along];
-  const bool paired = tile.paired;
-  for (Index lane = 0; lane < run.count; lane += lanes) {
-    Strip<T> x[width];
-    POISSON3D_UNROLL for (Index row = 0; row < width; ++row) x[row] = Strip<T>::load(batch + rows[row] * width + lane);
-    if (paired) {
-      POISSON3D_UNROLL for (Index pair = 0; pair < width / 2; ++pair) {
-        Strip<T>& cosine = x[cosine_lane<Apart>(pair)];
-        Strip<T>& sine = x[cosine_lane<Apart>(pair) + Apart];
-        if constexpr (Periodic) {
-          const Strip<T> difference = cosine - sine;
-          cosine = (cosine + sine) * Vector<T>::all(run.gain);
-          sine = swap_parts(difference) * imaginary(run.gain);
-        } else {
-          untangle_pair(run.untanglings[number * (width / 2) + pair], cosine, sine);
-        }
-      }
-    }
-    POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) transpose_strips<T>(x + row);
-    if (run.stream && lane + lanes <= run.count) {
-      POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j, to += stride) {
-        POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) x[row + j].stream(to + row);
-      }
-      continue;
-    }
-    POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j, to += stride) {
-      if (HWY_UNLIKELY(lane + j >= run.count)) break;
-      POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) x[row + j].store(to + row);
-    }
-  }
-}
-
-template <class T, Index Apart, bool Periodic>
-HWY_INLINE void from_tile(const TileRun<T>& run, Index number, T* batch) {
-  constexpr Index width = entry_width<T>;
-  const TileAddress<T>& tile = run.tiles[number];
-  const std::int32_t* rows = run.rows + number * width;
-  constexpr Index lanes = Strip<T>::lanes;
-  HWY_ALIGN static constexpr T zeros[width]{};
-  const T* start = tile.entry(run.at);
-  const Index stride = tile.strides[run.along];
-  const bool paired = tile.paired;
-  for (Index lane = 0; lane < width; lane += lanes) {
-    Strip<T> x[width];
-    POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j) {
-      const T* from = HWY_LIKELY(lane + j < run.count) ? start + (lane + j) * stride : zeros;
-      POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) x[row + j] = Strip<T>::load(from + row);
-    }
-    POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) transpose_strips<T>(x + row);
-    if (paired) {
-      POISSON3D_UNROLL for (Index pair = 0; pair < width / 2; ++pair) {
-        Strip<T>& cosine = x[cosine_lane<Apart>(pair)];
-        Strip<T>& sine = x[cosine_lane<Apart>(pair) + Apart];
-        if constexpr (Periodic) {
-          const Strip<T> turned = swap_parts(sine);
-          sine = multiply_add(turned, imaginary(T{-1}), cosine);
-          cosine = multiply_add(turned, imaginary(T{1}), cosine);
-        } else {
-          tangle_pair(run.untanglings[number * (width / 2) + pair], cosine, sine);
-        }
-      }
-    }
-    POISSON3D_UNROLL for (Index row = 0; row < width; ++row) x[row].store(batch + rows[row] * width + lane);
-  }
-}
-
-template <class T, Index Apart, bool Periodic>
-HWY_NOINLINE void to_tiles_with(const T* batch, const TileRun<T>& given, Prefetches& ahead) {
-  const TileRun<T> run = given;
-  Fetcher fetcher(ahead, entry_width<T>);
-  for (Index tile = 0; tile < std::ssize(run.tiles); ++tile) {
-    fetcher.step();
-    to_tile<T, Apart, Periodic>(batch, run, tile);
-  }
-}
-
-template <class T, Index Apart, bool Periodic>
-HWY_NOINLINE void from_tiles_with(const TileRun<T>& given, T* batch, Prefetches& ahead) {
-  const TileRun<T> run = given;
-  Fetcher fetcher(ahead, entry_width<T>);
-  for (Index tile = 0; tile < std::ssize(run.tiles); ++tile) {
-    fetcher.step();
-    from_tile<T, Apart, Periodic>(run, tile, batch);
-  }
-}
-
-template <class T>
-void to_tiles(const T* batch, const TileRun<T>& run, Prefetches& ahead) {
-  if (run.untanglings != nullptr) return to_tiles_with<T, 1, false>(batch, run, ahead);
-  (run.pairs_in_halves ? to_tiles_with<T, entry_width<T> / 2, true> : to_tiles_with<T, 1, true>)(batch, run, ahead);
-}
-
-template <class T>
-void from_tiles(const TileRun<T>& run, T* batch, Prefetches& ahead) {
-  if (run.untanglings != nullptr) return from_tiles_with<T, 1, false>(run, batch, ahead);
-  (run.pairs_in_halves ? from_tiles_with<T, entry_width<T> / 2, true> : from_tiles_with<T, 1, true>)(run, batch, ahead);
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

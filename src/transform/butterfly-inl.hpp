@@ -11,9 +11,40 @@
 #include <numbers>
 
 #include "simd/chunk-inl.hpp"
+#include "transform/kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
+
+template <class T>
+struct LoadedTwiddle {
+  Vector<T> real;
+  Strip<T> imaginary;
+
+  static HWY_INLINE LoadedTwiddle of(const Twiddle<T>& factor) {
+    return {Vector<T>::all(factor.real), load_repeated(factor.imaginary.data())};
+  }
+};
+
+template <class T, int N>
+HWY_INLINE Pack<T, N> times(const Pack<T, N>& x, const LoadedTwiddle<T>& factor) {
+  return multiply_add(x, factor.real, swap_parts(x) * factor.imaginary);
+}
+
+template <class T>
+HWY_INLINE Strip<T> times_conjugate(const Strip<T>& x, const LoadedTwiddle<T>& factor) {
+  return subtract_product(swap_parts(x), factor.imaginary, x * factor.real);
+}
+
+template <class T, int N>
+HWY_INLINE Pack<T, N> times(const Pack<T, N>& x, const Twiddle<T>& factor) {
+  return times(x, LoadedTwiddle<T>::of(factor));
+}
+
+template <class T>
+HWY_INLINE Strip<T> times(const Strip<T>& x, const SpreadTwiddle<T>& factor) {
+  return multiply_add(x, Strip<T>::load(factor.real.data()), swap_parts(x) * Strip<T>::load(factor.imaginary.data()));
+}
 
 /// The outputs even -+ i sine odd of two opposite frequencies.
 template <class T, class Values>

@@ -79,11 +79,11 @@ void append_wisdom(std::string& text) {
 }  // namespace
 
 template <class T>
-FftwPlan<T>::FftwPlan(Index length, Index columns, bool in_place, Planning planning) {
+FftwPlan<T>::FftwPlan(Index length, Index row, Index columns, bool in_place, Planning planning) {
   constexpr Index pairs = entry_width<T> / 2;
-  const Buffer<T> in(length * columns * entry_width<T>);
-  const Buffer<T> out(in_place ? 0 : length * columns * entry_width<T>);
-  const fftw_iodim64 along{length, columns * pairs, columns * pairs};
+  const Buffer<T> in(length * row * entry_width<T>);
+  const Buffer<T> out(in_place ? 0 : length * row * entry_width<T>);
+  const fftw_iodim64 along{length, row * pairs, row * pairs};
   const fftw_iodim64 across{columns * pairs, 1, 1};
 
   const PlannerLock lock;

@@ -6,12 +6,12 @@
 
 namespace poisson3d::detail {
 
-/// FFTW's forward complex transforms down the columns of `length` rows, each of `columns` entries.
+/// FFTW's forward complex transforms down the first `columns` of `length` rows, each of `row` entries.
 template <class T>
 class FftwPlan {
  public:
   FftwPlan() = default;
-  FftwPlan(Index length, Index columns, bool in_place, Planning planning);
+  FftwPlan(Index length, Index row, Index columns, bool in_place, Planning planning);
 
   /// Any thread may call this, on aligned batches. `in` is `out` exactly if the plan is in place.
   void run(const T* in, T* out) const;

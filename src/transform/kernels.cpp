@@ -10,6 +10,7 @@
 #include "transform/passes-inl.hpp"
 #include "transform/product-inl.hpp"
 #include "transform/sparse-inl.hpp"
+#include "transform/tiles-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {

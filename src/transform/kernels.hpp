@@ -31,61 +31,6 @@ struct Untangling {
   std::array<T, 2> imaginary;
 };
 
-/// Where a rank keeps a tile: entry (r, l) is at data + r * strides[0] + l * strides[1].
-template <class T>
-struct TileAddress {
-  T* data;
-  std::array<Index, 2> strides;
-  /// Its lanes pair up as two modes, which the batch holds as two opposite frequencies. See TileRun.
-  bool paired = false;
-
-  [[nodiscard]] T* entry(const std::array<Index, 2>& at) const {
-    return data + at[0] * strides[0] + at[1] * strides[1];
-  }
-};
-
-/// The `count` entries of each tile that start at (r, l) = `at` and follow each other along direction `along`.
-template <class T>
-struct TileRun {
-  std::span<const TileAddress<T>> tiles;
-  /// The entry of the batch for each lane of each tile.
-  const std::int32_t* rows;
-  std::array<Index, 2> at;
-  int along;
-  Index count;
-  /// Whether to write past the caches.
-  bool stream;
-  /// Partners are lanes j and j + entry_width / 2, and otherwise neighbours.
-  bool pairs_in_halves = false;
-  /// How each pair of lanes of each tile comes out of its frequencies F and G. Null stands for a cosine and a sine,
-  /// which are gain (F + G) and gain i (F - G); on the way back, those modes m and n become m + i n and m - i n.
-  const Untangling<T>* untanglings = nullptr;
-  T gain = 1;
-};
-
-/// The entry (real[0] + i imaginary[0]) in[from[0]] + (real[1] + i imaginary[1]) in[from[1]].
-template <class T>
-struct Combination {
-  std::array<std::int32_t, 2> from;
-  std::array<T, 2> real;
-  std::array<T, 2> imaginary;
-};
-
-/// The entry scale in[from].
-template <class T>
-struct Move {
-  std::int32_t from;
-  T scale;
-};
-
-/// The entries of two opposite frequencies, and of their modes. A lone frequency is a pair of equals.
-template <class T>
-struct Pair {
-  std::array<std::int32_t, 2> from;
-  std::array<std::int32_t, 2> to;
-  Untangling<T> factors;
-};
-
 /// A complex factor, laid out so that two loads spread it over a vector.
 template <class T>
 struct Twiddle {
@@ -110,6 +55,79 @@ struct alignas(entry_bytes) SpreadTwiddle {
     for (std::size_t i = 0; i < imaginary.size(); ++i) imaginary[i] = value.imaginary[i % 2];
     real.fill(value.real);
   }
+};
+
+/// Two blocks of a Fourier transform's last pass, of radix 4, for a kernel that makes that pass on its way.
+/// With the length 4 L, block k gives the frequencies k + L q and block L - k their opposites.
+template <class T>
+struct Tail {
+  static constexpr int radix = 4;
+  static constexpr int entries = 2 * radix;
+
+  /// Where they start in a batch, in values.
+  std::array<std::int32_t, 2> blocks;
+  /// Those of block k. The other's are their conjugates.
+  std::array<Twiddle<T>, radix - 1> twiddles;
+  /// The blocks are L / 2 and 0 instead, each of which holds its own opposites. The lone frequencies U = 2 L and V = 0
+  /// come last, as if they were the opposites U - i V and U + i V.
+  bool self_opposite;
+};
+
+/// Where a rank keeps a tile: entry (r, l) is at data + r * strides[0] + l * strides[1].
+template <class T>
+struct TileAddress {
+  T* data;
+  std::array<Index, 2> strides;
+  /// Its lanes pair up as two modes, which the batch holds as two opposite frequencies. See TileRun.
+  bool paired = false;
+
+  [[nodiscard]] T* entry(const std::array<Index, 2>& at) const {
+    return data + at[0] * strides[0] + at[1] * strides[1];
+  }
+};
+
+/// The `count` entries of each tile that start at (r, l) = `at` and follow each other along direction `along`.
+template <class T>
+struct TileRun {
+  std::span<const TileAddress<T>> tiles;
+  /// The entry of the batch for each lane of each tile.
+  const std::int32_t* rows;
+  std::array<Index, 2> at;
+  int along;
+  Index count;
+  /// Whether the tiles are too large for the caches, and so are written past them.
+  bool stream;
+  /// Partners are lanes j and j + entry_width / 2, and otherwise neighbours.
+  bool pairs_in_halves = false;
+  /// How each pair of lanes of each tile comes out of its frequencies F and G. Null stands for a cosine and a sine,
+  /// which are gain (F + G) and gain i (F - G); on the way back, those modes m and n become m + i n and m - i n.
+  const Untangling<T>* untanglings = nullptr;
+  T gain = 1;
+  /// If not null, the batch lacks its last pass, and these give the pairs of every tile in turn, in place of `rows`.
+  const Tail<T>* tails = nullptr;
+};
+
+/// The entry (real[0] + i imaginary[0]) in[from[0]] + (real[1] + i imaginary[1]) in[from[1]].
+template <class T>
+struct Combination {
+  std::array<std::int32_t, 2> from;
+  std::array<T, 2> real;
+  std::array<T, 2> imaginary;
+};
+
+/// The entry scale in[from].
+template <class T>
+struct Move {
+  std::int32_t from;
+  T scale;
+};
+
+/// The entries of two opposite frequencies, and of their modes. A lone frequency is a pair of equals.
+template <class T>
+struct Pair {
+  std::array<std::int32_t, 2> from;
+  std::array<std::int32_t, 2> to;
+  Untangling<T> factors;
 };
 
 /// Those of more blocks would crowd a batch out of the first-level cache.

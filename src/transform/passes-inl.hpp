@@ -7,31 +7,9 @@
 #endif
 
 #include "transform/butterfly-inl.hpp"
-#include "transform/kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
-
-template <class T, int N>
-HWY_INLINE Pack<T, N> times(const Pack<T, N>& x, const Twiddle<T>& factor) {
-  return multiply_add(x, Vector<T>::all(factor.real), swap_parts(x) * load_repeated(factor.imaginary.data()));
-}
-
-template <class T>
-HWY_INLINE Strip<T> times(const Strip<T>& x, const SpreadTwiddle<T>& factor) {
-  return multiply_add(x, Strip<T>::load(factor.real.data()), swap_parts(x) * Strip<T>::load(factor.imaginary.data()));
-}
-
-template <class T>
-struct LoadedTwiddle {
-  Vector<T> real;
-  Strip<T> imaginary;
-};
-
-template <class T>
-HWY_INLINE Strip<T> times(const Strip<T>& x, const LoadedTwiddle<T>& factor) {
-  return multiply_add(x, factor.real, swap_parts(x) * factor.imaginary);
-}
 
 template <class T>
 void rotate(std::span<const Twiddle<T>> factors, Index row, T* rows) {
@@ -46,8 +24,7 @@ template <class T, int Radix, bool Merge, class Factor>
 HWY_INLINE void short_butterfly(const Factor* twiddles, const T* in, T* out, Index row) {
   Strip<T> x[Radix];
   POISSON3D_UNROLL for (Index p = 0; p < Radix; ++p) {
-    x[p] = Strip<T>::load(in + p * row);
-    hold_in_registers(x[p]);
+    x[p] = load_once(in + p * row);
     if (!Merge && p > 0) x[p] = times<T>(x[p], twiddles[p - 1]);
   }
   butterfly<T, Radix>(x);
@@ -66,9 +43,7 @@ HWY_NOINLINE void short_butterflies(const Butterflies<T>& pass, const Factor* tw
   for (Index block = pass.blocks; block > 0; --block, twiddles += Radix - 1) {
     [[maybe_unused]] LoadedTwiddle<T> loaded[Radix - 1];
     if constexpr (twiddles_fit_registers) {
-      POISSON3D_UNROLL for (Index p = 0; p < Radix - 1; ++p) {
-        loaded[p] = {Vector<T>::all(twiddles[p].real), load_repeated(twiddles[p].imaginary.data())};
-      }
+      POISSON3D_UNROLL for (Index p = 0; p < Radix - 1; ++p) { loaded[p] = LoadedTwiddle<T>::of(twiddles[p]); }
     }
     for (const T* end = in + row; in != end; in += entry_width<T>, out += entry_width<T>) {
       fetcher.step();

@@ -28,7 +28,7 @@ std::vector<std::complex<double>> inverse_transform_of_roots(const std::vector<I
     batch.data()[r * width] = root.real();
     batch.data()[r * width + 1] = root.imag();
   }
-  FftwPlan<double>(length, 1, true, Planning::estimate).run(batch.data(), batch.data());
+  FftwPlan<double>(length, 1, 1, true, Planning::estimate).run(batch.data(), batch.data());
   std::vector<std::complex<double>> spectrum;
   for (Index k = 0; k < length; ++k) {
     const double* value = batch.data() + (length - k) % length * width;

@@ -68,17 +68,23 @@ bool is_prime(Index number) {
 
 /// Leaves the product of the large primes, if there are any, in `first`, at no cost.
 Radices without_convolution(Index length) {
+  const bool tailed = has_tails(length);
+  const Index head = tailed ? length / Tail<double>::radix : length;
   Radices best;
-  best.first = add_passes(length, best);
-  if (best.first > 1) return best;
+  best.first = add_passes(head, best);
+  const bool smooth = best.first == 1;
   for (const auto& [first, cost] : straight_lengths) {
-    if (length % first != 0) continue;
+    if (!smooth || head % first != 0) continue;
     constexpr Index sets = 64;
     constexpr Index ways = 8;
     const bool conflicts = first * std::gcd(length / first, sets) > ways * sets;
     Radices radices{first, 0, {}, cost + (conflicts ? cache_conflict : 0)};
-    add_passes(length / first, radices);
+    add_passes(head / first, radices);
     if (best.first == 1 || radices.cost < best.cost) best = radices;
+  }
+  if (tailed) {
+    best.passes.push_back(Tail<double>::radix);
+    best.cost += pass_cost(Tail<double>::radix);
   }
   return best;
 }

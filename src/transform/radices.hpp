@@ -17,6 +17,9 @@ struct Radices {
   double cost = 0;
 };
 
+/// Whether the last pass has radix 4, and an even number of blocks. See Tail.
+constexpr bool has_tails(Index length) { return length % 8 == 0 && length >= 24; }
+
 /// The cheapest factors by a fixed table, so the same on every machine.
 Radices radices_for(Index length);
 

@@ -20,7 +20,7 @@ class PlaneCore final : public Core<T> {
     transform_ = plan_transform<T>(system.reduced, toolkit.transform_kernels, toolkit.transform_options);
     if (layout.algorithm.core == CoreKind::sweep && !layout.lines) {
       fused_.emplace(typename Sweeps<T>::Setup{0, system.line.size(), system.line.cyclic, transform_->eigenvalues(),
-                                               transform_.get(), workers, workers},
+                                               transform_.get(), workers, workers, workspace.stays_cached()},
                      toolkit);
       return;
     }

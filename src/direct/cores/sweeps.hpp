@@ -33,6 +33,8 @@ class Sweeps {
     /// The tiles whose pivots can be kept at once, from one pass to the other.
     int stores;
     int threads;
+    /// Whether the planes are in the caches already.
+    bool cached = false;
   };
 
   Sweeps(const Setup& setup, const Toolkit<T>& toolkit);
@@ -49,6 +51,12 @@ class Sweeps {
   [[nodiscard]] Index bytes() const { return pivots_.bytes() + rings_.bytes() + work_.bytes(); }
 
  private:
+  /// The kernels for one kind of tile, and the shifts in their order.
+  struct Kind {
+    SweepKernels<T> kernels{};
+    std::vector<T> shifts;
+  };
+
   struct Pass {
     /// Whether lanes pair up as complex numbers, whose Fourier coefficients then need no untangling.
     bool paired;
@@ -58,6 +66,7 @@ class Sweeps {
     Index kept;
   };
 
+  void plan_pairs(std::span<const double> shifts);
   [[nodiscard]] Pass pass_for(const Coefficients<T>& coefficients, Index tile, int thread) const;
   /// Sets what stands for the rows before the first. Returns their plane.
   const T* start_elimination(const Pass& pass, const Planes<T>& planes, const T* handed, T* kept) const;
@@ -67,10 +76,12 @@ class Sweeps {
   const FourierStage<T>* stage_;
   Index first_;
   Index end_;
-  ReductionKernels<T> kernels_;
-  std::vector<T> shifts_;
-  std::vector<T> pair_shifts_;
+  Passes passes_;
+  Kind unpaired_;
+  /// It has no shifts if no tile can be paired. Its places are in one of the two lists.
+  Kind paired_;
   std::vector<std::array<std::int32_t, 2>> pair_places_;
+  std::vector<Tail<T>> pair_tails_;
   /// The values in a plane.
   Index plane_;
   Scratch<T> pivots_;

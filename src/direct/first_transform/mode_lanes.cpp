@@ -34,7 +34,13 @@ ModeLanes::ModeLanes(const Layout& layout, const Transform<T>& transform)
     : entries_(layout.tile_count() * layout.width, static_cast<std::int32_t>(transform.order().size())),
       width_(layout.width),
       in_halves_(transform.paired_stage() && transform.paired_stage()->periodic() && layout.algorithm.stores_lines()) {
-  const std::vector<std::int32_t> sequence = entries_in_pairs(transform);
+  const FourierStage<T>* stage = transform.paired_stage();
+  // Tails round differently, and the ranks decide whether every tile is full. They also spread the lowest modes over
+  // many tiles, each of which would then need pivoting.
+  in_tails_ = stage != nullptr && !stage->tails().empty() && width_ > 1 &&
+              entries_.size() == transform.order().size() && !layout.reproducible &&
+              layout.algorithm.core != CoreKind::pivoted;
+  const std::vector<std::int32_t> sequence = in_tails_ ? stage->tails().entries : entries_in_pairs(transform);
   for (Index group = 0; group < part_count(layout.mode_cuts); ++group) {
     for (Index mode = layout.mode_cuts[group]; mode < layout.mode_cuts[group + 1]; ++mode) {
       const Index in_group = mode - layout.mode_cuts[group];

@@ -19,6 +19,8 @@ class ModeLanes {
   /// Each lane's entry in the transform's output. An unused lane has the one after the last.
   [[nodiscard]] const std::vector<std::int32_t>& entries() const { return entries_; }
   [[nodiscard]] bool pairs_in_halves() const { return in_halves_; }
+  /// Whether the modes come in the order of the transform's Tails, and fill every tile.
+  [[nodiscard]] bool in_tails() const { return in_tails_; }
   /// Of a tile's mode j.
   [[nodiscard]] Index lane(Index j) const { return in_halves_ ? j % 2 * (width_ / 2) + j / 2 : j; }
   /// That of eigenvector 0.
@@ -30,6 +32,7 @@ class ModeLanes {
   std::vector<std::int32_t> entries_;
   Index width_;
   bool in_halves_;
+  bool in_tails_;
   Index first_mode_ = 0;
 };
 

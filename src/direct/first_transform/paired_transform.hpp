@@ -16,7 +16,15 @@ class PairedTransform {
  public:
   /// `stage` must outlive this.
   PairedTransform(const FourierStage<T>& stage, const ModeLanes& lanes, const TransformKernels<T>& kernels)
-      : stage_(stage), kernels_(kernels), gain_(1 / static_cast<T>(2 * stage.length())) {
+      : stage_(stage),
+        kernels_(kernels),
+        gain_(1 / static_cast<T>(2 * stage.length())),
+        passes_(lanes.in_tails() ? Passes::before_tails : Passes::all) {
+    if (lanes.in_tails()) {
+      forward_.in_tiles = stage.tails().to_modes;
+      backward_.in_tiles = stage.tails().from_modes;
+      return;
+    }
     constexpr Index width = entry_width<T>;
     const std::vector<Pair<T>>& pairs = stage.to_modes().pairs();
     std::vector<Index> pair_at(stage.length() + 1, -1);  // for the first entry of each
@@ -38,16 +46,19 @@ class PairedTransform {
   }
 
   void forward(T* batch, T* work, Prefetches& ahead) const {
-    stage_.forward(batch, batch, work, ahead);
-    kernels_.untangle(forward_.in_batch, batch, batch);
+    stage_.forward(batch, batch, work, ahead, passes_);
+    if (!forward_.in_batch.empty()) kernels_.untangle(forward_.in_batch, batch, batch);
   }
   void backward(T* batch, T* work, Prefetches& ahead) const {
-    kernels_.tangle(backward_.in_batch, batch, batch);
-    stage_.backward(batch, batch, work, ahead);
+    if (!backward_.in_batch.empty()) kernels_.tangle(backward_.in_batch, batch, batch);
+    stage_.backward(batch, batch, work, ahead, passes_);
   }
 
-  [[nodiscard]] bool is_paired(Index tile) const { return paired_tiles_[tile]; }
+  [[nodiscard]] bool is_paired(Index tile) const { return passes_ != Passes::all || paired_tiles_[tile]; }
+  [[nodiscard]] Index fetching_passes() const { return stage_.fft().fetching_passes(passes_); }
+
   /// For a TileRun.
+  [[nodiscard]] const Tail<T>* tails() const { return passes_ == Passes::all ? nullptr : stage_.tails().passes.data(); }
   [[nodiscard]] T gain() const { return gain_; }
   [[nodiscard]] const Untangling<T>* untanglings(bool backward) const {
     return stage_.periodic() ? nullptr : (backward ? backward_ : forward_).in_tiles.data();
@@ -71,6 +82,7 @@ class PairedTransform {
   const FourierStage<T>& stage_;
   TransformKernels<T> kernels_;
   T gain_;
+  Passes passes_;
   std::vector<bool> paired_tiles_;
   Way forward_;
   Way backward_;

@@ -24,6 +24,7 @@ RightSide<T>::RightSide(const Discretisation& equations, const System& system, c
     gain_ /= share;
     for (Index i = owned.begin[d]; i < owned.end[d]; ++i)
       scale_[d].push_back(static_cast<T>(share * system.scale[d][i]));
+    scale_[d].resize(scale_[d].size() + entry_width<T>);  // for the lanes past the last line
     for (int side = 0; side < 2; ++side) add_face(equations, system, owned, d, side);
   }
 }
@@ -66,8 +67,8 @@ void RightSide<T>::load(const Batch& batch, T* out, Prefetches& ahead) const {
   const int third = 3 - batch.along - batch.across;
   const double common = factor_ * gain_ * scale_[third][batch.at[third]];
   const T* across = scale_[batch.across].data() + batch.at[batch.across];
-  alignas(entry_bytes) std::array<T, entry_width<T>> line_scale{};
-  for (Index j = 0; j < batch.count; ++j) line_scale[j] = static_cast<T>(common * across[j]);
+  alignas(entry_bytes) std::array<T, entry_width<T>> line_scale;
+  for (Index j = 0; j < entry_width<T>; ++j) line_scale[j] = static_cast<T>(common * across[j]);
   kernels_.gather(lines_of(rhs_, batch), scale_[batch.along].data() + batch.at[batch.along], line_scale.data(), out,
                   ahead);
 

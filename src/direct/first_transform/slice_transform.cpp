@@ -42,8 +42,10 @@ SliceTransform<T>::SliceTransform(const Workspace<T>& workspace, std::shared_ptr
       Scratch<T>(batch_size_ + std::max(batch_size_, transform_->work_entries() * entry_width<T>), workspace.threads);
   ones_ = Buffer<T>(entries);
   std::fill_n(ones_.data(), entries, T{1});
-  point_fetches_ = PrefetchPattern(entries + entry_width<T>);
-  tile_fetches_ = PrefetchPattern(std::max(layout.tile_count() * layout.width, entries + entry_width<T>));
+  if (!workspace.stays_cached()) {
+    point_fetches_ = PrefetchPattern(entries + entry_width<T>);
+    tile_fetches_ = PrefetchPattern(std::max(layout.tile_count() * layout.width, entries + entry_width<T>));
+  }
 
   const FourierStage<T>* stage = transform_->paired_stage();
   if (stage != nullptr && layout.width > 1 && !(exact_modes && stage->periodic()))
@@ -73,17 +75,19 @@ void SliceTransform<T>::to_tiles(const Points<T>& points, Index slice, Magnitude
     return copy(points, &tile, &gauge);
   }
   const BatchOrder order = in_whole_lines(points.values);
-  // Tiles that are streamed need not be fetched, which leaves the loading free to fetch points too.
-  plan_batch(points.values, order, transform_->fetching_passes() + (stream_ ? 2 : 1), false, point_fetches_);
-  plan_tile_fetches(tiles, order, 1);
+  // The moves fetch the next batch, and the transform this one's target. If that is streamed, all fetch the next.
+  plan_batch(points.values, order, 2 + (stream_ ? fetching_passes() : 0), false, point_fetches_);
+  plan_tile_fetches(tiles, order, fetching_passes());
   for_each_batch<T>(order, workspace_.threads, [&](const Batch& batch, const Indices& next, int thread) {
     T* values = scratch_.of(thread);
     T* work = values + batch_size_;
     Prefetches ahead = point_fetches_.at(&points.values[next]);
     Prefetches target = tile_fetches_.at(row_of(tiles[0], batch.at));
-    load(points, batch, values, stream_ ? ahead : target);
-    paired_ ? paired_->forward(values, work, ahead) : transform_->forward(values, values, work, ahead);
-    gauge.add(values, 1);  // Every point of the batch has a part in that entry.
+    load(points, batch, values, ahead);
+    Prefetches& meanwhile = stream_ ? ahead : target;
+    paired_ ? paired_->forward(values, work, meanwhile) : transform_->forward(values, values, work, meanwhile);
+    // Every point of the batch has a part in its first entry, or if a pass is still to come in its first block.
+    lanes_.in_tails() ? gauge.add(values, Tail<T>::radix) : gauge.add(values, 1);
     std::fill_n(values + batch.length * entry_width<T>, entry_width<T>, T{0});  // for the unused lanes
     store_modes(values, tiles, batch, ahead);
   });
@@ -96,15 +100,16 @@ void SliceTransform<T>::from_tiles(Index slice, const View<T>& points, Magnitude
   if (identity_) return copy({view_of(tiles[0], points.extents)}, &points, &gauge);
   const BatchOrder order = in_whole_lines(points);
   const bool streamed = stream_ && points.strides[along_modes] == 1 && order.longest >= least_streamed_line;
-  plan_batch(points, order, 1, streamed, point_fetches_);
-  plan_tile_fetches(tiles, order, transform_->fetching_passes() + 1);
+  plan_batch(points, order, streamed ? 1 : fetching_passes(), streamed, point_fetches_);
+  plan_tile_fetches(tiles, order, streamed ? std::max<Index>(1, fetching_passes()) : 2);
   for_each_batch<T>(order, workspace_.threads, [&](const Batch& batch, const Indices& next, int thread) {
     T* values = scratch_.of(thread);
     T* work = values + batch_size_;
     Prefetches ahead = tile_fetches_.at(row_of(tiles[0], next));
     Prefetches target = point_fetches_.at(&points[batch.at]);
-    load_modes(tiles, batch, values, target);
-    paired_ ? paired_->backward(values, work, ahead) : transform_->backward(values, values, work, ahead);
+    load_modes(tiles, batch, values, streamed ? target : ahead);
+    Prefetches& meanwhile = streamed ? ahead : target;
+    paired_ ? paired_->backward(values, work, meanwhile) : transform_->backward(values, values, work, meanwhile);
     gauge.add(values, 1);
     if (!streamed) return kernels_.scatter(values, lines_of(points, batch), ahead);
     kernels_.stream(values, lines_of(points, batch), work, ahead);
@@ -200,7 +205,8 @@ TileRun<T> SliceTransform<T>::run_of(const Tiles& tiles, const Batch& batch, boo
           stream_,
           lanes_.pairs_in_halves(),
           paired_ ? paired_->untanglings(backward) : nullptr,
-          paired_ ? paired_->gain() : 1};
+          paired_ ? paired_->gain() : 1,
+          paired_ ? paired_->tails() : nullptr};
 }
 
 template class SliceTransform<double>;

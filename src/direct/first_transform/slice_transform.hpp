@@ -44,6 +44,9 @@ class SliceTransform {
   void load(const Points<T>& points, const Batch& batch, T* out, Prefetches& ahead) const;
   [[nodiscard]] BatchOrder in_whole_lines(const View<const T>& points) const;
   [[nodiscard]] BatchOrder for_copying(const View<const T>& points) const;
+  [[nodiscard]] Index fetching_passes() const {
+    return paired_ ? paired_->fetching_passes() : transform_->fetching_passes();
+  }
   /// The fetches are spread over so many kernels.
   void plan_tile_fetches(const Tiles& tiles, const BatchOrder& order, Index passes);
   void store_modes(const T* values, const Tiles& tiles, const Batch& batch, Prefetches& ahead) const;
