@@ -14,6 +14,8 @@ namespace {
 
 constexpr double cached_bytes = 12e6;
 constexpr int global_sums = 2;
+/// Of Radices::cost: the last pass's loads and stores, which are about half of it.
+constexpr double fused_tail_saving = 0.1;
 /// Of the time in which slices could travel unseen. Within a node the ranks themselves do the copying, and hide
 /// nothing.
 constexpr double hidden_share = 0.4;
@@ -32,8 +34,8 @@ double rough_log2(Index number) {
   return std::countr_zero(static_cast<std::uint64_t>(power)) + ratio(number - power, power);
 }
 
-/// There and back. `untangled` is false where the kernels beside it take a periodic axis's complex coefficients.
-void add_transform(const Tridiagonal& matrix, bool untangled, double points, Workload& work) {
+/// There and back. It is `fused` where the kernels beside it can untangle its frequencies and make its Tails.
+void add_transform(const Tridiagonal& matrix, bool fused, double points, Workload& work) {
   work.add(Work::batch, points / static_cast<double>(matrix.size()));
   if (!has_fast_transform(matrix)) return work.add(Work::dense_transform, points * static_cast<double>(matrix.size()));
   const SecondDifference& axis = *matrix.uniform;
@@ -44,8 +46,10 @@ void add_transform(const Tridiagonal& matrix, bool untangled, double points, Wor
     work.add(Work::sparse_stage, 3.5 * points);
     return;
   }
-  work.add(Work::fft, points * radices_for(length).cost * ratio(length, axis.size));
-  work.add(Work::sparse_stage, points * ratio(length, axis.size) * (axis.periodic ? (untangled ? 1 : 0) : 2));
+  const bool paired = fused && length == axis.size;
+  const double spared = paired && has_tails(length) ? fused_tail_saving : 0;
+  work.add(Work::fft, points * (radices_for(length).cost - spared) * ratio(length, axis.size));
+  work.add(Work::sparse_stage, points * ratio(length, axis.size) * ((axis.periodic ? 0 : 1) + (paired ? 0 : 1)));
 }
 
 void add_first_transform(const Layout& layout, const Discretisation& equations, const Options& options, double points,
@@ -66,7 +70,7 @@ void add_first_transform(const Layout& layout, const Discretisation& equations, 
   if (layout.sizes[along_modes] == 1 && layout.width == 1) return;
   const Index lanes = entry_bytes / layout.value_bytes;
   const double waste = ratio(ceil_div(layout.sizes[layout.across], lanes) * lanes, layout.sizes[layout.across]);
-  add_transform(equations.axes[algorithm.axes[along_modes]].matrix, layout.width == 1, waste * points, work);
+  add_transform(equations.axes[algorithm.axes[along_modes]].matrix, layout.width > 1, waste * points, work);
 }
 
 void add_core(const Layout& layout, const Discretisation& equations, double points, Workload& work) {
@@ -79,9 +83,10 @@ void add_core(const Layout& layout, const Discretisation& equations, double poin
     if (line.cyclic) work.add(Work::ring_term, terms * points);
     if (layout.width == 1) work.add(Work::narrow_term, terms * points);
   };
-  const bool paired = reduced.cyclic && equations.axes[algorithm.axes[along_modes]].matrix.cyclic &&
-                      algorithm.core == CoreKind::sweep && !layout.lines && !layout.reproducible;
-  if (!algorithm.stores_lines()) add_transform(reduced, !paired, points, work);
+  const bool fused = algorithm.core == CoreKind::sweep && !layout.lines;
+  const bool paired =
+      fused && reduced.cyclic && equations.axes[algorithm.axes[along_modes]].matrix.cyclic && !layout.reproducible;
+  if (!algorithm.stores_lines()) add_transform(reduced, fused, points, work);
   const double upper_levels =
       upper_level_penalty * rough_log2(layout.reduction_groups()) * std::min(1.0, small_share / points);
   switch (algorithm.core) {
@@ -93,10 +98,10 @@ void add_core(const Layout& layout, const Discretisation& equations, double poin
       add_terms(algorithm.levels > 1 ? Work::term : Work::lone_term, 1);
       add_terms(Work::term, 0.75 * algorithm.levels);
       work.add(Work::coarse_lines, points / (1 << algorithm.levels));
-      return add_transform(reduced, true, points / (1 << algorithm.levels), work);
+      return add_transform(reduced, false, points / (1 << algorithm.levels), work);
     case CoreKind::diagonal:
       work.add(Work::division, points);
-      return add_transform(line, true, points, work);
+      return add_transform(line, false, points, work);
     case CoreKind::pivoted:
       return work.add(Work::pivoted_line, line.cyclic ? 5 * points : points);
     default:

@@ -122,6 +122,22 @@ TEST(Ranks, TilesOfAnAtmosphereOnMixedTargetsWithShortMessages) {
   }
 }
 
+TEST(Ranks, LengthsWithTailsMatchOneRank) {
+  if (world_size() > 4) GTEST_SKIP() << "more ranks would add only time";
+  int seed = 0;
+  for (const Index length : {48, 96}) {
+    const Axis cells = Axis::cells(length, 0, 1);
+    for (const Axis& x : {cells.periodic(), cells.neumann(), cells}) {
+      const Problem problem = cartesian(x, x, Axis::cells(stretched(7)).neumann());
+      for (int axis = 0; axis < 3; ++axis) {
+        const Options options{.method = all_methods[1 + ++seed % 2]};
+        expect_one_ranks_solution(problem, slab(problem, axis), options, seed);
+        expect_one_ranks_solution<float>(problem, slab(problem, axis), options, seed);
+      }
+    }
+  }
+}
+
 TEST(Ranks, SweepsPassAlongSlabsWithoutATranspose) {
   if (world_size() > 8) GTEST_SKIP() << "a pipeline needs many more modes than ranks";
   const Axis z = Axis::cells(stretched(45)).neumann();

@@ -32,7 +32,7 @@ class ModeLanes {
   std::vector<std::int32_t> entries_;
   Index width_;
   bool in_halves_;
-  bool in_tails_;
+  bool in_tails_ = false;
   Index first_mode_ = 0;
 };
 

@@ -1,0 +1,73 @@
+// A transform's length chooses its kernels: the radices, whether it has Tails, and whether its modes fill the tiles.
+#include "core/dense.hpp"
+#include "core/random_problems.hpp"
+#include "operator/problems.hpp"
+
+namespace poisson3d::testing {
+namespace {
+
+using enum Boundary;
+
+constexpr std::array<Index, 10> lengths{16, 24, 30, 32, 40, 42, 48, 56, 64, 67};
+
+std::array<Axis, 5> axes_of(Index n) {
+  const Axis cells = Axis::cells(n, 0, 1);
+  return {cells.periodic(), cells.neumann(), cells, cells.ends(dirichlet, neumann), Axis::nodes(n, 0, 1).periodic()};
+}
+
+/// Noise has every mode in it. Its right side comes from the stencil, which shares no kernel with the solver.
+template <class T>
+void expect_noise_back(const Problem& problem, const Options& options, double tolerance) {
+  Field<> exact = random_rhs(problem, problem.box(), 1);
+  Field<> rhs(problem.box());
+  Operator<double>(problem).apply(exact.view(), rhs.view());
+  Field<T> field(problem.box());
+  Solver<T> solver(problem, options);
+  solver.solve(field.fill([&](const Indices& at) { return rhs[at]; }).view());
+  EXPECT_LE(field.distance(exact), tolerance)
+      << describe(problem) << "; " << describe(solver.info().strategy) << "; " << options.simd;
+}
+
+TEST(Lengths, EveryModeComesBackOnEveryTarget) {
+  const std::array lines{Axis::cells(stretched(5)).neumann(), Axis::cells(stretched(4)).periodic()};
+  std::size_t n = 0;
+  for (const Index length : lengths) {
+    for (const Axis& x : axes_of(length)) {
+      for (const std::string& target : simd_targets()) {
+        ++n;
+        const Axis y = n % 2 == 0 ? x : axes_of(lengths.at(n % 7)).at(n / 2 % 5);
+        const Problem problem = cartesian(x, y, lines.at(n / 3 % 2)).with_lambda(-30);
+        for (const Method method : {Method::fourier, Method::cyclic_reduction}) {
+          const Options options{.method = method, .threads = 1, .simd = target};
+          expect_noise_back<double>(problem, options, 1e-13);
+          expect_noise_back<float>(problem, options, 5e-5);
+        }
+      }
+    }
+  }
+}
+
+template <class T>
+void expect_refusal_at_each_point(const Problem& problem) {
+  Solver<T> solver(problem, {.threads = 1});
+  for (Index i = 0; i < problem.extents()[0]; ++i) {
+    const Indices at{i, i * 5 % problem.extents()[1], 1};
+    Field<T> field(problem.box());
+    field.randomise(1)[at] = i % 3 == 0 ? INFINITY : NAN;
+    expect_error(ErrorCode::not_finite, "at point (" + std::to_string(i) + ", ", [&] { solver.solve(field.view()); });
+    EXPECT_EQ((field[{i, 0, 0}]), static_cast<T>(noise(1, {i, 0, 0})));
+  }
+}
+
+TEST(Lengths, AValueThatIsNotFiniteIsRefusedAtEveryPointOfALine) {
+  for (const Index length : lengths) {
+    for (const Axis& x : axes_of(length)) {
+      const Problem problem = cartesian(x, x, Axis::cells(stretched(3)));
+      expect_refusal_at_each_point<double>(problem);
+      expect_refusal_at_each_point<float>(problem);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace poisson3d::testing
