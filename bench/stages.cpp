@@ -82,7 +82,7 @@ void core(benchmark::State& state, Method method) {
     std::ranges::replace(step.sources, -1, n - 1);
     std::ranges::replace(step.targets, -1, n - 1);
   }
-  const auto executor = wide_executor(schedule, levels, kernels);
+  const auto executor = wide_executor(schedule, {levels, false, true}, kernels);
   const Buffer<double> work(executor->work_size());
   const Buffer<double> given = random_entries(n * (levels + 1));
   for ([[maybe_unused]] const auto& iteration : state) {

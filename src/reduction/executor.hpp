@@ -26,9 +26,16 @@ class Executor {
   [[nodiscard]] virtual Index work_size() const = 0;
 };
 
+struct WideLines {
+  Index size;
+  bool periodic;
+  /// They are in the caches already.
+  bool cached;
+};
+
 /// For lines of entries: each lane runs the scalar algorithm on a mode of its own. Any number of threads may run it.
 template <class T>
-std::unique_ptr<Executor<T>> wide_executor(const Schedule& schedule, Index line_size,
+std::unique_ptr<Executor<T>> wide_executor(const Schedule& schedule, const WideLines& lines,
                                            const ReductionKernels<T>& kernels);
 
 /// For lines of single values: the lanes and the threads take different blocks, or different terms of one block.

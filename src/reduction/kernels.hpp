@@ -68,12 +68,24 @@ struct TermSum {
   bool equal_halves;
   /// term_sum_lines(term_count) lines, with one entry more each.
   T* work;
+  /// The terms are those of a uniform block in four equal parts. They come in threes, whose weights on the separators
+  /// are (r, 1, r), (1, 0, -1) and (-r, 1, -r), where r^2 = 1/2; as targets, times a factor that all terms have in
+  /// common. The second term of each three has opposite weights on the two bounding lines, and the others equal ones.
+  bool quartered = false;
+  /// If not null, where the terms' pivots stay for a later sum with the same shifts: shared_pivot_lines() such lines.
+  T* shared_pivots = nullptr;
+  /// An earlier sum has left them there.
+  bool pivots_known = false;
 };
 
 /// The most terms that a kernel takes at once.
 constexpr int largest_group = 6;
 
 constexpr Index term_sum_lines(Index term_count) { return term_count > 1 ? 2 * largest_group + max_targets : 4; }
+
+constexpr Index shared_pivot_lines(Index term_count, bool ring) {
+  return ring ? 4 * 3 * ceil_div(term_count, 3) : 2 * (term_count <= 3 ? 3 : term_count + 2);
+}
 
 /// Row `index` of the line systems, for a plane of `count` entries that each have a shift.
 template <class T>
@@ -124,7 +136,7 @@ struct LaneTarget {
 template <class T>
 struct ReductionKernels {
   void (*solve_bands)(const BandLines<T>& lines);
-  void (*sum_terms)(const LineMatrix<T>& matrix, const TermSum<T>& sum);
+  void (*sum_terms)(const LineMatrix<T>& matrix, const TermSum<T>& sum, Prefetches& ahead);
   SweepKernels<T> sweep;
   /// Without Tails, and with them.
   std::array<SweepKernels<T>, 2> paired_sweeps;

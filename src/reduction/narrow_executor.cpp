@@ -134,7 +134,8 @@ class NarrowExecutor final : public Executor<T> {
       sum.sources[s] = work + s * line_;
     }
     for (int t = 0; t < job.target_count; ++t) sum.targets[t] = results + t * line_;
-    kernels_.sum_terms(matrix, sum);
+    Prefetches none;
+    kernels_.sum_terms(matrix, sum, none);
   }
 
   void deliver(const Job& job, const T* results, const Tile<T>& tile, Index begin, Index end) const {

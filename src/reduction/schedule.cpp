@@ -26,16 +26,41 @@ void add_lone_line(Index line, std::span<const double> shifts, Schedule& schedul
   }
 }
 
-}  // namespace
-
-Index radix_for(Index intervals) {
+/// The intervals in a full part of so many: a power of four.
+Index full_part(Index intervals) {
   Index part = 1;
   while (5 * part < intervals) part *= 4;  // A quarter too many costs less than one more level.
-  return std::clamp<Index>(ceil_div(intervals, part), 2, 4);
+  return part;
 }
+
+bool has_equal_quarters(const Block& block) {
+  const Index intervals = block.end - block.begin + 1;
+  const Index part = intervals / 4;
+  const Index first = block.begin - 1 + part;
+  return intervals % 4 == 0 && block.separators == std::vector{first, first + part, first + 2 * part};
+}
+
+/// Gives a block's terms, which are sines by rising frequency, the order and the scale of TermSum::quartered.
+void arrange_in_threes(std::vector<Term>& terms) {
+  for (std::size_t k = 3; k < terms.size(); k += 6) std::swap(terms[k], terms[k + 2]);
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    Term& term = terms[k];
+    const double scale = term[term_sources + (k % 3 == 1 ? 0 : 1)];
+    for (Index n = term_sources; n < term_size; ++n) term[n] = n < term_targets ? term[n] / scale : term[n] * scale;
+  }
+}
+
+}  // namespace
+
+Index radix_for(Index intervals) { return std::clamp<Index>(ceil_div(intervals, full_part(intervals)), 2, 4); }
 
 ScheduleBuilder::ScheduleBuilder(const Tridiagonal& axis)
     : axis_(axis), weights_(axis.symmetrising_weights().value()) {}
+
+bool ScheduleBuilder::is_even(const Block& block) const {
+  // The couplings of a block next to a Neumann node differ from those further in.
+  return axis_.uniform && (axis_.cyclic ? !is_whole(block) : block.begin > 1 && block.end < axis_.size() - 1);
+}
 
 Block ScheduleBuilder::split(Index begin, Index end) const {
   Block block{begin, end, {}};
@@ -43,7 +68,9 @@ Block ScheduleBuilder::split(Index begin, Index end) const {
   const Index intervals = end - begin + (ring ? 0 : 1);
   const Index parts = radix_for(intervals);
   for (Index part = 1; part < parts + (ring ? 1 : 0); ++part) {
-    block.separators.push_back(begin - 1 + intervals * part / parts);
+    // On a uniform axis full parts cost least, all the way down, so the last one takes what is over.
+    const bool full = axis_.uniform && part < parts;
+    block.separators.push_back(begin - 1 + (full ? part * full_part(intervals) : intervals * part / parts));
   }
   return block;
 }
@@ -90,7 +117,8 @@ void ScheduleBuilder::add_step(const Block& block, Direction direction, int stag
   Step step;
   step.accumulate = direction == Direction::up;
   step.stage = stage;
-  std::vector<Index> shape{block.end - block.begin, block.begin == 0 ? 1 : 0, block.end == axis_.size() ? 1 : 0};
+  step.quartered = is_even(block) && has_equal_quarters(block);
+  std::vector<Index> shape{block.end - block.begin, is_even(block) ? -1 : block.begin};
   for (const Index line : block.separators) {
     step.sources.at(step.source_count++) = line;
     if (direction == Direction::down) step.targets.at(step.target_count++) = line;
@@ -102,11 +130,10 @@ void ScheduleBuilder::add_step(const Block& block, Direction direction, int stag
     line = side == 0 ? block.begin - 1 : block.end;
   }
 
-  // The couplings of a block next to a Neumann node differ from those further in.
-  shape.push_back(axis_.uniform && block.begin > 1 && block.end < axis_.size() - 1 ? -1 : block.begin);
   const auto [known, fresh] = known_.try_emplace({direction, shape});
   if (fresh) {
-    const std::vector<Term> terms = terms_of(block, direction, sides);
+    std::vector<Term> terms = terms_of(block, direction, sides);
+    if (step.quartered) arrange_in_threes(terms);
     known->second = {std::ssize(schedule_.terms), std::ssize(terms)};
     schedule_.terms.insert(schedule_.terms.end(), terms.begin(), terms.end());
   }

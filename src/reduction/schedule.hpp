@@ -32,6 +32,8 @@ struct Step {
   Index term_count = 0;
   /// Steps of one stage are independent, and need only those of lower stages.
   int stage = 0;
+  /// See TermSum.
+  bool quartered = false;
 };
 
 /// Steps in an order that respects their stages' needs and keeps lines in cache.
@@ -68,6 +70,8 @@ class ScheduleBuilder {
 
  private:
   [[nodiscard]] bool is_whole(const Block& block) const { return block.end - block.begin == axis_.size(); }
+  /// Whether its equations, and their couplings to the bounding lines, are the same in every line.
+  [[nodiscard]] bool is_even(const Block& block) const;
   [[nodiscard]] Block split(Index begin, Index end) const;
   [[nodiscard]] std::vector<Term> terms_of(const Block& block, Direction direction, std::span<const int> sides) const;
 

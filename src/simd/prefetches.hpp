@@ -14,9 +14,10 @@ struct Prefetches {
   /// They come in groups of so many, `stride` bytes apart.
   static constexpr Index group = 4;
 
-  const void* base = nullptr;
+  /// An integer, since it may lie outside any array.
+  std::uintptr_t base = 0;
   Index stride = 0;
-  /// The groups not yet fetched, in bytes from `base`. They may lie outside any array.
+  /// The groups not yet fetched, in bytes from `base`.
   const Index* next = nullptr;
   const Index* end = nullptr;
   /// How many groups to fetch for every `rate_entries` entries of work.
@@ -37,8 +38,8 @@ class Fetcher {
         credit_ = pace_ = 0;
         return;
       }
-      // Into the second-level cache, since the first is in use. By integers, since it may lie outside the array.
-      const std::uintptr_t first = reinterpret_cast<std::uintptr_t>(list_.base) + *list_.next++;
+      // Into the second-level cache, since the first is in use.
+      const std::uintptr_t first = list_.base + *list_.next++;
       for (Index n = 0; n < Prefetches::group; ++n) {
         // NOLINTNEXTLINE(performance-no-int-to-ptr)
         __builtin_prefetch(reinterpret_cast<const void*>(first + n * list_.stride), 0, 2);
@@ -71,8 +72,9 @@ class PrefetchPattern {
     rate_ = ceil_div(Prefetches::rate_entries * count_, work_entries_);
   }
 
-  [[nodiscard]] Prefetches at(const void* base) const {
-    return {base, stride_, offsets_.data(), offsets_.data() + count_, rate_};
+  [[nodiscard]] Prefetches at(const void* start, Index skipped_bytes = 0) const {
+    return {reinterpret_cast<std::uintptr_t>(start) + skipped_bytes, stride_, offsets_.data(), offsets_.data() + count_,
+            rate_};
   }
 
  private:

@@ -89,8 +89,9 @@ class CoarseLines {
 template <class T>
 class LineCore final : public Core<T> {
  public:
-  LineCore(const Tridiagonal& axis, const Workspace<T>& workspace, const Ranks& ranks, const Toolkit<T>& toolkit)
-      : workspace_(workspace), runner_(workspace, toolkit.reduction_kernels) {
+  LineCore(const System& system, const Workspace<T>& workspace, const Ranks& ranks, const Toolkit<T>& toolkit)
+      : workspace_(workspace), runner_(workspace, system.line.cyclic, toolkit.reduction_kernels) {
+    const Tridiagonal& axis = system.reduced;
     const Box& box = workspace.share.box;
     if (box.empty()) return;
     const UpperRounds plan = upper_rounds(workspace.layout, workspace.rank);
@@ -159,7 +160,7 @@ class LineCore final : public Core<T> {
 template <class T>
 std::unique_ptr<Core<T>> line_core(const System& system, const Workspace<T>& workspace, const Ranks& ranks,
                                    const Toolkit<T>& toolkit) {
-  return std::make_unique<LineCore<T>>(system.reduced, workspace, ranks, toolkit);
+  return std::make_unique<LineCore<T>>(system, workspace, ranks, toolkit);
 }
 
 template std::unique_ptr<Core<double>> line_core(const System&, const Workspace<double>&, const Ranks&,

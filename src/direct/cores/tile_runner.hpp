@@ -13,16 +13,16 @@ namespace poisson3d::detail {
 template <class T>
 class TileRunner {
  public:
-  TileRunner(const Workspace<T>& workspace, const ReductionKernels<T>& kernels)
+  TileRunner(const Workspace<T>& workspace, bool periodic_lines, const ReductionKernels<T>& kernels)
       : kernels_(kernels),
-        line_size_(workspace.layout.sizes[along_line]),
+        lines_{workspace.layout.sizes[along_line], periodic_lines, workspace.stays_cached()},
         wide_(workspace.layout.width > 1),
         threads_(workspace.threads),
         tiles_(workspace.share.box.extent(along_modes)) {}
 
   std::unique_ptr<Executor<T>> executor_for(const Schedule& schedule) {
-    auto executor = wide_ ? wide_executor(schedule, line_size_, kernels_)
-                          : narrow_executor(schedule, line_size_, kernels_, threads_);
+    auto executor =
+        wide_ ? wide_executor(schedule, lines_, kernels_) : narrow_executor(schedule, lines_.size, kernels_, threads_);
     work_size_ = std::max(work_size_, executor->work_size());
     return executor;
   }
@@ -43,7 +43,7 @@ class TileRunner {
 
  private:
   ReductionKernels<T> kernels_;
-  Index line_size_;
+  WideLines lines_;
   bool wide_;
   int threads_;
   Index tiles_;

@@ -19,6 +19,7 @@ Schedule schedule_of(const UpperTask& task, Direction direction, const Tridiagon
   step.accumulate = false;
   step.first_term = step.term_count * task.term_part / task.term_parts;
   step.term_count = step.term_count * (task.term_part + 1) / task.term_parts - step.first_term;
+  step.quartered = step.quartered && step.first_term % 3 == 0 && step.term_count % 3 == 0;
   return schedule;
 }
 

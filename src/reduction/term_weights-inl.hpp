@@ -1,0 +1,155 @@
+// Compiled once for each Highway target, hence the toggled guard.
+#if defined(POISSON3D_REDUCTION_TERM_WEIGHTS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef POISSON3D_REDUCTION_TERM_WEIGHTS_INL
+#undef POISSON3D_REDUCTION_TERM_WEIGHTS_INL
+#else
+#define POISSON3D_REDUCTION_TERM_WEIGHTS_INL
+#endif
+
+#include <algorithm>
+#include <numbers>
+
+#include "reduction/kernels.hpp"
+#include "simd/chunk-inl.hpp"
+
+// How a group of terms gets its right sides from the sources (In), and adds its solutions to the targets (Out).
+HWY_BEFORE_NAMESPACE();
+namespace poisson3d::detail::HWY_NAMESPACE {
+
+/// One number of a term, in the lanes from `lane` on. Terms past the last repeat its shift, with weights of zero.
+template <class Factor, class T>
+HWY_INLINE Factor term_number(const TermSum<T>& sum, Index term, Index number, Index lane) {
+  if (term >= sum.term_count && number > 0) return Factor::all(0);
+  const Index at = std::min(term, sum.term_count - 1) * term_size + number;
+  return sum.per_lane ? Factor::load(sum.terms + at * entry_width<T> + lane) : Factor::all(sum.terms[at]);
+}
+
+/// Where a group of terms finds the sums so far (nowhere, at first), and where it leaves them.
+template <class T>
+struct Totals {
+  std::array<const T*, max_targets> in;
+  std::array<T*, max_targets> out;
+  bool started;
+
+  [[nodiscard]] HWY_INLINE Chunk<T> so_far(int target, Index at) const {
+    return started ? Chunk<T>::load(in[target] + at) : Chunk<T>::all(0);
+  }
+};
+
+template <class T>
+using Sources = std::array<const T*, max_sources>;
+
+template <int SourceCount, int TargetCount>
+struct AnyWeights {
+  template <class T, class Factor, int Group>
+  struct In {
+    Factor weights[Group][SourceCount];
+
+    HWY_INLINE In(const TermSum<T>& sum, Index first, Index lane) {
+      POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
+        POISSON3D_UNROLL for (int s = 0; s < SourceCount; ++s) {
+          weights[g][s] = term_number<Factor>(sum, first + g, term_sources + s, lane);
+        }
+      }
+    }
+    [[nodiscard]] HWY_INLINE Chunk<T> right_side(int g, const Sources<T>& sources, Index at) const {
+      Chunk<T> b = weights[g][0] * Chunk<T>::load(sources[0] + at);
+      POISSON3D_UNROLL for (int s = 1; s < SourceCount; ++s) {
+        b = multiply_add(weights[g][s], Chunk<T>::load(sources[s] + at), b);
+      }
+      return b;
+    }
+  };
+
+  template <class T, class Factor, int Group>
+  struct Out {
+    Factor weights[Group][TargetCount];
+
+    HWY_INLINE Out(const TermSum<T>& sum, Index first, Index lane) {
+      POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
+        POISSON3D_UNROLL for (int t = 0; t < TargetCount; ++t) {
+          weights[g][t] = term_number<Factor>(sum, first + g, term_targets + t, lane);
+        }
+      }
+    }
+    HWY_INLINE void add(const Chunk<T>* x, const Totals<T>& totals, Index at) const {
+      POISSON3D_UNROLL for (int t = 0; t < TargetCount; ++t) {
+        Chunk<T> total = totals.so_far(t, at);
+        POISSON3D_UNROLL for (int g = 0; g < Group; ++g) total = multiply_add(weights[g][t], x[g], total);
+        total.store(totals.out[t] + at);
+      }
+    }
+  };
+};
+
+/// Those of TermSum::quartered. The compiler finds each sum or difference of sources once for the whole group.
+template <bool Down>
+struct QuarteredWeights {
+  template <class T>
+  static HWY_INLINE Vector<T> root_half() {
+    return Vector<T>::all(std::numbers::sqrt2_v<T> / 2);
+  }
+
+  template <class T, class Factor, int Group>
+  struct In {
+    /// Of the lower bounding line.
+    Vector<T> weights[Group];
+
+    HWY_INLINE In(const TermSum<T>& sum, Index first, Index /*lane*/) {
+      POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
+        weights[g] = Vector<T>::all(sum.terms[(first + g) * term_size + term_sources + 3]);
+      }
+    }
+    [[nodiscard]] HWY_INLINE Chunk<T> right_side(int g, const Sources<T>& sources, Index at) const {
+      const auto one = Chunk<T>::load(sources[0] + at);
+      const auto middle = Chunk<T>::load(sources[1] + at);
+      const auto other = Chunk<T>::load(sources[2] + at);
+      const bool odd = g % 3 == 1;
+      const Chunk<T> b = odd          ? one - other
+                         : g % 3 == 0 ? multiply_add(root_half<T>(), one + other, middle)
+                                      : subtract_product(root_half<T>(), one + other, middle);
+      if constexpr (!Down) return b;
+      const auto below = Chunk<T>::load(sources[3] + at);
+      const auto above = Chunk<T>::load(sources[4] + at);
+      return multiply_add(weights[g], odd ? below - above : below + above, b);
+    }
+  };
+
+  template <class T, class Factor, int Group>
+  struct Out {
+    /// Of the lower bounding line, or on the way down of the middle separator.
+    Vector<T> weights[Group];
+
+    HWY_INLINE Out(const TermSum<T>& sum, Index first, Index /*lane*/) {
+      POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
+        weights[g] = Vector<T>::all(sum.terms[(first + g) * term_size + term_targets + (Down ? 1 : 0)]);
+      }
+    }
+    HWY_INLINE void add(const Chunk<T>* x, const Totals<T>& totals, Index at) const {
+      Down ? add_to_separators(x, totals, at) : add_to_bounds(x, totals, at);
+    }
+    HWY_INLINE void add_to_bounds(const Chunk<T>* x, const Totals<T>& totals, Index at) const {
+      Chunk<T> sums[2]{weights[0] * x[0], weights[1] * x[1]};
+      POISSON3D_UNROLL for (int g = 2; g < Group; ++g) {
+        sums[g % 3 % 2] = multiply_add(weights[g], x[g], sums[g % 3 % 2]);
+      }
+      (totals.so_far(0, at) + (sums[0] + sums[1])).store(totals.out[0] + at);
+      (totals.so_far(1, at) + (sums[0] - sums[1])).store(totals.out[1] + at);
+    }
+    HWY_INLINE void add_to_separators(const Chunk<T>* x, const Totals<T>& totals, Index at) const {
+      Chunk<T> sums[3]{x[0], x[1], x[2]};
+      POISSON3D_UNROLL for (int g = 3; g < Group; ++g) sums[g % 3] = sums[g % 3] + x[g];
+      const Chunk<T> difference = sums[0] - sums[2];
+      const Chunk<T> values[3]{multiply_add(root_half<T>(), difference, sums[1]), sums[0] + sums[2],
+                               subtract_product(root_half<T>(), difference, sums[1])};
+      multiply_add(weights[0], values[0], totals.so_far(0, at)).store(totals.out[0] + at);
+      multiply_add(weights[0], values[1], totals.so_far(1, at)).store(totals.out[1] + at);
+      subtract_product(weights[0], values[2], totals.so_far(2, at)).store(totals.out[2] + at);
+    }
+  };
+};
+
+}  // namespace poisson3d::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
