@@ -23,9 +23,10 @@ enum class Work {
   division,    ///< After a third transform
   pivoted_line,
   term,          ///< For each line solve of cyclic reduction
+  uniform_term,  ///< The same on a uniform reduction axis, whose blocks are quartered and share their pivots
   lone_term,     ///< The same where it has no other to overlap with
-  ring_term,     ///< What more either costs on a periodic line
-  narrow_term,   ///< What more either costs in tiles of one mode
+  ring_term,     ///< What more any of these costs on a periodic line
+  narrow_term,   ///< What more any of these costs in tiles of one mode
   coarse_lines,  ///< FACR's moves of the lines that it transforms
   kinds,
 };
@@ -54,6 +55,7 @@ constexpr std::array<FittedCost, static_cast<std::size_t>(Work::kinds)> fitted_c
     {"division", 1.5},
     {"pivoted_line", 6.94},
     {"term", 0.897},
+    {"uniform_term", 0.55},
     {"lone_term", 1.41},
     {"ring_term", 0.407},
     {"narrow_term", 0.773},

@@ -138,6 +138,20 @@ TEST(Ranks, LengthsWithTailsMatchOneRank) {
   }
 }
 
+TEST(Ranks, SlabsOfALongReductionAxisMatchOneRank) {
+  if (world_size() > 4) GTEST_SKIP() << "more ranks would leave no quartered blocks";
+  int seed = 0;
+  for (const Index length : {256, 300}) {
+    const Axis cells = Axis::cells(length, 0, 1);
+    for (const Axis& y : {cells.periodic(), cells.neumann()}) {
+      const Problem problem = cartesian(Axis::cells(8, 0, 1).periodic(), y, Axis::cells(stretched(5)).neumann());
+      const Options slow_network{.method = Method::cyclic_reduction, .latency = 0, .bandwidth = 1e6};
+      const auto plan = expect_one_ranks_solution(problem, slab(problem, 1), slow_network, ++seed);
+      EXPECT_EQ(plan.value().strategy.roles[1], Role::reduction);
+    }
+  }
+}
+
 TEST(Ranks, SweepsPassAlongSlabsWithoutATranspose) {
   if (world_size() > 8) GTEST_SKIP() << "a pipeline needs many more modes than ranks";
   const Axis z = Axis::cells(stretched(45)).neumann();

@@ -2,7 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "grid/discretisation.hpp"
 
@@ -46,6 +48,41 @@ TEST(Schedule, FifteenLinesAreFourBlocksUnderOne) {
   EXPECT_EQ(targets_of(down.steps[0]), (std::vector<Index>{3, 7, 11}));
   EXPECT_EQ(down.steps[0].term_count, 12);  // Eigenvectors 4, 8 and 12 vanish at every separator.
   EXPECT_EQ(sources_of(down.steps[2]), (std::vector<Index>{4, 5, 6, 3, 7}));
+}
+
+TEST(Schedule, TheLastPartOfAUniformAxisTakesWhatIsOver) {
+  EXPECT_EQ(targets_of(schedule_for(39, Direction::down).steps[0]), (std::vector<Index>{15, 31}));
+  EXPECT_EQ(targets_of(schedule_for(69, Direction::down).steps[0]), (std::vector<Index>{15, 31, 47}));
+}
+
+/// Entry (i, j) of the inverse of -1, 2, -1 on so many lines, which are counted from 1.
+double inverse_entry(Index lines, Index i, Index j) {
+  return static_cast<double>(std::min(i, j) * (lines + 1 - std::max(i, j))) / static_cast<double>(lines + 1);
+}
+
+TEST(Schedule, QuarteredTermsHaveTheirPatternAndAddUpToTheInverse) {
+  const double r = std::sqrt(0.5);
+  const std::array<std::array<double, 3>, 3> pattern{{{r, 1, r}, {1, 0, -1}, {-r, 1, -r}}};
+  const Schedule schedule = schedule_for(255, Direction::down);
+  std::set<Index> sizes;
+  for (const Step& step : schedule.steps) {
+    if (!step.quartered) continue;
+    const Index below = step.sources[3];
+    const Index lines = step.sources[4] - below - 1;
+    if (!sizes.insert(lines).second) continue;
+    for (int target = 0; target < 3; ++target) {
+      for (int source = 0; source < 3; ++source) {
+        double sum = 0;
+        for (Index k = 0; k < step.term_count; ++k) {
+          const Term& term = schedule.terms[step.first_term + k];
+          EXPECT_NEAR(term[term_sources + source], pattern[k % 3][source], 1e-13);
+          sum += term[term_targets + target] * term[term_sources + source] / term[0];
+        }
+        EXPECT_NEAR(sum, inverse_entry(lines, step.targets[target] - below, step.sources[source] - below), 1e-12);
+      }
+    }
+  }
+  EXPECT_EQ(sizes, (std::set<Index>{3, 15, 63}));
 }
 
 TEST(Schedule, TheTermsOfThreeLinesAddUpToTheInverse) {
