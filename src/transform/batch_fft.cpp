@@ -60,9 +60,9 @@ void BatchFft<T>::add_pass(int radix, std::vector<Index>& block_frequencies) {
     pass.spread_twiddles.emplace_back(pass.twiddles[n]);
   }
   const Index half = radix % 2 == 1 ? radix / 2 : 0;
-  for (Index q = 1; q <= half + half % 2; ++q) {
+  for (Index q = 1; q <= half; ++q) {
     for (Index p = 1; p <= half; ++p) {
-      const std::complex<double> root = root_of_unity(p * std::min(q, half), radix);
+      const std::complex<double> root = root_of_unity(p * q, radix);
       pass.circle.insert(pass.circle.end(), {static_cast<T>(root.real()), static_cast<T>(-root.imag())});
     }
   }
@@ -141,6 +141,23 @@ void BatchFft<T>::apply_transposed(const T* in, T* out, T* work, Prefetches& ahe
     }
   });
   run_first(out, out, work, ahead);
+}
+
+template <class T>
+void BatchFft<T>::convolve(const Filter<T>& filter, T* rows, Prefetches& ahead) const {
+  const std::span<const Pass> outer = std::span(passes_).first(passes_.size() - 1);
+  run_first(rows, rows, nullptr, ahead);
+  for_each_group_of_rows([&](Index offset, const auto& butterflies_of) {
+    T* group = rows + offset;
+    const Filter<T> part{filter.factors + offset / (columns_ * entry_width<T>), offset == 0 ? filter.offset : nullptr,
+                         filter.total};
+    for (const Pass& pass : outer) kernels_.split(butterflies_of(pass), group, group, ahead);
+    kernels_.filter(butterflies_of(passes_.back()), part, group, ahead);
+    for (auto pass = outer.rbegin(); pass != outer.rend(); ++pass) {
+      kernels_.merge(butterflies_of(*pass), group, group, ahead);
+    }
+  });
+  run_first(rows, rows, nullptr, ahead);
 }
 
 template class BatchFft<double>;

@@ -41,6 +41,9 @@ class BatchFft {
   void apply(const T* in, T* out, T* work, Prefetches& ahead, Passes passes = Passes::all) const;
   /// The transpose: from frequencies to points.
   void apply_transposed(const T* in, T* out, T* work, Prefetches& ahead, Passes passes = Passes::all) const;
+  /// In place: `apply`, the filter in the order of place(), and `apply_transposed`. Only for a length that has a pass
+  /// and needs no work.
+  void convolve(const Filter<T>& filter, T* rows, Prefetches& ahead) const;
 
  private:
   struct Pass {

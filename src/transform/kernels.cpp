@@ -7,6 +7,7 @@
 #include <hwy/highway.h>
 
 #include "transform/batches-inl.hpp"
+#include "transform/filter-inl.hpp"
 #include "transform/passes-inl.hpp"
 #include "transform/product-inl.hpp"
 #include "transform/sparse-inl.hpp"
@@ -29,9 +30,9 @@ TransformKernels<T> transform_table() {
           untangle<T, true>,
           fold<T, false>,
           fold<T, true>,
-          rotate<T>,
           run_butterflies<T, false>,
-          run_butterflies<T, true>};
+          run_butterflies<T, true>,
+          run_filter<T>};
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

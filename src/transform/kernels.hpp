@@ -147,9 +147,18 @@ struct Butterflies {
   const Twiddle<T>* twiddles;
   /// The same, or null.
   const SpreadTwiddle<T>* spread_twiddles;
-  /// For an odd radix above 7: cos and sin of 2 pi p q / radix, for q and then p from 1 to radix / 2. If those q are an
-  /// odd number, the last stands twice.
+  /// For an odd radix above 7: cos and sin of 2 pi p q / radix, for p and q from 1 to radix / 2.
   const T* circle;
+};
+
+/// Multiplies rows of frequencies, each by its factor.
+template <class T>
+struct Filter {
+  const Twiddle<T>* factors;
+  /// If not null, the first row is frequency 0. This row is then added to it after the factor, and `total` gets the
+  /// sum of the two before the factor.
+  const T* offset;
+  T* total;
 };
 
 template <class T>
@@ -174,11 +183,11 @@ struct TransformKernels {
   /// The part of an odd number of entries that is even about the middle one, and then the odd part; and back.
   void (*fold)(const T* in, T* out, Index size);
   void (*unfold)(const T* in, T* out, Index size);
-  /// Multiplies each of some rows of `row` entries by its factor.
-  void (*rotate)(std::span<const Twiddle<T>> factors, Index row, T* rows);
   /// `merge` is the transpose of `split`. `in` may be `out`.
   void (*split)(const Butterflies<T>& pass, const T* in, T* out, Prefetches& ahead);
   void (*merge)(const Butterflies<T>& pass, const T* in, T* out, Prefetches& ahead);
+  /// A transform's last `split`, the filter, and `merge`.
+  void (*filter)(const Butterflies<T>& pass, const Filter<T>& filter, T* rows, Prefetches& ahead);
 };
 
 template <class T>

@@ -11,15 +11,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 
-template <class T>
-void rotate(std::span<const Twiddle<T>> factors, Index row, T* rows) {
-  for (const Twiddle<T>& factor : factors) {
-    for (const T* end = rows + row * entry_width<T>; rows != end; rows += Chunk<T>::lanes) {
-      times(Chunk<T>::load(rows), factor).store(rows);
-    }
-  }
-}
-
 template <class T, int Radix, bool Merge, class Factor>
 HWY_INLINE void short_butterfly(const Factor* twiddles, const T* in, T* out, Index row) {
   Strip<T> x[Radix];
@@ -62,47 +53,71 @@ HWY_NOINLINE void short_butterflies(const Butterflies<T>& pass, const Factor* tw
 
 /// One butterfly of any odd radix, as cosine sums of x[p] + x[radix - p] and sine sums of x[p] - x[radix - p].
 template <class T, bool Merge>
-HWY_INLINE void odd_butterfly(const Butterflies<T>& pass, const Twiddle<T>* twiddles, const T* in, T* out) {
-  const Index radix = pass.radix;
-  const Index half = radix / 2;
-  const Index row = pass.row * entry_width<T>;
-  const T* circle = pass.circle;
-  Chunk<T> sums[largest_radix / 2];
-  Chunk<T> differences[largest_radix / 2];
-  const auto first = Chunk<T>::load(in);
-  auto total = first;
-  for (Index p = 1; p <= half; ++p) {
-    auto one = Chunk<T>::load(in + p * row);
-    auto other = Chunk<T>::load(in + (radix - p) * row);
-    if constexpr (!Merge) {
-      one = times(one, twiddles[p - 1]);
-      other = times(other, twiddles[radix - p - 1]);
+class OddButterfly {
+ public:
+  static HWY_INLINE void run(const Butterflies<T>& pass, const Twiddle<T>* twiddles, const T* in, T* out) {
+    const Index half = pass.radix / 2;
+    const Index row = pass.row * entry_width<T>;
+    Parts parts;
+    parts.first = Chunk<T>::load(in);
+    auto total = parts.first;
+    for (Index p = 1; p <= half; ++p) {
+      auto one = Chunk<T>::load(in + p * row);
+      auto other = Chunk<T>::load(in + (pass.radix - p) * row);
+      if constexpr (!Merge) {
+        one = times(one, twiddles[p - 1]);
+        other = times(other, twiddles[pass.radix - p - 1]);
+      }
+      parts.sums[p - 1] = one + other;
+      parts.differences[p - 1] = one - other;
+      total = total + parts.sums[p - 1];
     }
-    sums[p - 1] = one + other;
-    differences[p - 1] = one - other;
-    total = total + sums[p - 1];
+    total.store(out);
+    // Eight sums under way at once hide the delay of a multiplication.
+    constexpr Index most = 4 / chunk_vectors<T>;
+    Index q = 1;
+    for (; q + most - 1 <= half; q += most) put<most>(pass, twiddles, parts, q, out);
+    if (most > 2 && q + 2 == half) return put<most - 1>(pass, twiddles, parts, q, out);
+    if (most > 2 && q + 1 == half) return put<2>(pass, twiddles, parts, q, out);
+    if (q == half) put<1>(pass, twiddles, parts, q, out);
   }
-  total.store(out);
-  // Two outputs at a time halve the loads.
-  for (Index lower = 1; lower <= half; lower += 2, circle += 4 * half) {
-    Chunk<T> even[2]{first, first};
-    Chunk<T> odd[2]{Chunk<T>::all(0), Chunk<T>::all(0)};
-    for (Index p = 0; p < half; ++p) {
-      POISSON3D_UNROLL for (Index n = 0; n < 2; ++n) {
-        even[n] = multiply_add(Vector<T>::all(circle[2 * (n * half + p)]), sums[p], even[n]);
-        odd[n] = multiply_add(Vector<T>::all(circle[2 * (n * half + p) + 1]), differences[p], odd[n]);
+
+ private:
+  struct Parts {
+    Chunk<T> first;
+    Chunk<T> sums[largest_radix / 2];
+    Chunk<T> differences[largest_radix / 2];
+  };
+
+  /// The outputs q and radix - q, for `Count` values of q from `lowest` on.
+  template <Index Count>
+  static HWY_INLINE void put(const Butterflies<T>& pass, const Twiddle<T>* twiddles, const Parts& parts, Index lowest,
+                             T* out) {
+    const Index half = pass.radix / 2;
+    const Index row = pass.row * entry_width<T>;
+    const T* circle = pass.circle + 2 * (lowest - 1);
+    Chunk<T> even[Count];
+    Chunk<T> odd[Count];
+    POISSON3D_UNROLL for (Index n = 0; n < Count; ++n) {
+      even[n] = parts.first;
+      odd[n] = Chunk<T>::all(0);
+    }
+    for (Index p = 0; p < half; ++p, circle += 2 * half) {
+      POISSON3D_UNROLL for (Index n = 0; n < Count; ++n) {
+        even[n] = multiply_add(Vector<T>::all(circle[2 * n]), parts.sums[p], even[n]);
+        odd[n] = multiply_add(Vector<T>::all(circle[2 * n + 1]), parts.differences[p], odd[n]);
       }
     }
-    POISSON3D_UNROLL for (Index n = 0; n < 2; ++n) {
-      const Index q = std::min(lower + n, half);
+    POISSON3D_UNROLL for (Index n = 0; n < Count; ++n) {
+      const Index q = lowest + n;
       Chunk<T> forwards;
       Chunk<T> backwards;
       opposites<T>(even[n], odd[n], 1, forwards, backwards);
       (Merge ? times(forwards, twiddles[q - 1]) : forwards).store(out + q * row);
-      (Merge ? times(backwards, twiddles[radix - q - 1]) : backwards).store(out + (radix - q) * row);
+      (Merge ? times(backwards, twiddles[pass.radix - q - 1]) : backwards).store(out + (pass.radix - q) * row);
     }
   }
-}
+};
 
 template <class T, bool Merge>
 HWY_NOINLINE void odd_butterflies(const Butterflies<T>& given, const T* in, T* out, Prefetches& ahead) {
@@ -112,7 +127,7 @@ HWY_NOINLINE void odd_butterflies(const Butterflies<T>& given, const T* in, T* o
   for (Index block = 0; block < pass.blocks; ++block) {
     for (Index at = block * pass.radix * row, end = at + row; at < end; at += Chunk<T>::lanes) {
       if (at % entry_width<T> == 0) fetcher.step();
-      odd_butterfly<T, Merge>(pass, pass.twiddles + block * (pass.radix - 1), in + at, out + at);
+      OddButterfly<T, Merge>::run(pass, pass.twiddles + block * (pass.radix - 1), in + at, out + at);
     }
   }
 }

@@ -68,11 +68,7 @@ void PrimeFft<T>::apply(const T* in, T* out, T* work, Prefetches& ahead) const {
   T* total = work + fft_.length() * row;
   kernels_.permute(to_powers_, in, work);
   std::fill(work + std::ssize(to_powers_) * entry_width<T>, total, T{0});
-  fft_.apply(work, work, nullptr, ahead);
-  for (Index i = 0; i < row; ++i) total[i] = in[i] + work[i];
-  kernels_.rotate(spectrum_, columns_, work);
-  for (Index i = 0; i < row; ++i) work[i] += in[i];  // The transform spreads x[0] over every output.
-  fft_.apply_transposed(work, work, nullptr, ahead);
+  fft_.convolve({spectrum_.data(), in, total}, work, ahead);  // The transform spreads x[0] over every output.
   kernels_.permute(from_powers_, work, out);
 }
 

@@ -32,8 +32,8 @@ constexpr std::array<std::pair<Index, double>, 17> straight_lengths{{{8, 0.29},
 constexpr double cache_conflict = 0.5;
 /// What more radix 8 costs with too many twiddles to spread.
 constexpr double unspread_twiddles = 0.04;
-/// Of Rader's two permutations and his product.
-constexpr double convolution_moves = 0.35;
+/// Of Rader's two permutations, and his product in the last pass.
+constexpr double convolution_moves = 0.25;
 /// Of FFTW's own way with several large primes.
 constexpr double large_primes_cost = 8;
 
