@@ -93,8 +93,7 @@ void add_core(const Layout& layout, const Discretisation& equations, double poin
     case CoreKind::tree:
       if (reduced.size() < 3) return add_terms(Work::lone_term, 1);
       // On a uniform axis a quarter of the terms vanish at the separators.
-      return add_terms(reduced.uniform && layout.width > 1 ? Work::uniform_term : Work::term,
-                       rough_log2(reduced.size()) * (reduced.uniform ? 0.66 : 0.85) * (1 + upper_levels));
+      return add_terms(Work::term, rough_log2(reduced.size()) * (reduced.uniform ? 0.66 : 0.85) * (1 + upper_levels));
     case CoreKind::coarse:
       add_terms(algorithm.levels > 1 ? Work::term : Work::lone_term, 1);
       add_terms(Work::term, 0.75 * algorithm.levels);

@@ -23,10 +23,9 @@ enum class Work {
   division,    ///< After a third transform
   pivoted_line,
   term,          ///< For each line solve of cyclic reduction
-  uniform_term,  ///< The same on a uniform reduction axis, whose blocks are quartered and share their pivots
   lone_term,     ///< The same where it has no other to overlap with
-  ring_term,     ///< What more any of these costs on a periodic line
-  narrow_term,   ///< What more any of these costs in tiles of one mode
+  ring_term,     ///< What more either costs on a periodic line
+  narrow_term,   ///< What more either costs in tiles of one mode
   coarse_lines,  ///< FACR's moves of the lines that it transforms
   kinds,
 };
@@ -39,27 +38,26 @@ struct FittedCost {
 /// In double precision on one core, in the order of Work. bench/refit_costs.py measures and rewrites the numbers.
 constexpr std::array<FittedCost, static_cast<std::size_t>(Work::kinds)> fitted_costs{{
     // clang-format off
-    {"moves", 0.461},
-    {"far_memory", 1.32},
-    {"strided_lines", 0.335},
-    {"strided_tiles", 0.479},
+    {"moves", 0.451},
+    {"far_memory", 0.706},
+    {"strided_lines", 0.177},
+    {"strided_tiles", 0.196},
     {"packing", 1.2},
     {"datatype_copy", 0.8},
-    {"batch", 4.35},
-    {"fft", 2.52},
-    {"sparse_stage", 0.447},
-    {"dense_transform", 0.106},
-    {"sweep", 0.521},
-    {"paired_sweep", 0.665},
-    {"ring_sweep", 0.578},
+    {"batch", 2.07},
+    {"fft", 1.18},
+    {"sparse_stage", 0.265},
+    {"dense_transform", 0.0607},
+    {"sweep", 0.698},
+    {"paired_sweep", 0.614},
+    {"ring_sweep", 0.444},
     {"division", 1.5},
-    {"pivoted_line", 6.94},
-    {"term", 0.897},
-    {"uniform_term", 0.55},
-    {"lone_term", 1.41},
-    {"ring_term", 0.407},
-    {"narrow_term", 0.773},
-    {"coarse_lines", 0.905},
+    {"pivoted_line", 5.63},
+    {"term", 0.406},
+    {"lone_term", 1.16},
+    {"ring_term", 0.244},
+    {"narrow_term", 0.374},
+    {"coarse_lines", 1.33},
     // clang-format on
 }};
 

@@ -48,7 +48,7 @@ void expect_definition(Index n, const std::string& target) {
 TEST(BatchFft, EveryLengthMatchesTheDefinition) {
   for (Index n = 1; n <= 330; ++n) expect_definition<double>(n, "");
   for (const std::string& target : simd_targets()) {
-    for (const Index n : {49, 64, 94, 166, 251, 360, 768}) {
+    for (const Index n : {17, 19, 23, 29, 49, 64, 94, 103, 166, 251, 254, 360, 367, 768}) {
       expect_definition<double>(n, target);
       expect_definition<float>(n, target);
     }
