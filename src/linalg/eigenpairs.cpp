@@ -251,7 +251,9 @@ Eigenpairs ring_pairs(const Tridiagonal& ring, std::span<const double> weights, 
 
 Eigenpairs eigenvector_rows(const Tridiagonal& matrix, std::span<const double> weights, std::span<const Index> rows) {
   for (const SharedPairs& known : matrix.known.blocks) {
-    if (known.begin == 0 && known.end == matrix.size()) return known_rows(known, weights, rows);
+    const auto is_held = [&](Index row) { return std::ranges::binary_search(known.rows, row); };
+    if (known.begin == 0 && known.end == matrix.size() && std::ranges::all_of(rows, is_held))
+      return known_rows(known, weights, rows);
   }
   if (matrix.uniform) return closed_form_rows(*matrix.uniform, weights, rows);
   return matrix.cyclic ? ring_pairs(matrix, weights, rows) : line_pairs(matrix, weights, rows);

@@ -17,7 +17,7 @@ struct Eigenpairs {
 
 /// Some rows of the eigenvectors: a few in O(n^2) time and O(n) memory, and in closed form for a second difference.
 /// Without a negative excess or coupling, small eigenvalues keep their relative accuracy however large the others are.
-/// Tridiagonal::known is used if it has the whole operator, and must then hold these rows.
+/// Tridiagonal::known is used if it has the whole operator, and holds these rows.
 Eigenpairs eigenvector_rows(const Tridiagonal& matrix, std::span<const double> weights, std::span<const Index> rows);
 
 /// Every row. That takes O(n^2) time on a strongly graded line; otherwise matrix products do a part that is O(n^3).

@@ -126,6 +126,13 @@ TEST(UnlikeRanks, AgreeOnTheSphere) {
   }
 }
 
+// The ranks share only a few rows of a reduced axis's eigenvectors, and the potential on open faces needs them all.
+TEST(UnlikeRanks, AgreeOnOpenFacesAlongAReducedAxis) {
+  const Axis y = Axis::cells(9, 0, 1).open();
+  const Problem problem = cartesian(channel(36), y, y);
+  expect_one_ranks_solution(problem, slab(problem, 0), {.latency = 0, .bandwidth = 1e6});
+}
+
 TEST(UnlikeRanks, SolveOpenWideAndFourthOrderProblemsInAnyBoxes) {
   const Axis x = Axis::cells(9, 0, 1);
   const Axis y = Axis::nodes(7, 0, 1);
