@@ -34,6 +34,13 @@ double least_possible_eigenvalue(const Tridiagonal& matrix) {
   return least;
 }
 
+/// Whether the constant is the lowest eigenvector, and no other shares its eigenvalue. Pieces with no coupling between
+/// them would each have a constant of their own.
+bool starts_with_lone_constant(const Tridiagonal& matrix) {
+  return matrix.annihilates_constants() && least_possible_eigenvalue(matrix) == 0 &&
+         std::ranges::count(matrix.upper, 0.0) <= 1;
+}
+
 Eigenpairs closed_form_rows(const SecondDifference& axis, std::span<const double> weights,
                             std::span<const Index> rows) {
   Eigenpairs pairs;
@@ -209,8 +216,7 @@ Eigenpairs line_pairs(const Tridiagonal& matrix, std::span<const double> weights
     pairs.values[k] += floor;
     for (Index r = 0; r < std::ssize(rows); ++r) pairs.vectors[k * std::ssize(rows) + r] /= roots[r];
   }
-  // Without negative couplings the constant is the lowest eigenvector, which round-off has left only nearly constant.
-  if (matrix.annihilates_constants() && floor == 0) {
+  if (starts_with_lone_constant(matrix)) {  // Round-off has left it only nearly constant.
     pairs.values[0] = 0;
     std::fill_n(pairs.vectors.begin(), rows.size(),
                 1 / std::sqrt(std::accumulate(weights.begin(), weights.end(), 0.0)));
@@ -270,7 +276,7 @@ Eigenpairs eigenvectors(const Tridiagonal& matrix, std::span<const double> weigh
   std::vector<Index> rows(size);
   std::iota(rows.begin(), rows.end(), 0);
   Eigenpairs pairs = eigenvector_rows(matrix, weights, rows);
-  if (!matrix.annihilates_constants() || least_possible_eigenvalue(matrix) != 0) return pairs;
+  if (!starts_with_lone_constant(matrix)) return pairs;
 
   const double whole = std::accumulate(weights.begin(), weights.end(), 0.0);
   std::fill_n(pairs.vectors.begin(), size, 1 / std::sqrt(whole));

@@ -182,6 +182,40 @@ TEST(Extremes, EigenvectorsOfGradedLinesAndRingsSolveTheirEquations) {
   }
 }
 
+/// Rows that sum to zero, with no coupling across the faces before the points in `cuts`.
+Axis in_pieces(Index n, const std::vector<Index>& cuts) {
+  const auto coupling = [&](Index face) {
+    return std::ranges::count(cuts, face % n) > 0 ? 0 : 1 + static_cast<double>(face % n % 3) / 4;
+  };
+  std::vector<double> a;
+  std::vector<double> b;
+  std::vector<double> c;
+  for (Index i = 0; i < n; ++i) {
+    a.push_back(coupling(i));
+    c.push_back(coupling(i + 1));
+    b.push_back(-a.back() - c.back());
+  }
+  return Axis::tridiagonal(a, b, c);
+}
+
+// Each piece has a constant mode of its own. With three such axes, one is transformed and one is reduced.
+TEST(Extremes, AxesWhosePiecesAreNotCoupledAreSolvedOrRefused) {
+  for (const Axis& x : {in_pieces(6, {0, 2}), in_pieces(4, {0, 1, 2, 3}), in_pieces(7, {2, 5}).periodic(),
+                        in_pieces(6, {3}).periodic(), in_pieces(40, {0, 11, 30})}) {
+    for (const Problem& problem : {cartesian(x, x, x).with_lambda(-0.5), cartesian(x, x).with_lambda(-0.5)}) {
+      Field<> exact = random_rhs(problem, problem.box(), 1);
+      Field<> field(problem.box());
+      Operator<double>(problem).apply(exact.view(), field.view());
+      Solver<double>(problem, {.threads = 1}).solve(field.view());
+      EXPECT_LE(field.distance(exact), 1e-12) << x.size() << " points, " << problem.dimensions() << " axes";
+    }
+  }
+  const Axis x = in_pieces(6, {0, 2});
+  for (const Problem& problem : {cartesian(x), cartesian(x, x), cartesian(x, Axis::cells(8, 0, 1).periodic(), x)}) {
+    EXPECT_THROW(Solver<double>{problem}, Error) << problem.dimensions() << " axes";
+  }
+}
+
 TEST(Extremes, AnAxisTooLongForLapacksWorkspaceIsRefused) {
   const detail::Tridiagonal line{std::vector(50000, 1.0), std::vector(50000, 1.0), std::vector(50000, 1.0), false, {}};
   expect_error(ErrorCode::unsupported, "at most 46000", [&] { detail::eigenvectors(line, line.excess); });
