@@ -42,6 +42,7 @@ void solve(benchmark::State& state, const Case& given) {
 
   Options options = given.options;
   options.threads = std::max(options.threads, 1);
+  if (options.simd.empty()) options.simd = default_simd();
   Solver<T> solver(given.problem, options);
   std::vector<T> field;
   std::optional<Report> best;

@@ -22,7 +22,7 @@ Buffer<double> random_entries(Index entries) {
 
 std::unique_ptr<const Transform<double>> transform_of(const Axis& axis) {
   const Tridiagonal matrix = discretise(cartesian(axis), 1e-16).axes[0].matrix;
-  return plan_transform<double>(matrix, transform_kernels<double>(choose_simd_target("")), {});
+  return plan_transform<double>(matrix, transform_kernels<double>(choose_simd_target(default_simd())), {});
 }
 
 /// There and back.
@@ -40,7 +40,7 @@ void transform(benchmark::State& state, const Axis& axis) {
 
 /// From the caller's lines to tiles, and back.
 void transposes(benchmark::State& state) {
-  const TransformKernels<double> kernels = transform_kernels<double>(choose_simd_target(""));
+  const TransformKernels<double> kernels = transform_kernels<double>(choose_simd_target(default_simd()));
   const Buffer<double> field = random_entries(n);
   const Buffer<double> batch = random_entries(n);
   const Buffer<double> stored = random_entries(n);
@@ -68,7 +68,7 @@ void core(benchmark::State& state, Method method) {
   const std::vector<double> modes{1, 1, 1, 1, 1, 1, 1, 1};
   const System system = make_system(discretise(problem, 1e-16), {0, 1, 2}, modes);
   const Coefficients<double> coefficients(system, width);
-  const ReductionKernels<double> kernels = reduction_kernels<double>(choose_simd_target(""));
+  const ReductionKernels<double> kernels = reduction_kernels<double>(choose_simd_target(default_simd()));
   const Buffer<double> tile = random_entries(n * (levels + 1));
 
   const auto second = transform_of(problem.axes[1]);

@@ -3,13 +3,21 @@
 #include <benchmark/benchmark.h>
 
 #include <cmath>
+#include <cstdlib>
 #include <random>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "poisson3d/poisson3d.hpp"
 
 namespace poisson3d::bench {
+
+/// The Options::simd of cases that name none, so that one machine can time each of its instruction sets.
+inline std::string default_simd() {
+  const char* name = std::getenv("POISSON3D_BENCH_SIMD");
+  return name == nullptr ? "" : name;
+}
 
 template <class T>
 void randomise(std::span<T> values) {
