@@ -84,7 +84,7 @@ constexpr int largest_group = 6;
 constexpr Index term_sum_lines(Index term_count) { return term_count > 1 ? 2 * largest_group + max_targets : 4; }
 
 constexpr Index shared_pivot_lines(Index term_count, bool ring) {
-  return ring ? 4 * 3 * ceil_div(term_count, 3) : 2 * (term_count <= 3 ? 3 : term_count + 2);
+  return ring ? 4 * (3 * ceil_div(term_count, 3)) : 2 * (term_count <= 3 ? 3 : term_count + 2);
 }
 
 /// Row `index` of the line systems, for a plane of `count` entries that each have a shift.

@@ -24,7 +24,7 @@ template <class T, int Radix>
 HWY_NOINLINE void short_filter(const Butterflies<T>& pass, Filter<T> filter, T* rows, Prefetches& ahead) {
   const Index row = pass.row * entry_width<T>;
   const Twiddle<T>* twiddles = pass.twiddles;
-  Fetcher fetcher(ahead, 2 * Radix);
+  Fetcher fetcher(ahead, Index{2} * Radix);
   for (Index block = pass.blocks; block > 0; --block, twiddles += Radix - 1, rows += Radix * row) {
     for (Index at = 0; at < row; at += Strip<T>::lanes) {
       if (at % entry_width<T> == 0) fetcher.step();
