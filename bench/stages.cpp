@@ -76,12 +76,8 @@ void core(benchmark::State& state, Method method) {
   ScheduleBuilder builder(system.reduced);
   builder.add_tree(0, n, Direction::up);
   builder.add_tree(0, n, Direction::down);
-  Schedule schedule = builder.take();
+  const Schedule schedule = renumbered(builder.take(), 0, n - 1);
   const Index stride = (levels + 1) * width;
-  for (Step& step : schedule.steps) {
-    std::ranges::replace(step.sources, -1, n - 1);
-    std::ranges::replace(step.targets, -1, n - 1);
-  }
   const auto executor = wide_executor(schedule, {levels, false, true}, kernels);
   const Buffer<double> work(executor->work_size());
   const Buffer<double> given = random_entries(n * (levels + 1));

@@ -159,6 +159,15 @@ Schedule ScheduleBuilder::take() {
   return std::exchange(schedule_, {});
 }
 
+Schedule renumbered(Schedule schedule, Index begin, Index before) {
+  const auto renumber = [&](Index& line) { line = line < begin ? before : line - begin; };
+  for (Step& step : schedule.steps) {
+    std::ranges::for_each(step.sources, renumber);
+    std::ranges::for_each(step.targets, renumber);
+  }
+  return schedule;
+}
+
 Schedule coarse_schedule(const SecondDifference& coarse, std::span<const Index> order, Index first, Index spacing) {
   Schedule schedule;
   std::vector<double> shifts(spacing);

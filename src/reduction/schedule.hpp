@@ -82,6 +82,9 @@ class ScheduleBuilder {
   std::map<std::pair<Direction, std::vector<Index>>, std::array<Index, 2>> known_;
 };
 
+/// Counts a schedule's lines from `begin`. The line before that is found at `before`.
+Schedule renumbered(Schedule schedule, Index begin, Index before);
+
 /// FACR's systems on the lines that remain after halvings, every `spacing`-th from `first`, once they are transformed.
 /// A coarse eigenvector, with zeros between its values, is the mean of the `spacing` fine ones that alias to it.
 /// `coarse` has the fine axis's stiffness, and `order` names the eigenvector in each line.

@@ -24,6 +24,14 @@ HWY_INLINE Factor term_number(const TermSum<T>& sum, Index term, Index number, I
   return sum.per_lane ? Factor::load(sum.terms + at * entry_width<T> + lane) : Factor::all(sum.terms[at]);
 }
 
+/// `Count` numbers of each term of a group, from `number` on.
+template <class Factor, int Group, int Count, class T>
+HWY_INLINE void load_numbers(const TermSum<T>& sum, Index first, Index number, Index lane, Factor (&to)[Group][Count]) {
+  POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
+    POISSON3D_UNROLL for (int n = 0; n < Count; ++n) to[g][n] = term_number<Factor>(sum, first + g, number + n, lane);
+  }
+}
+
 /// Where a group of terms finds the sums so far (nowhere, at first), and where it leaves them.
 template <class T>
 struct Totals {
@@ -46,11 +54,7 @@ struct AnyWeights {
     Factor weights[Group][SourceCount];
 
     HWY_INLINE In(const TermSum<T>& sum, Index first, Index lane) {
-      POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
-        POISSON3D_UNROLL for (int s = 0; s < SourceCount; ++s) {
-          weights[g][s] = term_number<Factor>(sum, first + g, term_sources + s, lane);
-        }
-      }
+      load_numbers(sum, first, term_sources, lane, weights);
     }
     [[nodiscard]] HWY_INLINE Chunk<T> right_side(int g, const Sources<T>& sources, Index at) const {
       Chunk<T> b = weights[g][0] * Chunk<T>::load(sources[0] + at);
@@ -66,11 +70,7 @@ struct AnyWeights {
     Factor weights[Group][TargetCount];
 
     HWY_INLINE Out(const TermSum<T>& sum, Index first, Index lane) {
-      POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
-        POISSON3D_UNROLL for (int t = 0; t < TargetCount; ++t) {
-          weights[g][t] = term_number<Factor>(sum, first + g, term_targets + t, lane);
-        }
-      }
+      load_numbers(sum, first, term_targets, lane, weights);
     }
     HWY_INLINE void add(const Chunk<T>* x, const Totals<T>& totals, Index at) const {
       POISSON3D_UNROLL for (int t = 0; t < TargetCount; ++t) {

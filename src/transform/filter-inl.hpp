@@ -59,24 +59,9 @@ void odd_filter(const Butterflies<T>& pass, const Filter<T>& filter, T* rows, Pr
 
 template <class T>
 void run_filter(const Butterflies<T>& pass, const Filter<T>& filter, T* rows, Prefetches& ahead) {
-  switch (pass.radix) {
-    case 2:
-      return short_filter<T, 2>(pass, filter, rows, ahead);
-    case 3:
-      return short_filter<T, 3>(pass, filter, rows, ahead);
-    case 4:
-      return short_filter<T, 4>(pass, filter, rows, ahead);
-    case 5:
-      return short_filter<T, 5>(pass, filter, rows, ahead);
-    case 6:
-      return short_filter<T, 6>(pass, filter, rows, ahead);
-    case 7:
-      return short_filter<T, 7>(pass, filter, rows, ahead);
-    case 8:
-      return short_filter<T, 8>(pass, filter, rows, ahead);
-    default:
-      return odd_filter(pass, filter, rows, ahead);
-  }
+  choose_butterfly(
+      pass.radix, [&](auto radix) { short_filter<T, radix.value>(pass, filter, rows, ahead); },
+      [&] { odd_filter(pass, filter, rows, ahead); });
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

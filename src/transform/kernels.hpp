@@ -145,7 +145,7 @@ struct Butterflies {
   Index blocks;
   Index row;
   const Twiddle<T>* twiddles;
-  /// The same, or null.
+  /// The same for radix 8, or null.
   const SpreadTwiddle<T>* spread_twiddles;
   /// For an odd radix above 7: cos and sin of 2 pi p q / radix, for p and q from 1 to radix / 2.
   const T* circle;

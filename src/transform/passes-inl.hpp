@@ -6,6 +6,8 @@
 #define POISSON3D_TRANSFORM_PASSES_INL
 #endif
 
+#include <type_traits>
+
 #include "transform/butterfly-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -132,29 +134,37 @@ HWY_NOINLINE void odd_butterflies(const Butterflies<T>& given, const T* in, T* o
   }
 }
 
+/// Calls with_short(the radix as a constant) if it has a butterfly of its own, and otherwise with_odd().
+template <class Short, class Odd>
+HWY_INLINE void choose_butterfly(int radix, const Short& with_short, const Odd& with_odd) {
+  switch (radix) {
+    case 2:
+      return with_short(std::integral_constant<int, 2>());
+    case 3:
+      return with_short(std::integral_constant<int, 3>());
+    case 4:
+      return with_short(std::integral_constant<int, 4>());
+    case 5:
+      return with_short(std::integral_constant<int, 5>());
+    case 6:
+      return with_short(std::integral_constant<int, 6>());
+    case 7:
+      return with_short(std::integral_constant<int, 7>());
+    case 8:
+      return with_short(std::integral_constant<int, 8>());
+    default:
+      return with_odd();
+  }
+}
+
 template <class T, bool Merge>
 void run_butterflies(const Butterflies<T>& pass, const T* in, T* out, Prefetches& ahead) {
-  switch (pass.radix) {
-    case 2:
-      return short_butterflies<T, 2, Merge>(pass, pass.twiddles, in, out, ahead);
-    case 3:
-      return short_butterflies<T, 3, Merge>(pass, pass.twiddles, in, out, ahead);
-    case 4:
-      return short_butterflies<T, 4, Merge>(pass, pass.twiddles, in, out, ahead);
-    case 5:
-      return short_butterflies<T, 5, Merge>(pass, pass.twiddles, in, out, ahead);
-    case 6:
-      return short_butterflies<T, 6, Merge>(pass, pass.twiddles, in, out, ahead);
-    case 7:
-      return short_butterflies<T, 7, Merge>(pass, pass.twiddles, in, out, ahead);
-    case 8:
 #if HWY_TARGET == HWY_AVX2
-      if (pass.spread_twiddles) return short_butterflies<T, 8, Merge>(pass, pass.spread_twiddles, in, out, ahead);
+  if (pass.spread_twiddles) return short_butterflies<T, 8, Merge>(pass, pass.spread_twiddles, in, out, ahead);
 #endif
-      return short_butterflies<T, 8, Merge>(pass, pass.twiddles, in, out, ahead);
-    default:
-      return odd_butterflies<T, Merge>(pass, in, out, ahead);
-  }
+  choose_butterfly(
+      pass.radix, [&](auto radix) { short_butterflies<T, radix.value, Merge>(pass, pass.twiddles, in, out, ahead); },
+      [&] { odd_butterflies<T, Merge>(pass, in, out, ahead); });
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

@@ -52,11 +52,7 @@ void expect_noise_back(const Tridiagonal& axis, const Tridiagonal& line, Index d
   ScheduleBuilder builder(axis);
   for (const Direction direction : {Direction::up, Direction::down}) {
     builder.add_tree(0, lines, direction);
-    Schedule schedule = builder.take();
-    for (Step& step : schedule.steps) {
-      std::ranges::replace(step.sources, -1, lines - 1);
-      std::ranges::replace(step.targets, -1, lines - 1);
-    }
+    const Schedule schedule = renumbered(builder.take(), 0, lines - 1);
     const auto executor =
         wide_executor(schedule, {points, line.cyclic, false}, reduction_kernels<T>(choose_simd_target(target)));
     const Buffer<T> work(executor->work_size());

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "core/dense.hpp"
+#include "core/noise_back.hpp"
 #include "core/reference.hpp"
 #include "domain/view_checks.hpp"
 #include "linalg/eigenpairs.hpp"
@@ -202,13 +203,8 @@ Axis in_pieces(Index n, const std::vector<Index>& cuts) {
 TEST(Extremes, AxesWhosePiecesAreNotCoupledAreSolvedOrRefused) {
   for (const Axis& x : {in_pieces(6, {0, 2}), in_pieces(4, {0, 1, 2, 3}), in_pieces(7, {2, 5}).periodic(),
                         in_pieces(6, {3}).periodic(), in_pieces(40, {0, 11, 30})}) {
-    for (const Problem& problem : {cartesian(x, x, x).with_lambda(-0.5), cartesian(x, x).with_lambda(-0.5)}) {
-      Field<> exact = random_rhs(problem, problem.box(), 1);
-      Field<> field(problem.box());
-      Operator<double>(problem).apply(exact.view(), field.view());
-      Solver<double>(problem, {.threads = 1}).solve(field.view());
-      EXPECT_LE(field.distance(exact), 1e-12) << x.size() << " points, " << problem.dimensions() << " axes";
-    }
+    expect_noise_back<double>(cartesian(x, x, x).with_lambda(-0.5), {.threads = 1}, 1e-12);
+    expect_noise_back<double>(cartesian(x, x).with_lambda(-0.5), {.threads = 1}, 1e-12);
   }
   const Axis x = in_pieces(6, {0, 2});
   for (const Problem& problem : {cartesian(x), cartesian(x, x), cartesian(x, Axis::cells(8, 0, 1).periodic(), x)}) {

@@ -1,6 +1,5 @@
 // A transform's length chooses its kernels: the radices, whether it has Tails, and whether its modes fill the tiles.
-#include "core/dense.hpp"
-#include "core/random_problems.hpp"
+#include "core/noise_back.hpp"
 #include "operator/problems.hpp"
 
 namespace poisson3d::testing {
@@ -13,19 +12,6 @@ constexpr std::array<Index, 10> lengths{16, 24, 30, 32, 40, 42, 48, 56, 64, 67};
 std::array<Axis, 5> axes_of(Index n) {
   const Axis cells = Axis::cells(n, 0, 1);
   return {cells.periodic(), cells.neumann(), cells, cells.ends(dirichlet, neumann), Axis::nodes(n, 0, 1).periodic()};
-}
-
-/// Noise has every mode in it. Its right side comes from the stencil, which shares no kernel with the solver.
-template <class T>
-void expect_noise_back(const Problem& problem, const Options& options, double tolerance) {
-  Field<> exact = random_rhs(problem, problem.box(), 1);
-  Field<> rhs(problem.box());
-  Operator<double>(problem).apply(exact.view(), rhs.view());
-  Field<T> field(problem.box());
-  Solver<T> solver(problem, options);
-  solver.solve(field.fill([&](const Indices& at) { return rhs[at]; }).view());
-  EXPECT_LE(field.distance(exact), tolerance)
-      << describe(problem) << "; " << describe(solver.info().strategy) << "; " << options.simd;
 }
 
 TEST(Lengths, EveryModeComesBackOnEveryTarget) {

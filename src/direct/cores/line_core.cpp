@@ -7,16 +7,6 @@
 namespace poisson3d::detail {
 namespace {
 
-/// Counts a schedule's lines from `begin`. The line before that is found at `before`.
-Schedule renumbered(Schedule schedule, Index begin, Index before) {
-  const auto renumber = [&](Index& line) { line = line < begin ? before : line - begin; };
-  for (Step& step : schedule.steps) {
-    std::ranges::for_each(step.sources, renumber);
-    std::ranges::for_each(step.targets, renumber);
-  }
-  return schedule;
-}
-
 /// FACR's middle: the lines that remain after the halvings.
 template <class T>
 class CoarseLines {
