@@ -50,7 +50,7 @@ HWY_INLINE Strip<T> times(const Strip<T>& x, const SpreadTwiddle<T>& factor) {
 template <class T, class Values>
 HWY_INLINE void opposites(const Values& even, const Values& odd, T sine, Values& forwards, Values& backwards) {
   const Values swapped = swap_parts(odd);
-  forwards = multiply_add(swapped, imaginary(-sine), even);
+  forwards = subtract_product(swapped, imaginary(sine), even);
   backwards = multiply_add(swapped, imaginary(sine), even);
 }
 
@@ -72,24 +72,22 @@ HWY_INLINE void butterfly(Strip<T>* x) {
     x[0] = even_sum + odd_sum;
     x[2] = even_sum - odd_sum;
   } else if constexpr (Radix == 8) {
-    Strip<T> even[4];
-    Strip<T> odd[4];
+    // The odd outputs are cosine and sine sums of the differences, which makes the chains of dependence short.
+    Strip<T> sums[4];
+    Strip<T> differences[4];
     POISSON3D_UNROLL for (Index p = 0; p < 4; ++p) {
-      even[p] = x[2 * p];
-      odd[p] = x[2 * p + 1];
+      sums[p] = x[p] + x[p + 4];
+      differences[p] = x[p] - x[p + 4];
     }
-    butterfly<T, 4>(even);
-    butterfly<T, 4>(odd);
-    x[0] = even[0] + odd[0];
-    x[4] = even[0] - odd[0];
-    opposites<T>(even[2], odd[2], 1, x[2], x[6]);
-    POISSON3D_UNROLL for (Index q = 1; q < 4; q += 2) {
-      // The twiddles are (1 - i) / sqrt 2 and -(1 + i) / sqrt 2.
-      const T sign = q == 1 ? 1 : -1;
-      const auto turned = multiply_add(swap_parts(odd[q]), imaginary(-sign), odd[q]);
-      x[q] = multiply_add(Vector<T>::all(sign * std::numbers::sqrt2_v<T> / 2), turned, even[q]);
-      x[q + 4] = multiply_add(Vector<T>::all(-sign * std::numbers::sqrt2_v<T> / 2), turned, even[q]);
-    }
+    const auto root_half = Vector<T>::all(std::numbers::sqrt2_v<T> / 2);
+    const auto even = differences[1] - differences[3];
+    const auto odd = differences[1] + differences[3];
+    butterfly<T, 4>(sums);
+    POISSON3D_UNROLL for (Index q = 0; q < 4; ++q) x[2 * q] = sums[q];
+    opposites<T>(multiply_add(root_half, even, differences[0]), multiply_add(root_half, odd, differences[2]), 1, x[1],
+                 x[7]);
+    opposites<T>(subtract_product(root_half, even, differences[0]), subtract_product(root_half, odd, differences[2]), 1,
+                 x[5], x[3]);
   } else if constexpr (Radix == 6) {
     // Factors with no common divisor need no twiddles (Good, 1958).
     constexpr int rest = Radix / 3;
