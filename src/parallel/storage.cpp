@@ -3,6 +3,13 @@
 #include "support/entry.hpp"
 
 namespace poisson3d::detail {
+namespace {
+
+/// Padding would add too much to anything smaller.
+constexpr Index least_entries_in_odd_row = 64;
+constexpr Index least_runs_in_spread_tile = 256;
+
+}  // namespace
 
 Storage::Storage(const Box& part, const std::array<int, 3>& directions, Index point_width, Index bytes, Padding padding,
                  Index spare_rows)
@@ -11,13 +18,19 @@ Storage::Storage(const Box& part, const std::array<int, 3>& directions, Index po
   const Index entry = entry_bytes / value_bytes;
   const auto odd_entries = [&](Index values) {
     const Index entries = ceil_div(values, entry);
-    return (entries % 16 == 0 ? entries + 1 : entries) * entry;
+    return (entries % 16 == 0 || entries >= least_entries_in_odd_row ? entries | 1 : entries) * entry;
   };
   const Index row = box.extent(order[0]) * width;
   strides[order[0]] = width;
   strides[order[1]] = padding == Padding::both ? odd_entries(row) : row;
   const Index rows = strides[order[1]] * (box.extent(order[1]) + spare_rows);
   strides[order[2]] = padding == Padding::none ? rows : odd_entries(rows);
+  // A batch takes a run of `entry` entries from each tile, along a row or across the rows. With the tiles an odd
+  // number of runs apart, neither kind of run falls in the cache sets of another tile's.
+  const Index run = entry * entry;
+  if (padding != Padding::none && width == entry && rows >= least_runs_in_spread_tile * run) {
+    strides[order[2]] = (ceil_div(rows, run) | 1) * run;
+  }
   size = strides[order[2]] * box.extent(order[2]);
 }
 

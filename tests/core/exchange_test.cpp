@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <set>
+
 #include "parallel/grid_of_ranks.hpp"
 #include "parallel/messages.hpp"
 #include "parallel/storage.hpp"
@@ -24,7 +26,30 @@ TEST(Storage, PaddingKeepsStridesOffPowersOfTwo) {
   const Box box{{2, 0, 10}, {5, 16, 14}};
   EXPECT_EQ(Storage(box, {1, 2, 0}, 8, 8, Padding::none).strides, (Indices{512, 8, 128}));
   EXPECT_EQ(Storage(box, {1, 2, 0}, 8, 8, Padding::slowest).strides, (Indices{520, 8, 128}));
-  EXPECT_EQ(Storage(box, {1, 2, 0}, 8, 8, Padding::both).strides, (Indices{544, 8, 136}));
+  EXPECT_EQ(Storage(box, {1, 2, 0}, 8, 8, Padding::both).strides, (Indices{552, 8, 136}));
+}
+
+/// How many sets of a cache hold the entries that one batch takes from all the tiles.
+Index sets_of_a_batch(const Storage& tiles, int across, Index sets) {
+  std::set<Index> used;
+  for (Index tile = 0; tile < tiles.box.extent(0); ++tile) {
+    for (Index line = 0; line < tiles.width; ++line)
+      used.insert((tile * tiles.strides[0] + line * tiles.strides[across]) / tiles.width % sets);
+  }
+  return std::ssize(used);
+}
+
+TEST(Storage, ABatchOfALargeFieldSpreadsOverTheCache) {
+  for (const Index width : {8, 16}) {
+    for (const Index n : {64, 96, 128, 144, 200, 256, 512}) {
+      const Storage tiles({{0, 0, 0}, {256 / width, n, n}}, {1, 2, 0}, width, 64 / width, Padding::both);
+      EXPECT_LE(tiles.size, 256 * n * n * 103 / 100);
+      for (const int across : {1, 2}) {
+        EXPECT_EQ(sets_of_a_batch(tiles, across, 64), 64) << n;
+        EXPECT_EQ(sets_of_a_batch(tiles, across, 1024), 256) << n;
+      }
+    }
+  }
 }
 
 TEST(Storage, AMessageNamesTheBytesOfAPart) {
