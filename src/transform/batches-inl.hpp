@@ -15,6 +15,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 
+/// Brings the row of a batch that stands some points further on into the first-level cache. Rows that are far apart in
+/// the caller's array escape the processor's own prefetcher, and each may lie in two cache lines.
+template <class T>
+HWY_INLINE void fetch_later_row(const StridedLines<T>& lines, Index point) {
+  constexpr Index rows_ahead = 16;
+  const T* row = lines.data + std::min(point + rows_ahead, lines.length - 1) * lines.point_stride;
+  __builtin_prefetch(row);
+  __builtin_prefetch(row + entry_bytes / sizeof(T) - 1);
+}
+
 template <class T>
 struct PutScaled {
   T* batch;
@@ -71,6 +81,7 @@ void gather(const StridedLines<const T>& given, const T* point_scale, const T* l
     const Index at = i * lines.point_stride;
     if (i % 8 == 0) fetcher.step();
     if (lines.count == width && lines.line_stride == 1) {
+      fetch_later_row(lines, i);
       for (Index lane = 0; lane < width; lane += Chunk<T>::lanes) put(i, lane, Chunk<T>::load(lines.data + at + lane));
     } else {
       for (Index j = 0; j < width; ++j) batch[i * width + j] = rows[j][at] * scale[j] * point_scale[i];
@@ -109,6 +120,7 @@ void scatter(const T* batch, const StridedLines<T>& given, Prefetches& ahead) {
     T* to = lines.data + i * lines.point_stride;
     if (i % 8 == 0) fetcher.step();
     if (lines.count == width && lines.line_stride == 1) {
+      fetch_later_row(lines, i);
       for (Index lane = 0; lane < width; lane += Chunk<T>::lanes) Chunk<T>::load(batch + lane).store(to + lane);
     } else {
       for (Index j = 0; j < lines.count; ++j) to[j * lines.line_stride] = batch[j];
@@ -116,34 +128,49 @@ void scatter(const T* batch, const StridedLines<T>& given, Prefetches& ahead) {
   }
 }
 
+/// The values before the first whole cache line.
+template <class T>
+HWY_INLINE Index head_of(const T* line) {
+  return static_cast<Index>(-reinterpret_cast<std::uintptr_t>(line) % entry_bytes / sizeof(T));
+}
+
 template <class T>
 HWY_INLINE void stream_line(const T* from, T* to, Index length) {
   constexpr Index width = entry_width<T>;
   // The cache lines at the two ends are shared with the caller's halo, so they are written as usual.
-  const auto misplaced = static_cast<Index>(reinterpret_cast<std::uintptr_t>(to) % entry_bytes / sizeof(T));
   Index i = 0;
-  for (; i < (width - misplaced) % width; ++i) to[i] = from[i];
+  for (; i < std::min(head_of(to), length); ++i) to[i] = from[i];
   for (; i + width <= length; i += width) {
     for (Index lane = i; lane < i + width; lane += Chunk<T>::lanes) Chunk<T>::load(from + lane).stream(to + lane);
   }
   for (; i < length; ++i) to[i] = from[i];
 }
 
-/// A few lines at a time go through `work`, since the first-level cache has no room for a second batch.
+/// A few lines at a time go through `work`, since the first-level cache has no room for a second batch. Long lines go
+/// in pieces, which stay in that cache from one group of lines to the next.
 template <class T>
 void stream(const T* batch, const StridedLines<T>& given, T* work, Prefetches& ahead) {
   constexpr Index width = entry_width<T>;
   constexpr Index together = columns_at_once<T>;
+  constexpr Index piece = 256;
   const StridedLines<T> lines = given;
-  const Index stride = ceil_div(lines.length, width) * width;
   Fetcher fetcher(ahead, together);
-  for (Index first = 0; first < lines.count; first += together) {
-    for (Index i = 0; i < lines.length; i += width) {
-      fetcher.step();
-      transpose_columns<T>(EvenRows<const T>{batch + i * width + first, width}, 0, PutRows<T>{{work + i, stride}});
-    }
-    for (Index j = first; j < std::min(first + together, lines.count); ++j) {
-      stream_line(work + (j - first) * stride, lines.data + j * lines.line_stride, lines.length);
+  for (Index start = 0; start < lines.length; start += piece) {
+    // A piece ends where its line's next cache line starts, so it reaches into one more square.
+    const Index reach = std::min(piece + width, lines.length - start);
+    const Index stride = ceil_div(reach, width) * width;
+    for (Index first = 0; first < lines.count; first += together) {
+      for (Index i = 0; i < reach; i += width) {
+        fetcher.step();
+        transpose_columns<T>(EvenRows<const T>{batch + (start + i) * width + first, width}, 0,
+                             PutRows<T>{{work + i, stride}});
+      }
+      for (Index j = first; j < std::min(first + together, lines.count); ++j) {
+        T* line = lines.data + j * lines.line_stride + start;
+        const Index begin = start == 0 ? 0 : std::min(head_of(line), reach);
+        const Index end = std::min(piece + head_of(line), reach);
+        stream_line(work + (j - first) * stride + begin, line + begin, end - begin);
+      }
     }
   }
 }

@@ -12,7 +12,7 @@ constexpr Index longest_copied_line = 256;
 /// The ends of a line cannot be streamed, and are too much of a shorter one.
 constexpr Index least_streamed_line = 128;
 /// Past this the tiles leave the cache before they are read, so fetching their old values would be wasted.
-constexpr Index streaming_bytes = Index{24} << 20;
+constexpr Index streaming_bytes = Index{10} << 20;
 
 template <class T>
 T* row_of(const TileAddress<T>& tile, const Indices& at) {
