@@ -93,7 +93,8 @@ HWY_INLINE hn::Vec<D> load_blocks(D tag, const Rows& from, Index row, Index colu
 template <class T>
 constexpr Index columns_at_once = HWY_TARGET == HWY_AVX3 ? entry_width<T> : block_lanes<T>;
 
-/// Reads the square whose row i starts at from[i], from `column` on. Calls put(j, i, x), with x column j from row i on.
+/// Reads the square whose row i starts at from[i], from `column` on. Calls put(j, i, x), with x the jth of
+/// those columns from row i on.
 template <class T, class Rows, class Put>
 HWY_INLINE void transpose_columns(const Rows& from, Index column, const Put& put) {
   constexpr Index columns = columns_at_once<T>;
@@ -101,7 +102,7 @@ HWY_INLINE void transpose_columns(const Rows& from, Index column, const Put& put
   Strip<T> x[columns];
   POISSON3D_UNROLL for (Index i = 0; i < columns; ++i) x[i] = Strip<T>::load(from[i] + column);
   transpose_strips<T>(x);
-  POISSON3D_UNROLL for (Index j = 0; j < columns; ++j) put(column + j, 0, x[j]);
+  POISSON3D_UNROLL for (Index j = 0; j < columns; ++j) put(j, 0, x[j]);
 #else
   for (Index row = 0; row < entry_width<T>; row += Chunk<T>::lanes) {
     Chunk<T> x[columns];
@@ -120,7 +121,7 @@ HWY_INLINE void transpose_columns(const Rows& from, Index column, const Put& put
       }
 #endif
     }
-    POISSON3D_UNROLL for (Index j = 0; j < columns; ++j) put(column + j, row, x[j]);
+    POISSON3D_UNROLL for (Index j = 0; j < columns; ++j) put(j, row, x[j]);
   }
 #endif
 }
@@ -128,7 +129,8 @@ HWY_INLINE void transpose_columns(const Rows& from, Index column, const Put& put
 template <class T, class Rows, class Put>
 HWY_INLINE void transpose_square(const Rows& from, const Put& put) {
   POISSON3D_UNROLL for (Index column = 0; column < entry_width<T>; column += columns_at_once<T>) {
-    transpose_columns<T>(from, column, put);
+    transpose_columns<T>(from, column,
+                         [&put, column](Index j, Index row, const Chunk<T>& x) HWY_ATTR { put(column + j, row, x); });
   }
 }
 

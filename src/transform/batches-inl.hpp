@@ -7,6 +7,7 @@
 #endif
 
 #include <algorithm>
+#include <type_traits>
 #include <utility>
 
 #include "simd/transpose-inl.hpp"
@@ -26,14 +27,36 @@ HWY_INLINE void fetch_later_row(const StridedLines<T>& lines, Index point) {
 }
 
 template <class T>
-struct PutScaled {
+struct OrderedEntries {
   T* batch;
+
+  HWY_INLINE T* operator[](Index point) const { return batch + point * entry_width<std::remove_const_t<T>>; }
+  [[nodiscard]] HWY_INLINE OrderedEntries from(Index point) const { return {(*this)[point]}; }
+};
+
+template <class T>
+struct ListedEntries {
+  T* batch;
+  const std::int32_t* entries;
+
+  HWY_INLINE T* operator[](Index point) const { return batch + entries[point] * entry_width<std::remove_const_t<T>>; }
+  [[nodiscard]] HWY_INLINE ListedEntries from(Index point) const { return {batch, entries + point}; }
+};
+
+/// Calls visit(the entry of the batch for each point).
+template <class T, class Visit>
+HWY_INLINE void with_entries(T* batch, const std::int32_t* entries, const Visit& visit) {
+  entries == nullptr ? visit(OrderedEntries<T>{batch}) : visit(ListedEntries<T>{batch, entries});
+}
+
+template <class T, class Entries>
+struct PutScaled {
+  Entries batch;
   const T* point_scale;
   const T* line_scale;
 
   HWY_INLINE void operator()(Index row, Index lane, const Chunk<T>& x) const {
-    (x * Chunk<T>::load(line_scale + lane) * Vector<T>::all(point_scale[row]))
-        .store(batch + row * entry_width<T> + lane);
+    (x * Chunk<T>::load(line_scale + lane) * Vector<T>::all(point_scale[row])).store(batch[row] + lane);
   }
 };
 
@@ -47,8 +70,8 @@ struct ClampedRows {
   HWY_INLINE const T* operator[](Index row) const { return data + std::min(row, last) * stride; }
 };
 
-template <class T, class Rows>
-HWY_INLINE void gather_squares(Rows rows, Index length, const PutScaled<T>& put, Prefetches& ahead) {
+template <class T, class Rows, class Entries>
+HWY_INLINE void gather_squares(Rows rows, Index length, const PutScaled<T, Entries>& put, Prefetches& ahead) {
   constexpr Index width = entry_width<T>;
   const T* first = rows.data;
   Fetcher fetcher(ahead, width);
@@ -56,13 +79,13 @@ HWY_INLINE void gather_squares(Rows rows, Index length, const PutScaled<T>& put,
     const Index i = std::min(start, length - width);  // The last square overlaps the one before.
     fetcher.step();
     rows.data = first + i;
-    transpose_square<T>(rows, PutScaled<T>{put.batch + i * width, put.point_scale + i, put.line_scale});
+    transpose_square<T>(rows, PutScaled<T, Entries>{put.batch.from(i), put.point_scale + i, put.line_scale});
   }
 }
 
-template <class T>
-void gather(const StridedLines<const T>& given, const T* point_scale, const T* line_scale, T* batch,
-            Prefetches& ahead) {
+template <class T, class Entries>
+HWY_NOINLINE void gather_into(const StridedLines<const T>& given, const T* point_scale, const T* line_scale,
+                              Entries batch, Prefetches& ahead) {
   constexpr Index width = entry_width<T>;
   const StridedLines<const T> lines = given;
   HWY_ALIGN T scale[width];
@@ -70,7 +93,7 @@ void gather(const StridedLines<const T>& given, const T* point_scale, const T* l
     const auto wanted = hn::FirstN(Tag<T>(), std::max<Index>(0, lines.count - lane));
     hn::Store(hn::IfThenElseZero(wanted, hn::LoadU(Tag<T>(), line_scale + lane)), Tag<T>(), scale + lane);
   }
-  const PutScaled<T> put{batch, point_scale, scale};
+  const PutScaled<T, Entries> put{batch, point_scale, scale};
   const ClampedRows<T> rows{lines.data, lines.line_stride, lines.count - 1};
   if (lines.point_stride == 1 && lines.length >= width) {
     if (lines.count < width) return gather_squares(rows, lines.length, put, ahead);
@@ -84,9 +107,16 @@ void gather(const StridedLines<const T>& given, const T* point_scale, const T* l
       fetch_later_row(lines, i);
       for (Index lane = 0; lane < width; lane += Chunk<T>::lanes) put(i, lane, Chunk<T>::load(lines.data + at + lane));
     } else {
-      for (Index j = 0; j < width; ++j) batch[i * width + j] = rows[j][at] * scale[j] * point_scale[i];
+      for (Index j = 0; j < width; ++j) batch[i][j] = rows[j][at] * scale[j] * point_scale[i];
     }
   }
+}
+
+template <class T>
+void gather(const StridedLines<const T>& lines, const T* point_scale, const T* line_scale, T* batch,
+            Prefetches& ahead) {
+  with_entries(batch, lines.entries,
+               [&](auto entries) { gather_into(lines, point_scale, line_scale, entries, ahead); });
 }
 
 template <class T>
@@ -99,8 +129,8 @@ struct PutFirstRows {
   }
 };
 
-template <class T>
-void scatter(const T* batch, const StridedLines<T>& given, Prefetches& ahead) {
+template <class T, class Entries>
+HWY_NOINLINE void scatter_from(Entries batch, const StridedLines<T>& given, Prefetches& ahead) {
   constexpr Index width = entry_width<T>;
   const StridedLines<T> lines = given;
   if (lines.point_stride == 1 && lines.length >= width) {
@@ -108,7 +138,7 @@ void scatter(const T* batch, const StridedLines<T>& given, Prefetches& ahead) {
     for (Index start = 0; start < lines.length; start += width) {
       const Index i = std::min(start, lines.length - width);
       fetcher.step();
-      const EvenRows<const T> from{batch + i * width, width};
+      const Entries from = batch.from(i);
       const EvenRows<T> to{lines.data + i, lines.line_stride};
       lines.count == width ? transpose_square<T>(from, PutRows<T>{to})
                            : transpose_square<T>(from, PutFirstRows<T>{to, lines.count});
@@ -116,16 +146,21 @@ void scatter(const T* batch, const StridedLines<T>& given, Prefetches& ahead) {
     return;
   }
   Fetcher fetcher(ahead, 8);
-  for (Index i = 0; i < lines.length; ++i, batch += width) {
+  for (Index i = 0; i < lines.length; ++i) {
     T* to = lines.data + i * lines.point_stride;
     if (i % 8 == 0) fetcher.step();
     if (lines.count == width && lines.line_stride == 1) {
       fetch_later_row(lines, i);
-      for (Index lane = 0; lane < width; lane += Chunk<T>::lanes) Chunk<T>::load(batch + lane).store(to + lane);
+      for (Index lane = 0; lane < width; lane += Chunk<T>::lanes) Chunk<T>::load(batch[i] + lane).store(to + lane);
     } else {
-      for (Index j = 0; j < lines.count; ++j) to[j * lines.line_stride] = batch[j];
+      for (Index j = 0; j < lines.count; ++j) to[j * lines.line_stride] = batch[i][j];
     }
   }
+}
+
+template <class T>
+void scatter(const T* batch, const StridedLines<T>& lines, Prefetches& ahead) {
+  with_entries(batch, lines.entries, [&](auto entries) { scatter_from(entries, lines, ahead); });
 }
 
 /// The values before the first whole cache line.
@@ -148,8 +183,8 @@ HWY_INLINE void stream_line(const T* from, T* to, Index length) {
 
 /// A few lines at a time go through `work`, since the first-level cache has no room for a second batch. Long lines go
 /// in pieces, which stay in that cache from one group of lines to the next.
-template <class T>
-void stream(const T* batch, const StridedLines<T>& given, T* work, Prefetches& ahead) {
+template <class T, class Entries>
+HWY_NOINLINE void stream_from(Entries batch, const StridedLines<T>& given, T* work, Prefetches& ahead) {
   constexpr Index width = entry_width<T>;
   constexpr Index together = columns_at_once<T>;
   constexpr Index piece = 256;
@@ -162,8 +197,7 @@ void stream(const T* batch, const StridedLines<T>& given, T* work, Prefetches& a
     for (Index first = 0; first < lines.count; first += together) {
       for (Index i = 0; i < reach; i += width) {
         fetcher.step();
-        transpose_columns<T>(EvenRows<const T>{batch + (start + i) * width + first, width}, 0,
-                             PutRows<T>{{work + i, stride}});
+        transpose_columns<T>(batch.from(start + i), first, PutRows<T>{{work + i, stride}});
       }
       for (Index j = first; j < std::min(first + together, lines.count); ++j) {
         T* line = lines.data + j * lines.line_stride + start;
@@ -173,6 +207,11 @@ void stream(const T* batch, const StridedLines<T>& given, T* work, Prefetches& a
       }
     }
   }
+}
+
+template <class T>
+void stream(const T* batch, const StridedLines<T>& lines, T* work, Prefetches& ahead) {
+  with_entries(batch, lines.entries, [&](auto entries) { stream_from(entries, lines, work, ahead); });
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

@@ -5,6 +5,20 @@
 #include "support/entry.hpp"
 
 namespace poisson3d::detail {
+namespace {
+
+/// The row of each column, up to a multiple of `unit`, if the matrix with the axis's weights is a permutation.
+std::vector<std::int32_t> reordering(const SparseMatrix& matrix, const SecondDifference& axis, Index unit) {
+  if (matrix.rows != axis.size || std::ssize(matrix.elements) != axis.size) return {};
+  std::vector<std::int32_t> rows(ceil_div(axis.size, unit) * unit);
+  for (const auto& [row, column, value] : matrix.elements) {
+    if (value != 1.0 || axis.weight(column) != 1) return {};
+    rows[column] = static_cast<std::int32_t>(row);
+  }
+  return rows;
+}
+
+}  // namespace
 
 // With E the eigenvectors as rows, forward is diag(1 / squared norms) E diag(weights), and backward is E^T.
 template <class T>
@@ -24,8 +38,9 @@ FourierStage<T>::FourierStage(const SecondDifference& axis, const TransformKerne
 
   from_modes_ = {after.transposed(), kernels};
   to_points_ = {before.transposed(), kernels};
+  if (!axis.periodic) point_entries_ = reordering(before, axis, entry_width<T>);
   // The usual norm goes with the weights, which often leaves the last step nothing to do.
-  const double usual_norm = axis.periodic ? 1 : axis.steps() / 2;
+  const double usual_norm = axis.periodic || !point_entries_.empty() ? 1 : axis.steps() / 2;
   for (auto& element : before.elements) element.value *= axis.weight(element.column) / usual_norm;
   for (auto& element : after.elements) element.value *= usual_norm / axis.squared_norm(order_[element.row]);
   from_points_ = {before, kernels};

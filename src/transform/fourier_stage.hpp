@@ -25,6 +25,8 @@ class FourierStage {
   [[nodiscard]] Index work_entries() const { return fft_.length() + fft_.work_entries() + 1; }
   [[nodiscard]] bool periodic() const { return periodic_; }
 
+  /// If the step before fft() only reorders the points: the entry to which each goes, for StridedLines.
+  [[nodiscard]] const std::vector<std::int32_t>& point_entries() const { return point_entries_; }
   /// The last step, and its counterpart on the way back.
   [[nodiscard]] const SparseStage<T>& to_modes() const { return to_modes_; }
   [[nodiscard]] const SparseStage<T>& from_modes() const { return from_modes_; }
@@ -40,6 +42,7 @@ class FourierStage {
   bool periodic_;
   bool ends_in_place_;
   std::vector<Index> order_;
+  std::vector<std::int32_t> point_entries_;
   SparseStage<T> from_points_;
   SparseStage<T> to_points_;
   SparseStage<T> to_modes_;

@@ -22,6 +22,8 @@ struct StridedLines {
   Index count;
   Index point_stride;
   Index line_stride;
+  /// The entry of the batch for each point, up to a whole number of squares. If null, they are in the points' order.
+  const std::int32_t* entries = nullptr;
 };
 
 /// How two modes come out of two opposite frequencies F and G: mode n is real[n] (F + G) + imaginary[n] i (F - G).

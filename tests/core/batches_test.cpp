@@ -11,7 +11,7 @@ namespace {
 
 /// The stride is odd, so each line starts at another place in its cache line.
 template <class T>
-void expect_streamed_lines(Index length, Index count, const std::string& target) {
+void expect_streamed_lines(Index length, Index count, bool reversed, const std::string& target) {
   constexpr Index width = entry_width<T>;
   const Index size = ceil_div(length, width) * width * width;
   const Index stride = length + length % 2 + 1;
@@ -20,13 +20,16 @@ void expect_streamed_lines(Index length, Index count, const std::string& target)
   const Buffer<T> array(width * stride + 1);
   std::iota(batch.data(), batch.data() + size, T{1});
   std::fill_n(array.data(), width * stride + 1, T{-1});
+  std::vector<std::int32_t> entries(size / width);
+  std::iota(entries.rbegin(), entries.rend(), 0);
   Prefetches none;
   transform_kernels<T>(choose_simd_target(target))
-      .stream(batch.data(), {array.data() + 1, length, count, 1, stride}, work.data(), none);
+      .stream(batch.data(), {array.data() + 1, length, count, 1, stride, reversed ? entries.data() : nullptr},
+              work.data(), none);
   EXPECT_EQ(array.data()[0], -1);
   for (Index j = 0; j < width; ++j) {
     for (Index i = 0; i < stride; ++i) {
-      const Index expected = j < count && i < length ? i * width + j + 1 : -1;
+      const Index expected = j < count && i < length ? (reversed ? entries[i] : i) * width + j + 1 : -1;
       ASSERT_EQ(array.data()[1 + j * stride + i], static_cast<T>(expected))
           << "point " << i << " of " << length << " in line " << j << ", " << target;
     }
@@ -36,9 +39,11 @@ void expect_streamed_lines(Index length, Index count, const std::string& target)
 TEST(Batches, StreamingWritesEveryPointAndNoHalo) {
   for (const std::string& target : simd_targets()) {
     for (const Index length : {3, 128, 255, 256, 257, 261, 264, 265, 273, 512, 515, 777}) {
-      for (const Index missing : {0, 3}) {
-        expect_streamed_lines<double>(length, entry_width<double> - missing, target);
-        expect_streamed_lines<float>(length, entry_width<float> - missing, target);
+      for (const bool reversed : {false, true}) {
+        for (const Index missing : {0, 3}) {
+          expect_streamed_lines<double>(length, entry_width<double> - missing, reversed, target);
+          expect_streamed_lines<float>(length, entry_width<float> - missing, reversed, target);
+        }
       }
     }
   }

@@ -34,11 +34,11 @@ TEST(Lengths, EveryModeComesBackOnEveryTarget) {
 }
 
 TEST(Lengths, AFieldTooLargeForTheCachesComesBack) {
-  const Problem problem = cartesian(Axis::cells(300, 0, 1).periodic(), Axis::cells(140, 0, 1).periodic(),
-                                    Axis::cells(stretched(35)).neumann())
-                              .with_lambda(-30);
-  for (const Method method : {Method::fourier, Method::cyclic_reduction})
-    expect_noise_back<double>(problem, {.method = method, .threads = 2}, 1e-11);
+  for (const Axis& x : {Axis::cells(300, 0, 1).periodic(), Axis::cells(300, 0, 1).neumann()}) {
+    const Problem problem = cartesian(x, x, Axis::cells(stretched(17)).neumann()).with_lambda(-30);
+    for (const Method method : {Method::fourier, Method::cyclic_reduction})
+      expect_noise_back<double>(problem, {.method = method, .threads = 2}, 1e-11);
+  }
 }
 
 template <class T>

@@ -16,7 +16,10 @@ struct Batch {
   int across;
   Index length;
   Index count;
+  /// As in StridedLines.
+  const std::int32_t* entries = nullptr;
 
+  [[nodiscard]] Index entry_of(Index point) const { return entries == nullptr ? point : entries[point]; }
   [[nodiscard]] Box box() const {
     Box points{at, {at[0] + 1, at[1] + 1, at[2] + 1}};
     points.end[along] = at[along] + length;
@@ -27,7 +30,8 @@ struct Batch {
 
 template <class T>
 StridedLines<T> lines_of(const View<T>& view, const Batch& batch) {
-  return {&view[batch.at], batch.length, batch.count, view.strides[batch.along], view.strides[batch.across]};
+  return {&view[batch.at], batch.length, batch.count, view.strides[batch.along], view.strides[batch.across],
+          batch.entries};
 }
 
 /// An order in which batches cover a box.
@@ -39,6 +43,8 @@ struct BatchOrder {
   Index longest;
   /// So many batches in a row are neighbours in the third direction.
   Index block = 1;
+  /// Those of each Batch.
+  const std::int32_t* entries = nullptr;
 };
 
 /// Calls body(batch, where the next one starts, thread) for each batch.
@@ -62,8 +68,12 @@ void for_each_batch(const BatchOrder& order, int threads, const Body& body) {
     next[across] = item / pieces % groups * width;
     next[third] = item / pieces / groups * order.block;
     for (Index block_start = next[third]; item < end;) {
-      const Batch batch{next, along, across, std::min(order.longest, extents[along] - next[along]),
-                        std::min(width, extents[across] - next[across])};
+      const Batch batch{next,
+                        along,
+                        across,
+                        std::min(order.longest, extents[along] - next[along]),
+                        std::min(width, extents[across] - next[across]),
+                        order.entries};
       if (++next[third] == std::min(block_start + order.block, extents[third])) {
         const auto wraps = [&](int direction, Index step) {
           next[direction] = next[direction] + step < extents[direction] ? next[direction] + step : 0;

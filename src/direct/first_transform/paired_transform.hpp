@@ -45,13 +45,20 @@ class PairedTransform {
     }
   }
 
+  /// If not null, the batch holds its points in these entries, which spares it a pass.
+  [[nodiscard]] const std::int32_t* point_entries() const {
+    return stage_.point_entries().empty() ? nullptr : stage_.point_entries().data();
+  }
+
   void forward(T* batch, T* work, Prefetches& ahead) const {
-    stage_.forward(batch, batch, work, ahead, passes_);
+    point_entries() ? stage_.fft().apply(batch, batch, work, ahead, passes_)
+                    : stage_.forward(batch, batch, work, ahead, passes_);
     if (!forward_.in_batch.empty()) kernels_.untangle(forward_.in_batch, batch, batch);
   }
   void backward(T* batch, T* work, Prefetches& ahead) const {
     if (!backward_.in_batch.empty()) kernels_.tangle(backward_.in_batch, batch, batch);
-    stage_.backward(batch, batch, work, ahead, passes_);
+    point_entries() ? stage_.fft().apply_transposed(batch, batch, work, ahead, passes_)
+                    : stage_.backward(batch, batch, work, ahead, passes_);
   }
 
   [[nodiscard]] bool is_paired(Index tile) const { return passes_ != Passes::all || paired_tiles_[tile]; }

@@ -81,8 +81,8 @@ void RightSide<T>::load(const Batch& batch, T* out, Prefetches& ahead) const {
     const Index factor_step = batch.across == along_line ? 1 : 0;
     const Index count = part.extent(batch.across);
     for (; at[batch.along] < part.end[batch.along]; ++at[batch.along]) {
-      T* b =
-          out + (at[batch.along] - batch.at[batch.along]) * entry_width<T> + at[batch.across] - batch.at[batch.across];
+      T* b = out + batch.entry_of(at[batch.along] - batch.at[batch.along]) * entry_width<T> + at[batch.across] -
+             batch.at[batch.across];
       const T* g = &face.values[at];
       const double* factor = &face.factors[at[along_line]];
       for (Index j = 0; j < count; ++j) b[j] += static_cast<T>(factor_ * factor[j * factor_step] * g[j * value_step]);

@@ -152,7 +152,7 @@ BatchOrder SliceTransform<T>::in_whole_lines(const View<const T>& points) const 
   if (workspace_.layout.reproducible) across = workspace_.layout.across;
   // Otherwise a batch's entries would be lone cache lines in their tiles.
   const Index block = across == adjacent_in_tiles ? 1 : 4;
-  return {extents, along_modes, across, extents[along_modes], block};
+  return {extents, along_modes, across, extents[along_modes], block, paired_ ? paired_->point_entries() : nullptr};
 }
 
 template <class T>
