@@ -24,12 +24,15 @@ Storage::Storage(const Box& part, const std::array<int, 3>& directions, Index po
   strides[order[0]] = width;
   strides[order[1]] = padding == Padding::both ? odd_entries(row) : row;
   const Index rows = strides[order[1]] * (box.extent(order[1]) + spare_rows);
-  strides[order[2]] = padding == Padding::none ? rows : odd_entries(rows);
-  // A batch takes a run of `entry` entries from each tile, along a row or across the rows. With the tiles an odd
-  // number of runs apart, neither kind of run falls in the cache sets of another tile's.
   const Index run = entry * entry;
-  if (padding != Padding::none && width == entry && rows >= least_runs_in_spread_tile * run) {
+  if (padding == Padding::none) {
+    strides[order[2]] = rows;
+  } else if (width == entry && rows >= least_runs_in_spread_tile * run) {
+    // A batch takes a run of `entry` entries from each tile, along a row or across the rows. With the tiles an odd
+    // number of runs apart, neither kind of run falls in the cache sets of another tile's.
     strides[order[2]] = (ceil_div(rows, run) | 1) * run;
+  } else {
+    strides[order[2]] = odd_entries(rows);
   }
   size = strides[order[2]] * box.extent(order[2]);
 }

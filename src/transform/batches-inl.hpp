@@ -7,7 +7,6 @@
 #endif
 
 #include <algorithm>
-#include <type_traits>
 #include <utility>
 
 #include "simd/transpose-inl.hpp"
@@ -23,14 +22,14 @@ HWY_INLINE void fetch_later_row(const StridedLines<T>& lines, Index point) {
   constexpr Index rows_ahead = 16;
   const T* row = lines.data + std::min(point + rows_ahead, lines.length - 1) * lines.point_stride;
   __builtin_prefetch(row);
-  __builtin_prefetch(row + entry_bytes / sizeof(T) - 1);
+  __builtin_prefetch(row + entry_width<T> - 1);
 }
 
 template <class T>
 struct OrderedEntries {
   T* batch;
 
-  HWY_INLINE T* operator[](Index point) const { return batch + point * entry_width<std::remove_const_t<T>>; }
+  HWY_INLINE T* operator[](Index point) const { return batch + point * entry_width<T>; }
   [[nodiscard]] HWY_INLINE OrderedEntries from(Index point) const { return {(*this)[point]}; }
 };
 
@@ -39,7 +38,7 @@ struct ListedEntries {
   T* batch;
   const std::int32_t* entries;
 
-  HWY_INLINE T* operator[](Index point) const { return batch + entries[point] * entry_width<std::remove_const_t<T>>; }
+  HWY_INLINE T* operator[](Index point) const { return batch + entries[point] * entry_width<T>; }
   [[nodiscard]] HWY_INLINE ListedEntries from(Index point) const { return {batch, entries + point}; }
 };
 
