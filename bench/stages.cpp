@@ -44,8 +44,6 @@ void transposes(benchmark::State& state) {
   const Buffer<double> field = random_entries(n);
   const Buffer<double> batch = random_entries(n);
   const Buffer<double> stored = random_entries(n);
-  const Buffer<double> ones(n);
-  std::fill_n(ones.data(), n, 1.0);
   std::vector<TileAddress<double>> tiles;
   for (Index tile = 0; tile < n / width; ++tile) tiles.push_back({stored.data() + tile * width * width, {width, 0}});
   std::vector<std::int32_t> rows(n);
@@ -53,7 +51,7 @@ void transposes(benchmark::State& state) {
   const TileRun<double> run{tiles, rows.data(), {0, 0}, 0, width, false};
   for ([[maybe_unused]] const auto& iteration : state) {
     Prefetches none;
-    kernels.gather({field.data(), n, width, 1, n}, ones.data(), ones.data(), batch.data(), none);
+    kernels.gather({field.data(), n, width, 1, n}, nullptr, entry_of_ones<double>.data(), batch.data(), none);
     kernels.to_tiles(batch.data(), run, none);
     kernels.from_tiles(run, batch.data(), none);
     kernels.scatter(batch.data(), {field.data(), n, width, 1, n}, none);

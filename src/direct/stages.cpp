@@ -91,7 +91,7 @@ Verdict Stages<T>::forward(const View<const T>& rhs, const BoundaryData<T>& face
 template <class T>
 std::optional<Magnitude> Stages<T>::transform_and_sum(const View<const T>& rhs, const BoundaryData<T>& faces,
                                                       bool refused, Stopwatch& watch) {
-  right_side.bind(rhs, faces, factor_);
+  right_side.bind(rhs, faces, factor_ * first_transform.gain());
   const Magnitude mine = first_transform.forward(right_side, watch);
   constant_mode.start_mean_line(domain, faces, factor_, mean_line_sums());
   const std::span<double> counts = std::span(sums_).last(magnitudes + 1);

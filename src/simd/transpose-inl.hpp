@@ -44,6 +44,24 @@ HWY_INLINE hn::Vec<Tag<T>> alternate_blocks(hn::Vec<Tag<T>> low, hn::Vec<Tag<T>>
 }
 #endif
 
+/// Transposes the squares of 128-bit blocks in the Strip::lanes rows that start at x.
+template <class T>
+HWY_INLINE void transpose_blocks([[maybe_unused]] Strip<T>* x) {
+#if HWY_TARGET != HWY_SCALAR
+  constexpr Index lanes = vector_lanes<T>;
+  constexpr Index block = block_lanes<T>;
+  POISSON3D_UNROLL for (Index round = block; round < lanes; round *= 2) {
+    hn::Vec<Tag<T>> shuffled[lanes];
+    POISSON3D_UNROLL for (Index j = 0; j < lanes / 2; ++j) {
+      const Index row = j / block * 2 * block + j % block;
+      shuffled[j] = alternate_blocks<T, 0>(x[row].v[0], x[row + block].v[0]);
+      shuffled[j + lanes / 2] = alternate_blocks<T, 1>(x[row].v[0], x[row + block].v[0]);
+    }
+    POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j) x[j].v[0] = shuffled[j];
+  }
+#endif
+}
+
 /// Transposes the square of Strip::lanes rows that starts at x, in the registers.
 template <class T>
 HWY_INLINE void transpose_strips(Strip<T>* x) {
@@ -53,8 +71,8 @@ HWY_INLINE void transpose_strips(Strip<T>* x) {
   constexpr Index lanes = vector_lanes<T>;
   constexpr Index block = block_lanes<T>;
   const Tag<T> tag;
-  hn::Vec<Tag<T>> shuffled[lanes];
   POISSON3D_UNROLL for (Index round = 1; round < block; round *= 2) {
+    hn::Vec<Tag<T>> shuffled[lanes];
     POISSON3D_UNROLL for (Index pair = 0; pair < lanes / 2; ++pair) {
       const Index row = pair / (block / 2) * block + pair % (block / 2);
       shuffled[2 * pair] = hn::InterleaveLower(tag, x[row].v[0], x[row + block / 2].v[0]);
@@ -62,15 +80,26 @@ HWY_INLINE void transpose_strips(Strip<T>* x) {
     }
     POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j) x[j].v[0] = shuffled[j];
   }
-  POISSON3D_UNROLL for (Index round = block; round < lanes; round *= 2) {
-    POISSON3D_UNROLL for (Index j = 0; j < lanes / 2; ++j) {
-      const Index row = j / block * 2 * block + j % block;
-      shuffled[j] = alternate_blocks<T, 0>(x[row].v[0], x[row + block].v[0]);
-      shuffled[j + lanes / 2] = alternate_blocks<T, 1>(x[row].v[0], x[row + block].v[0]);
+  transpose_blocks<T>(x);
+#endif
+}
+
+/// Transposes the square of complex numbers in the even rows of those Strip::lanes, and that in the odd rows.
+template <class T>
+HWY_INLINE void transpose_complex(Strip<T>* x) {
+#if HWY_TARGET != HWY_SCALAR
+  if constexpr (block_lanes<T> == 4) {
+    const hn::Repartition<double, Tag<T>> numbers;
+    POISSON3D_UNROLL for (Index n = 0; n < vector_lanes<T> / 2; ++n) {
+      const Index row = n / 2 * 4 + n % 2;
+      const auto one = hn::BitCast(numbers, x[row].v[0]);
+      const auto other = hn::BitCast(numbers, x[row + 2].v[0]);
+      x[row].v[0] = hn::BitCast(Tag<T>(), hn::InterleaveLower(numbers, one, other));
+      x[row + 2].v[0] = hn::BitCast(Tag<T>(), hn::InterleaveUpper(numbers, one, other));
     }
-    POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j) x[j].v[0] = shuffled[j];
   }
 #endif
+  transpose_blocks<T>(x);
 }
 
 /// A vector whose block b comes from from[row + b * block_lanes] + column.

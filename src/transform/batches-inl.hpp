@@ -48,14 +48,37 @@ HWY_INLINE void with_entries(T* batch, const std::int32_t* entries, const Visit&
   entries == nullptr ? visit(OrderedEntries<T>{batch}) : visit(ListedEntries<T>{batch, entries});
 }
 
-template <class T, class Entries>
+/// A uniform axis has no scale of its own, and saves half the products.
+struct Unscaled {
+  [[nodiscard]] HWY_INLINE Unscaled from(Index /*point*/) const { return {}; }
+  template <class Values>
+  [[nodiscard]] HWY_INLINE Values times(const Values& x, Index /*point*/) const {
+    return x;
+  }
+};
+
+template <class T>
+struct PointScale {
+  const T* factors;
+
+  [[nodiscard]] HWY_INLINE PointScale from(Index point) const { return {factors + point}; }
+  [[nodiscard]] HWY_INLINE Chunk<T> times(const Chunk<T>& x, Index point) const {
+    return x * Vector<T>::all(factors[point]);
+  }
+  [[nodiscard]] HWY_INLINE T times(T x, Index point) const { return x * factors[point]; }
+};
+
+template <class T, class Entries, class Scale>
 struct PutScaled {
   Entries batch;
-  const T* point_scale;
+  Scale point_scale;
   const T* line_scale;
 
+  [[nodiscard]] HWY_INLINE PutScaled from(Index point) const {
+    return {batch.from(point), point_scale.from(point), line_scale};
+  }
   HWY_INLINE void operator()(Index row, Index lane, const Chunk<T>& x) const {
-    (x * Chunk<T>::load(line_scale + lane) * Vector<T>::all(point_scale[row])).store(batch[row] + lane);
+    point_scale.times(x * Chunk<T>::load(line_scale + lane), row).store(batch[row] + lane);
   }
 };
 
@@ -69,8 +92,8 @@ struct ClampedRows {
   HWY_INLINE const T* operator[](Index row) const { return data + std::min(row, last) * stride; }
 };
 
-template <class T, class Rows, class Entries>
-HWY_INLINE void gather_squares(Rows rows, Index length, const PutScaled<T, Entries>& put, Prefetches& ahead) {
+template <class T, class Rows, class Put>
+HWY_INLINE void gather_squares(Rows rows, Index length, const Put& put, Prefetches& ahead) {
   constexpr Index width = entry_width<T>;
   const T* first = rows.data;
   Fetcher fetcher(ahead, width);
@@ -78,12 +101,12 @@ HWY_INLINE void gather_squares(Rows rows, Index length, const PutScaled<T, Entri
     const Index i = std::min(start, length - width);  // The last square overlaps the one before.
     fetcher.step();
     rows.data = first + i;
-    transpose_square<T>(rows, PutScaled<T, Entries>{put.batch.from(i), put.point_scale + i, put.line_scale});
+    transpose_square<T>(rows, put.from(i));
   }
 }
 
-template <class T, class Entries>
-HWY_NOINLINE void gather_into(const StridedLines<const T>& given, const T* point_scale, const T* line_scale,
+template <class T, class Entries, class Scale>
+HWY_NOINLINE void gather_into(const StridedLines<const T>& given, Scale point_scale, const T* line_scale,
                               Entries batch, Prefetches& ahead) {
   constexpr Index width = entry_width<T>;
   const StridedLines<const T> lines = given;
@@ -92,11 +115,11 @@ HWY_NOINLINE void gather_into(const StridedLines<const T>& given, const T* point
     const auto wanted = hn::FirstN(Tag<T>(), std::max<Index>(0, lines.count - lane));
     hn::Store(hn::IfThenElseZero(wanted, hn::LoadU(Tag<T>(), line_scale + lane)), Tag<T>(), scale + lane);
   }
-  const PutScaled<T, Entries> put{batch, point_scale, scale};
+  const PutScaled<T, Entries, Scale> put{batch, point_scale, scale};
   const ClampedRows<T> rows{lines.data, lines.line_stride, lines.count - 1};
   if (lines.point_stride == 1 && lines.length >= width) {
-    if (lines.count < width) return gather_squares(rows, lines.length, put, ahead);
-    return gather_squares(EvenRows<const T>{lines.data, lines.line_stride}, lines.length, put, ahead);
+    if (lines.count < width) return gather_squares<T>(rows, lines.length, put, ahead);
+    return gather_squares<T>(EvenRows<const T>{lines.data, lines.line_stride}, lines.length, put, ahead);
   }
   Fetcher fetcher(ahead, 8);
   for (Index i = 0; i < lines.length; ++i) {
@@ -106,7 +129,7 @@ HWY_NOINLINE void gather_into(const StridedLines<const T>& given, const T* point
       fetch_later_row(lines, i);
       for (Index lane = 0; lane < width; lane += Chunk<T>::lanes) put(i, lane, Chunk<T>::load(lines.data + at + lane));
     } else {
-      for (Index j = 0; j < width; ++j) batch[i][j] = rows[j][at] * scale[j] * point_scale[i];
+      for (Index j = 0; j < width; ++j) batch[i][j] = point_scale.times(rows[j][at] * scale[j], i);
     }
   }
 }
@@ -114,8 +137,10 @@ HWY_NOINLINE void gather_into(const StridedLines<const T>& given, const T* point
 template <class T>
 void gather(const StridedLines<const T>& lines, const T* point_scale, const T* line_scale, T* batch,
             Prefetches& ahead) {
-  with_entries(batch, lines.entries,
-               [&](auto entries) { gather_into(lines, point_scale, line_scale, entries, ahead); });
+  with_entries(batch, lines.entries, [&](auto entries) {
+    point_scale == nullptr ? gather_into(lines, Unscaled{}, line_scale, entries, ahead)
+                           : gather_into(lines, PointScale<T>{point_scale}, line_scale, entries, ahead);
+  });
 }
 
 template <class T>

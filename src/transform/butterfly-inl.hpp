@@ -26,9 +26,10 @@ struct LoadedTwiddle {
   }
 };
 
+/// The swap runs beside the first product, which shortens the chain of dependence.
 template <class T, int N>
 HWY_INLINE Pack<T, N> times(const Pack<T, N>& x, const LoadedTwiddle<T>& factor) {
-  return multiply_add(x, factor.real, swap_parts(x) * factor.imaginary);
+  return multiply_add(swap_parts(x), factor.imaginary, x * factor.real);
 }
 
 template <class T>
@@ -43,7 +44,7 @@ HWY_INLINE Pack<T, N> times(const Pack<T, N>& x, const Twiddle<T>& factor) {
 
 template <class T>
 HWY_INLINE Strip<T> times(const Strip<T>& x, const SpreadTwiddle<T>& factor) {
-  return multiply_add(x, Strip<T>::load(factor.real.data()), swap_parts(x) * Strip<T>::load(factor.imaginary.data()));
+  return multiply_add(swap_parts(x), Strip<T>::load(factor.imaginary.data()), x * Strip<T>::load(factor.real.data()));
 }
 
 /// The outputs even -+ i sine odd of two opposite frequencies.

@@ -102,9 +102,8 @@ struct TileRun {
   /// Partners are lanes j and j + entry_width / 2, and otherwise neighbours.
   bool pairs_in_halves = false;
   /// How each pair of lanes of each tile comes out of its frequencies F and G. Null stands for a cosine and a sine,
-  /// which are gain (F + G) and gain i (F - G); on the way back, those modes m and n become m + i n and m - i n.
+  /// which are F + G and i (F - G); on the way back, those modes m and n become m + i n and m - i n.
   const Untangling<T>* untanglings = nullptr;
-  T gain = 1;
   /// If not null, the batch lacks its last pass, and these give the pairs of every tile in turn, in place of `rows`.
   const Tail<T>* tails = nullptr;
 };
@@ -163,10 +162,19 @@ struct Filter {
   T* total;
 };
 
+/// The `line_scale` of a gather that only copies.
+template <class T>
+constexpr auto entry_of_ones = [] {
+  std::array<T, entry_width<T>> ones{};
+  ones.fill(1);
+  return ones;
+}();
+
 template <class T>
 struct TransformKernels {
   void (*multiply)(const Product<T>& product);
-  /// batch[i][j] = point_scale[i] line_scale[j] lines(i, j), and 0 in the lanes past the last line.
+  /// batch[i][j] = point_scale[i] line_scale[j] lines(i, j), and 0 in the lanes past the last line. A null
+  /// `point_scale` stands for ones.
   void (*gather)(const StridedLines<const T>& lines, const T* point_scale, const T* line_scale, T* batch,
                  Prefetches& ahead);
   void (*scatter)(const T* batch, const StridedLines<T>& lines, Prefetches& ahead);

@@ -16,9 +16,66 @@ namespace poisson3d::detail::HWY_NAMESPACE {
 /// What a TileRun's pairs are: a cosine and a sine, as neighbours or in halves, or neighbours with an Untangling.
 enum class Partners { neighbours, halves, untangled };
 
-/// Between a batch and one strip of a tile's modes, which stand in `x` as pairs of neighbours.
+/// Between one strip of a batch and those lines' entries in a tile. In `x`, line j's entry is x[j], x[j + lanes] and
+/// so on, a strip at a time.
 template <class T, Partners Kind, bool Tailed>
-struct TileModes {
+class TileModes {
+ public:
+  static HWY_INLINE void load(const TileRun<T>& run, Index tile, const T* strip, Strip<T>* x) {
+    Strip<T> modes[width];
+    POISSON3D_UNROLL for (Index n = 0; n < (Tailed ? tails : width); ++n) {
+      if constexpr (Tailed) {
+        load_any_tail(run.tails[tile * tails + n], strip, modes + n * Tail<T>::entries);
+      } else {
+        modes[n] = Strip<T>::load(strip + run.rows[tile * width + lane_of(n)] * width);
+      }
+    }
+    const bool paired = Tailed || run.tiles[tile].paired;
+    if (Kind == Partners::neighbours && paired) {
+      POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) separate_lines(modes[n], modes[n + 1], x[n], x[n + 1]);
+      POISSON3D_UNROLL for (Index row = 0; row < width; row += Strip<T>::lanes) transpose_complex<T>(x + row);
+      return;
+    }
+    POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) {
+      if (Kind == Partners::untangled && paired) {
+        untangle_pair(run.untanglings[tile * (width / 2) + n / 2], modes[n], modes[n + 1]);
+      } else if (paired) {
+        const Strip<T> difference = modes[n] - modes[n + 1];
+        modes[n] = modes[n] + modes[n + 1];
+        modes[n + 1] = swap_parts(difference) * imaginary(T{1});
+      }
+    }
+    POISSON3D_UNROLL for (Index n = 0; n < width; ++n) x[lane_of(n)] = modes[n];
+    POISSON3D_UNROLL for (Index row = 0; row < width; row += Strip<T>::lanes) transpose_strips<T>(x + row);
+  }
+
+  static HWY_INLINE void store(const TileRun<T>& run, Index tile, Strip<T>* x, T* strip) {
+    Strip<T> modes[width];
+    const bool paired = Tailed || run.tiles[tile].paired;
+    if (Kind == Partners::neighbours && paired) {
+      POISSON3D_UNROLL for (Index row = 0; row < width; row += Strip<T>::lanes) transpose_complex<T>(x + row);
+      POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) join_lines(x[n], x[n + 1], modes[n], modes[n + 1]);
+    } else {
+      POISSON3D_UNROLL for (Index row = 0; row < width; row += Strip<T>::lanes) transpose_strips<T>(x + row);
+      POISSON3D_UNROLL for (Index n = 0; n < width; ++n) modes[n] = x[lane_of(n)];
+      POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) {
+        if (Kind == Partners::untangled && paired) {
+          tangle_pair(run.untanglings[tile * (width / 2) + n / 2], modes[n], modes[n + 1]);
+        } else if (paired) {
+          opposites<T>(Strip<T>(modes[n]), modes[n + 1], -1, modes[n], modes[n + 1]);
+        }
+      }
+    }
+    POISSON3D_UNROLL for (Index n = 0; n < (Tailed ? tails : width); ++n) {
+      if constexpr (Tailed) {
+        store_any_tail(run.tails[tile * tails + n], modes + n * Tail<T>::entries, strip);
+      } else {
+        modes[n].store(strip + run.rows[tile * width + lane_of(n)] * width);
+      }
+    }
+  }
+
+ private:
   static constexpr Index width = entry_width<T>;
   static constexpr Index tails = width / Tail<T>::entries;
 
@@ -26,43 +83,18 @@ struct TileModes {
     return Kind == Partners::halves ? mode % 2 * (width / 2) + mode / 2 : mode;
   }
 
-  static HWY_INLINE void load(const TileRun<T>& run, Index tile, const T* strip, Strip<T>* x) {
-    POISSON3D_UNROLL for (Index n = 0; n < (Tailed ? tails : width); ++n) {
-      if constexpr (Tailed) {
-        load_any_tail(run.tails[tile * tails + n], strip, x + n * Tail<T>::entries);
-      } else {
-        x[n] = Strip<T>::load(strip + run.rows[tile * width + lane_of(n)] * width);
-      }
-    }
-    if (!Tailed && !run.tiles[tile].paired) return;
-    POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) {
-      if constexpr (Kind == Partners::untangled) {
-        untangle_pair(run.untanglings[tile * (width / 2) + n / 2], x[n], x[n + 1]);
-      } else {
-        const Strip<T> difference = x[n] - x[n + 1];
-        x[n] = (x[n] + x[n + 1]) * Vector<T>::all(run.gain);
-        x[n + 1] = swap_parts(difference) * imaginary(run.gain);
-      }
-    }
+  /// The cosine F + G and the sine i (F - G) as one complex number, for each of the two lines that shared a transform.
+  /// That is half of a transposition for nothing.
+  static HWY_INLINE void separate_lines(const Strip<T>& f, const Strip<T>& g, Strip<T>& even, Strip<T>& odd) {
+    even = subtract_product(f, imaginary(T{1}), g);
+    odd = swap_parts(multiply_add(g, imaginary(T{1}), f));
   }
 
-  static HWY_INLINE void store(const TileRun<T>& run, Index tile, Strip<T>* x, T* strip) {
-    if (Tailed || run.tiles[tile].paired) {
-      POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) {
-        if constexpr (Kind == Partners::untangled) {
-          tangle_pair(run.untanglings[tile * (width / 2) + n / 2], x[n], x[n + 1]);
-        } else {
-          opposites<T>(Strip<T>(x[n]), x[n + 1], -1, x[n], x[n + 1]);
-        }
-      }
-    }
-    POISSON3D_UNROLL for (Index n = 0; n < (Tailed ? tails : width); ++n) {
-      if constexpr (Tailed) {
-        store_any_tail(run.tails[tile * tails + n], x + n * Tail<T>::entries, strip);
-      } else {
-        x[n].store(strip + run.rows[tile * width + lane_of(n)] * width);
-      }
-    }
+  /// The other way: cosine + i sine, and cosine - i sine.
+  static HWY_INLINE void join_lines(const Strip<T>& even, const Strip<T>& odd, Strip<T>& f, Strip<T>& g) {
+    const Strip<T> swapped = swap_parts(odd);
+    f = multiply_add(swapped, imaginary(T{1}), even);
+    g = subtract_product(even, imaginary(T{1}), swapped);
   }
 };
 
@@ -77,11 +109,8 @@ HWY_NOINLINE void to_tiles_with(const T* batch, const TileRun<T>& given, Prefetc
     T* to = run.tiles[tile].entry(run.at);
     const Index stride = run.tiles[tile].strides[run.along];
     for (Index lane = 0; lane < width && lane < run.count; lane += lanes) {
-      Strip<T> modes[width];
-      Modes::load(run, tile, batch + lane, modes);
       Strip<T> x[width];
-      POISSON3D_UNROLL for (Index n = 0; n < width; ++n) x[Modes::lane_of(n)] = modes[n];
-      POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) transpose_strips<T>(x + row);
+      Modes::load(run, tile, batch + lane, x);
       if (run.stream && lane + lanes <= run.count) {
         POISSON3D_UNROLL for (Index j = 0; j < lanes; ++j, to += stride) {
           POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) x[row + j].stream(to + row);
@@ -118,10 +147,7 @@ HWY_NOINLINE void from_tiles_with(const TileRun<T>& given, T* batch, Prefetches&
         const T* from = HWY_LIKELY(lane + j < run.count) ? start + (lane + j) * stride : zeros;
         POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) x[row + j] = Strip<T>::load(from + row);
       }
-      POISSON3D_UNROLL for (Index row = 0; row < width; row += lanes) transpose_strips<T>(x + row);
-      Strip<T> modes[width];
-      POISSON3D_UNROLL for (Index n = 0; n < width; ++n) modes[n] = x[Modes::lane_of(n)];
-      Modes::store(run, tile, modes, batch + lane);
+      Modes::store(run, tile, x, batch + lane);
     }
   }
 }

@@ -18,14 +18,12 @@ class CoarseLines {
         first_(fine.periodic || fine.ends[0].odd ? spacing_ - 1 : 0),
         count_(ceil_div(fine.size - first_, spacing_)),
         line_values_(workspace.layout.sizes[along_line] * workspace.layout.width),
-        threads_(runner.threads_in_tile()),
-        ones_(std::max(count_, entry_width<T>)) {
+        threads_(runner.threads_in_tile()) {
     SecondDifference coarse = fine;
     coarse.size = count_;
     transform_ = plan_fast_transform(coarse, kernels_, toolkit.transform_options);
     executor_ = runner.executor_for(coarse_schedule(coarse, transform_->order(), first_, spacing_));
     scratch_ = Scratch<T>((count_ + transform_->work_entries()) * entry_width<T>, workspace.threads);
-    std::fill_n(ones_.data(), std::max(count_, entry_width<T>), T{1});
     fetches_ = PrefetchPattern(count_);
     fetches_.clear(2 * count_, spacing_ * workspace.share.strides[along_reduction] * static_cast<Index>(sizeof(T)));
     fetches_.add(0, count_);
@@ -57,7 +55,7 @@ class CoarseLines {
       T* start = tile.data + first_ * tile.line_stride + item * width;
       const Index lanes = std::min(width, line_values_ - item * width);
       Prefetches ahead = fetches_.at(start + width);
-      kernels_.gather({start, count_, lanes, stride, 1}, ones_.data(), ones_.data(), batch, ahead);
+      kernels_.gather({start, count_, lanes, stride, 1}, nullptr, entry_of_ones<T>.data(), batch, ahead);
       ((*transform_).*way)(batch, batch, batch + count_ * width, ahead);
       kernels_.scatter(batch, {start, count_, lanes, stride, 1}, ahead);
     });
@@ -69,7 +67,6 @@ class CoarseLines {
   Index count_;
   Index line_values_;
   int threads_;
-  Buffer<T> ones_;
   std::unique_ptr<const Transform<T>> transform_;
   std::unique_ptr<Executor<T>> executor_;
   Scratch<T> scratch_;

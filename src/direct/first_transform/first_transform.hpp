@@ -23,6 +23,8 @@ class FirstTransform {
   /// The Magnitude of all of the rank's right side, which must be finite, and bound with the magnification.
   Magnitude measure(const RightSide<T>& source);
 
+  /// The right side of `forward` must be bound with this factor, which its scaling applies at no cost.
+  [[nodiscard]] double gain() const { return slices_.gain(); }
   [[nodiscard]] Index bytes() const { return slices_.bytes(); }
 
  private:

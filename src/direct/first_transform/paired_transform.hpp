@@ -10,7 +10,7 @@ namespace poisson3d::detail {
 
 /// A transform that leaves the untangling of opposite frequencies to the tile kernels, where it costs almost nothing.
 /// It untangles only those that do not fill a tile in pairs. The modes are those of the Transform, though a periodic
-/// axis's are so only up to a factor, which is 1 for the constant mode.
+/// axis's are so only up to a factor, which is 1 for the constant mode if the points come multiplied by gain().
 template <class T>
 class PairedTransform {
  public:
@@ -18,7 +18,6 @@ class PairedTransform {
   PairedTransform(const FourierStage<T>& stage, const ModeLanes& lanes, const TransformKernels<T>& kernels)
       : stage_(stage),
         kernels_(kernels),
-        gain_(1 / static_cast<T>(2 * stage.length())),
         passes_(lanes.in_tails() ? Passes::before_tails : Passes::all) {
     if (lanes.in_tails()) {
       forward_.in_tiles = stage.tails().to_modes;
@@ -61,12 +60,12 @@ class PairedTransform {
                     : stage_.backward(batch, batch, work, ahead, passes_);
   }
 
+  [[nodiscard]] double gain() const { return stage_.periodic() ? 0.5 / static_cast<double>(stage_.length()) : 1; }
   [[nodiscard]] bool is_paired(Index tile) const { return passes_ != Passes::all || paired_tiles_[tile]; }
   [[nodiscard]] Index fetching_passes() const { return stage_.fft().fetching_passes(passes_); }
 
   /// For a TileRun.
   [[nodiscard]] const Tail<T>* tails() const { return passes_ == Passes::all ? nullptr : stage_.tails().passes.data(); }
-  [[nodiscard]] T gain() const { return gain_; }
   [[nodiscard]] const Untangling<T>* untanglings(bool backward) const {
     return stage_.periodic() ? nullptr : (backward ? backward_ : forward_).in_tiles.data();
   }
@@ -80,15 +79,15 @@ class PairedTransform {
   void add_pair(Index n) {
     Pair<T>& there = forward_.in_batch.emplace_back(stage_.to_modes().pairs()[n]);
     Pair<T>& back = backward_.in_batch.emplace_back(stage_.from_modes().pairs()[n]);
-    if (!stage_.periodic() || there.to[0] == there.to[1]) return;
+    if (!stage_.periodic()) return;
     // As the tile kernels do it, since the ranks decide which tiles have pairs.
-    there.factors = {{gain_, 0}, {0, gain_}};
-    back.factors = {{1, 0}, {0, 1}};
+    const bool lone = there.to[0] == there.to[1];
+    there.factors = lone ? Untangling<T>{{1, 1}, {0, 0}} : Untangling<T>{{1, 0}, {0, 1}};
+    if (!lone) back.factors = there.factors;
   }
 
   const FourierStage<T>& stage_;
   TransformKernels<T> kernels_;
-  T gain_;
   Passes passes_;
   std::vector<bool> paired_tiles_;
   Way forward_;

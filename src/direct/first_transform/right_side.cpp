@@ -1,5 +1,6 @@
 #include "direct/first_transform/right_side.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <type_traits>
@@ -24,6 +25,7 @@ RightSide<T>::RightSide(const Discretisation& equations, const System& system, c
     gain_ /= share;
     for (Index i = owned.begin[d]; i < owned.end[d]; ++i)
       scale_[d].push_back(static_cast<T>(share * system.scale[d][i]));
+    unscaled_[d] = std::ranges::all_of(scale_[d], [](T factor) { return factor == 1; });
     scale_[d].resize(scale_[d].size() + entry_width<T>);  // for the lanes past the last line
     for (int side = 0; side < 2; ++side) add_face(equations, system, owned, d, side);
   }
@@ -69,8 +71,8 @@ void RightSide<T>::load(const Batch& batch, T* out, Prefetches& ahead) const {
   const T* across = scale_[batch.across].data() + batch.at[batch.across];
   alignas(entry_bytes) std::array<T, entry_width<T>> line_scale;
   for (Index j = 0; j < entry_width<T>; ++j) line_scale[j] = static_cast<T>(common * across[j]);
-  kernels_.gather(lines_of(rhs_, batch), scale_[batch.along].data() + batch.at[batch.along], line_scale.data(), out,
-                  ahead);
+  const T* point_scale = unscaled_[batch.along] ? nullptr : scale_[batch.along].data() + batch.at[batch.along];
+  kernels_.gather(lines_of(rhs_, batch), point_scale, line_scale.data(), out, ahead);
 
   for (const Face& face : faces_) {
     if (face.values.data == nullptr) continue;

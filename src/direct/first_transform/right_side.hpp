@@ -57,6 +57,8 @@ class RightSide {
   TransformKernels<T> kernels_;
   double gain_;
   std::array<std::vector<T>, 3> scale_;
+  /// Whether a direction's scale is all ones.
+  std::array<bool, 3> unscaled_{};
   std::vector<Face> faces_;
   View<const T> rhs_;
   double factor_ = 1;

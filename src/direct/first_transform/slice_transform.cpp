@@ -40,8 +40,6 @@ SliceTransform<T>::SliceTransform(const Workspace<T>& workspace, std::shared_ptr
   batch_size_ = (entries + entry_width<T>)*entry_width<T>;
   scratch_ =
       Scratch<T>(batch_size_ + std::max(batch_size_, transform_->work_entries() * entry_width<T>), workspace.threads);
-  ones_ = Buffer<T>(entries);
-  std::fill_n(ones_.data(), entries, T{1});
   if (!workspace.stays_cached()) {
     point_fetches_ = PrefetchPattern(entries + entry_width<T>);
     tile_fetches_ = PrefetchPattern(std::max(layout.tile_count() * layout.width, entries + entry_width<T>));
@@ -135,7 +133,7 @@ void SliceTransform<T>::copy(const Points<T>& from, const View<T>* to, Magnitude
 template <class T>
 void SliceTransform<T>::load(const Points<T>& points, const Batch& batch, T* out, Prefetches& ahead) const {
   if (points.right_side == nullptr) {
-    return kernels_.gather(lines_of(points.values, batch), ones_.data(), ones_.data(), out, ahead);
+    return kernels_.gather(lines_of(points.values, batch), nullptr, entry_of_ones<T>.data(), out, ahead);
   }
   Batch in_box = batch;
   for (int d = 0; d < 3; ++d) in_box.at[d] += points.origin[d];
@@ -205,7 +203,6 @@ TileRun<T> SliceTransform<T>::run_of(const Tiles& tiles, const Batch& batch, boo
           stream_,
           lanes_.pairs_in_halves(),
           paired_ ? paired_->untanglings(backward) : nullptr,
-          paired_ ? paired_->gain() : 1,
           paired_ ? paired_->tails() : nullptr};
 }
 

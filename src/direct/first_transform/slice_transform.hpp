@@ -36,6 +36,8 @@ class SliceTransform {
   /// Either may be null: the target, and a gauge that is to see every value.
   void copy(const Points<T>& from, const View<T>* to, MagnitudeGauge<T>* gauge);
 
+  /// By which the points must be multiplied before `to_tiles`.
+  [[nodiscard]] double gain() const { return paired_ ? paired_->gain() : 1; }
   [[nodiscard]] Index bytes() const { return scratch_.bytes(); }
 
  private:
@@ -66,7 +68,6 @@ class SliceTransform {
   /// The values in a batch.
   Index batch_size_;
   Scratch<T> scratch_;
-  Buffer<T> ones_;
   PrefetchPattern point_fetches_;
   PrefetchPattern tile_fetches_;
 };
