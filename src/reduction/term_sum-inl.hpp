@@ -119,8 +119,8 @@ std::pair<Index, GroupKernel<T>> next_group(const TermSum<T>& sum, Index left, b
   // FACR's usual step, which is one line with four terms, has a kernel of its own.
   if (left == 4 && sum.source_count == 1 && sum.target_count == 1)
     return {4, sum_group<T, PivotRow<T, Chunk<T>, 1, 4, false>, AnyWeights<1, 1>>};
-  // AVX-512 has the registers for more.
-  constexpr int wide = HWY_TARGET == HWY_AVX3 ? largest_group : 3;
+  // More terms pass less often over the sources and the targets. That repays a few spills with AVX2.
+  constexpr int wide = Chunk<T>::lanes == entry_width<T> ? largest_group : 3;
   if (left > 3) return {wide, kernel_for<T, wide, false>(sum)};
   return {3, kernel_for<T, 3, false>(sum)};
 }
