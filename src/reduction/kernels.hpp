@@ -95,19 +95,20 @@ struct SweepRow {
   const T* modes;
   const T* shifts;
   Index count;
+  /// Multiplies the matrix, which takes a transform's factor out of the right side at no cost.
+  T scale;
   /// The paired kernels only. They take neighbouring lanes, whose t must be equal, as complex Fourier coefficients.
   /// `count` is the number of pairs of entries, which hold opposite frequencies and share a shift. It is even, for
   /// which the last pair may stand twice. Their places are counted in values.
   const std::array<std::int32_t, 2>* pairs;
-  T gain;
   /// The tangled kernels only. Their right side and their solution stand in `frequencies`, which may be y, and which
   /// these pairs untangle in place.
   std::span<const Pair<T>> tangled_pairs;
   T* frequencies;
   /// The tailed kernels are paired or tangled ones whose `frequencies` lack their last pass. The shifts and the
-  /// untanglings are then in the order of the Tails. A paired Tail may have one block twice, but is not self_opposite.
+  /// rotations are then in the order of the Tails. A paired Tail may have one block twice, but is not self_opposite.
   std::span<const Tail<T>> tails;
-  const Untangling<T>* untanglings;
+  const Rotation<T>* rotations;
   /// The values that hold one number for each pivot of the row.
   Index pivots;
   /// On a ring: z, w and the sum of w z for each pivot, and then a plane with the sum of w y, which ends as X.
@@ -116,7 +117,7 @@ struct SweepRow {
 
 template <class T>
 struct SweepKernels {
-  /// y = (gain y + lower previous) / pivot. `kept` gets g / pivot, and then on a ring the spike.
+  /// y = (y + lower previous) / pivot. `kept` gets g / pivot, and then on a ring the spike.
   /// `kept_before` is the row before's.
   void (*eliminate)(const SweepRow<T>& row, const T* previous, T* y, const T* kept_before, T* kept, Prefetches& ahead);
   /// x = y + (1 - kept) next + spike X. The paired kernel swaps opposite frequencies in `next` and `x`, so that a

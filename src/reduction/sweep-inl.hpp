@@ -90,15 +90,15 @@ HWY_NOINLINE void eliminate_row(const SweepRow<T>& given, const T* previous, T* 
   const SweepRow<T> row = given;
   const LineMatrix<T>& matrix = *row.matrix;
   const bool anchored = !Group::paired && (Special || Kind != RowKind::open) && row.index == matrix.anchor;
-  const auto lower = Vector<T>::all(matrix.lower[row.index]);
-  const auto upper = Vector<T>::all(matrix.upper[row.index]);
-  const auto gain = Vector<T>::all(row.gain);
+  const auto lower = Vector<T>::all(row.scale * matrix.lower[row.index]);
+  const auto upper = Vector<T>::all(row.scale * matrix.upper[row.index]);
+  const auto scale = Vector<T>::all(row.scale);
   T* closing = Kind == RowKind::open ? nullptr : row.ring + 3 * row.pivots;
   HWY_ALIGN T unshifted[entry_width<T>];
   for (Index lane = 0; lane < entry_width<T>; lane += C::lanes) {
-    multiply_add(C::load(row.modes + lane), Vector<T>::all(matrix.weight[row.index]),
-                 Vector<T>::all(matrix.excess[row.index]))
-        .store(unshifted + lane);
+    const C own = multiply_add(C::load(row.modes + lane), Vector<T>::all(matrix.weight[row.index]),
+                               Vector<T>::all(matrix.excess[row.index]));
+    (own * scale).store(unshifted + lane);
   }
   Fetcher fetcher(ahead, entries_in_step);
   for (Index number = 0, count = Group::count(row); number < count; ++number) {
@@ -113,9 +113,9 @@ HWY_NOINLINE void eliminate_row(const SweepRow<T>& given, const T* previous, T* 
         if (Group::entries == 2 && first > 0 && places[first] == places[0]) break;  // A lone frequency counts once.
         const Index set = group.set(first / in_set);
         const auto shift = shift_of<Group>(row, set);
-        C own = C::load(unshifted + lane) + shift;
-        if (HWY_UNLIKELY(anchored)) own = own + where_zero(C::load(row.modes + lane) + shift);
-        if constexpr (Special) own = own + leak(row, C::load(row.modes + lane) + shift);
+        C own = multiply_add(shift, scale, C::load(unshifted + lane));
+        if (HWY_UNLIKELY(anchored)) own = multiply_add(where_zero(C::load(row.modes + lane) + shift), scale, own);
+        if constexpr (Special) own = multiply_add(leak(row, C::load(row.modes + lane) + shift), scale, own);
         const Index p = set * entry_width<T> + lane;
         [[maybe_unused]] const C w = Kind == RowKind::ring ? C::load(row.ring + row.pivots + p) : C::all(0);
         const C inverse = next_pivots<Kind>(lower, upper, own, kept_before + p, kept + p,
@@ -123,8 +123,7 @@ HWY_NOINLINE void eliminate_row(const SweepRow<T>& given, const T* previous, T* 
         // The loads come before the stores, since an entry may stand in a set twice.
         [[maybe_unused]] C sums[in_set];
         POISSON3D_UNROLL for (int n = first; n < first + in_set; ++n) {
-          values[n] =
-              multiply_add(lower, C::load(previous + places[n] + lane), Group::paired ? gain * values[n] : values[n]);
+          values[n] = multiply_add(lower, C::load(previous + places[n] + lane), values[n]);
           if constexpr (Kind != RowKind::open) sums[n - first] = C::load(closing + places[n] + lane);
         }
         POISSON3D_UNROLL for (int n = first + in_set - 1; n >= first; --n) {

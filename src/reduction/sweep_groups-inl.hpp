@@ -96,11 +96,11 @@ struct TailGroup {
     if constexpr (Paired) return load_tail<T, false>(row.tails[number], row.frequencies + lane, x);
     load_any_tail(row.tails[number], row.frequencies + lane, x);
     POISSON3D_UNROLL for (int n = 0; n < entries; n += 2)
-        untangle_pair(row.untanglings[4 * number + n / 2], x[n], x[n + 1]);
+        rotate_pair(row.rotations[4 * number + n / 2], x[n], x[n + 1]);
   }
   HWY_INLINE void store(Values* x, Index lane) const {
     POISSON3D_UNROLL for (int n = 0; n < entries; n += 2) {
-      Paired ? std::swap(x[n], x[n + 1]) : tangle_pair(row.untanglings[4 * number + n / 2], x[n], x[n + 1]);
+      Paired ? std::swap(x[n], x[n + 1]) : rotate_pair_back(row.rotations[4 * number + n / 2], x[n], x[n + 1]);
     }
     if constexpr (Paired) return store_tail<T, false>(row.tails[number], x, row.frequencies + lane);
     store_any_tail(row.tails[number], x, row.frequencies + lane);

@@ -106,8 +106,8 @@ HWY_INLINE void gather_squares(Rows rows, Index length, const Put& put, Prefetch
 }
 
 template <class T, class Entries, class Scale>
-HWY_NOINLINE void gather_into(const StridedLines<const T>& given, Scale point_scale, const T* line_scale,
-                              Entries batch, Prefetches& ahead) {
+HWY_NOINLINE void gather_into(const StridedLines<const T>& given, Scale point_scale, const T* line_scale, Entries batch,
+                              Prefetches& ahead) {
   constexpr Index width = entry_width<T>;
   const StridedLines<const T> lines = given;
   HWY_ALIGN T scale[width];

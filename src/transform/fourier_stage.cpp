@@ -39,13 +39,13 @@ FourierStage<T>::FourierStage(const SecondDifference& axis, const TransformKerne
   from_modes_ = {after.transposed(), kernels};
   to_points_ = {before.transposed(), kernels};
   if (!axis.periodic) point_entries_ = reordering(before, axis, entry_width<T>);
-  // The usual norm goes with the weights, which often leaves the last step nothing to do.
-  const double usual_norm = axis.periodic || !point_entries_.empty() ? 1 : axis.steps() / 2;
+  // On nodes the usual norm goes with the weights, which often leaves the last step nothing to do.
+  const double usual_norm = axis.periodic || axis.ends[0].distance == 0.5 ? 1 : axis.steps() / 2;
   for (auto& element : before.elements) element.value *= axis.weight(element.column) / usual_norm;
   for (auto& element : after.elements) element.value *= usual_norm / axis.squared_norm(order_[element.row]);
   from_points_ = {before, kernels};
   to_modes_ = {after, kernels};
-  if (ends_in_place_) tails_ = tails_of(fft_, to_modes_.pairs(), from_modes_.pairs());
+  if (ends_in_place_) tails_ = tails_of(fft_, to_modes_.pairs());
 }
 
 template <class T>

@@ -59,6 +59,17 @@ struct alignas(entry_bytes) SpreadTwiddle {
   }
 };
 
+/// An Untangling up to a factor for each mode, which takes half the products. With c = F + G and s = i (F - G), the
+/// modes are c + t s and s - t c. The way back turns them the other way, and multiplies by 1 / (1 + t^2).
+template <class T>
+struct Rotation {
+  /// -t and t in turn.
+  std::array<T, 16 / sizeof(T)> tangent;
+  T norm;
+
+  explicit Rotation(T t) : tangent(Twiddle<T>({0, t}).imaginary), norm(static_cast<T>(1 / (1 + 1.0 * t * t))) {}
+};
+
 /// Two blocks of a Fourier transform's last pass, of radix 4, for a kernel that makes that pass on its way.
 /// With the length 4 L, block k gives the frequencies k + L q and block L - k their opposites.
 template <class T>
@@ -106,6 +117,8 @@ struct TileRun {
   const Untangling<T>* untanglings = nullptr;
   /// If not null, the batch lacks its last pass, and these give the pairs of every tile in turn, in place of `rows`.
   const Tail<T>* tails = nullptr;
+  /// With `tails`, these stand for the `untanglings`.
+  const Rotation<T>* rotations = nullptr;
 };
 
 /// The entry (real[0] + i imaginary[0]) in[from[0]] + (real[1] + i imaginary[1]) in[from[1]].

@@ -1,5 +1,7 @@
 #include "transform/tails.hpp"
 
+#include <cmath>
+
 #include "support/entry.hpp"
 #include "transform/radices.hpp"
 
@@ -14,8 +16,7 @@ Tail<T> tail_of(const BatchFft<T>& fft, Index k) {
 }
 
 template <class T>
-Tails<T> tails_of(const BatchFft<T>& fft, const std::vector<Pair<T>>& to_modes,
-                  const std::vector<Pair<T>>& from_modes) {
+Tails<T> tails_of(const BatchFft<T>& fft, const std::vector<Pair<T>>& to_modes) {
   const Index length = fft.length();
   if (!has_tails(length) || to_modes.empty()) return {};
   std::vector<Index> pair_at(length);
@@ -26,13 +27,13 @@ Tails<T> tails_of(const BatchFft<T>& fft, const std::vector<Pair<T>>& to_modes,
 
   Tails<T> tails;
   const auto add_pair = [&](Index frequency) {
-    const Index n = pair_at[fft.place(frequency)];
-    tails.entries.insert(tails.entries.end(), to_modes[n].to.begin(), to_modes[n].to.end());
-    for (Untangling<T>* factors :
-         {&tails.to_modes.emplace_back(to_modes[n].factors), &tails.from_modes.emplace_back(from_modes[n].factors)}) {
-      // A Pair's F is the frequency in the lower entry, and a Tail's is this one.
-      for (T& factor : factors->imaginary) factor *= to_modes[n].from[0] == fft.place(frequency) ? 1 : -1;
-    }
+    const Pair<T>& pair = to_modes[pair_at[fft.place(frequency)]];
+    const auto& [real, imaginary] = pair.factors;
+    // The mode that has more of F + G comes first, which keeps the tangent within 1.
+    const int first = std::abs(real[0]) >= std::abs(imaginary[0]) ? 0 : 1;
+    tails.entries.insert(tails.entries.end(), {pair.to[first], pair.to[1 - first]});
+    // A Pair's F is the frequency in the lower entry, and a Tail's is this one.
+    tails.rotations.emplace_back((pair.from[0] == fft.place(frequency) ? 1 : -1) * imaginary[first] / real[first]);
   };
   const Index blocks = length / Tail<T>::radix;
   for (Index k = 1; k < blocks / 2; ++k) {
@@ -44,20 +45,14 @@ Tails<T> tails_of(const BatchFft<T>& fft, const std::vector<Pair<T>>& to_modes,
   last.blocks[1] = 0;
   last.self_opposite = true;
   for (const Index frequency : {blocks / 2, 3 * blocks / 2, blocks}) add_pair(frequency);
-  const Index highest = pair_at[fft.place(2 * blocks)];
-  const Index lowest = pair_at[0];
-  tails.entries.insert(tails.entries.end(), {to_modes[highest].to[0], to_modes[lowest].to[0]});
-  tails.to_modes.push_back({{to_modes[highest].factors.real[0], 0}, {0, to_modes[lowest].factors.real[0]}});
-  tails.from_modes.push_back(
-      {{2 * from_modes[highest].factors.real[0], 0}, {0, 2 * from_modes[lowest].factors.real[0]}});
+  for (const Index lone : {2 * blocks, Index{0}}) tails.entries.push_back(to_modes[pair_at[fft.place(lone)]].to[0]);
+  tails.rotations.emplace_back(0);
   return tails;
 }
 
 template Tail<double> tail_of(const BatchFft<double>&, Index);
 template Tail<float> tail_of(const BatchFft<float>&, Index);
-template Tails<double> tails_of(const BatchFft<double>&, const std::vector<Pair<double>>&,
-                                const std::vector<Pair<double>>&);
-template Tails<float> tails_of(const BatchFft<float>&, const std::vector<Pair<float>>&,
-                               const std::vector<Pair<float>>&);
+template Tails<double> tails_of(const BatchFft<double>&, const std::vector<Pair<double>>&);
+template Tails<float> tails_of(const BatchFft<float>&, const std::vector<Pair<float>>&);
 
 }  // namespace poisson3d::detail

@@ -8,14 +8,14 @@
 namespace poisson3d::detail {
 
 /// The last pass of a Fourier transform and the untangling of its frequencies, in the order of the Tails.
+/// There and back, they and the other passes multiply a line by twice its length.
 template <class T>
 struct Tails {
   std::vector<Tail<T>> passes;
   /// For each mode, its entry after the whole transform.
   std::vector<std::int32_t> entries;
   /// For each pair of modes.
-  std::vector<Untangling<T>> to_modes;
-  std::vector<Untangling<T>> from_modes;
+  std::vector<Rotation<T>> rotations;
 
   [[nodiscard]] bool empty() const { return passes.empty(); }
 };
@@ -26,6 +26,6 @@ Tail<T> tail_of(const BatchFft<T>& fft, Index k);
 
 /// The Pairs must untangle in place. The result is empty unless the transform has tails and they join opposites.
 template <class T>
-Tails<T> tails_of(const BatchFft<T>& fft, const std::vector<Pair<T>>& to_modes, const std::vector<Pair<T>>& from_modes);
+Tails<T> tails_of(const BatchFft<T>& fft, const std::vector<Pair<T>>& to_modes);
 
 }  // namespace poisson3d::detail

@@ -13,8 +13,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 
-/// What a TileRun's pairs are: a cosine and a sine, as neighbours or in halves, or neighbours with an Untangling.
-enum class Partners { neighbours, halves, untangled };
+/// What a TileRun's pairs are: a cosine and a sine, as neighbours or in halves; or neighbours with an Untangling or a
+/// Rotation.
+enum class Partners { neighbours, halves, untangled, rotated };
 
 /// Between one strip of a batch and those lines' entries in a tile. In `x`, line j's entry is x[j], x[j + lanes] and
 /// so on, a strip at a time.
@@ -22,48 +23,31 @@ template <class T, Partners Kind, bool Tailed>
 class TileModes {
  public:
   static HWY_INLINE void load(const TileRun<T>& run, Index tile, const T* strip, Strip<T>* x) {
-    Strip<T> modes[width];
     POISSON3D_UNROLL for (Index n = 0; n < (Tailed ? tails : width); ++n) {
       if constexpr (Tailed) {
-        load_any_tail(run.tails[tile * tails + n], strip, modes + n * Tail<T>::entries);
+        load_any_tail(run.tails[tile * tails + n], strip, x + n * Tail<T>::entries);
       } else {
-        modes[n] = Strip<T>::load(strip + run.rows[tile * width + lane_of(n)] * width);
+        x[n] = Strip<T>::load(strip + run.rows[tile * width + lane_of(n)] * width);
       }
     }
     const bool paired = Tailed || run.tiles[tile].paired;
-    if (Kind == Partners::neighbours && paired) {
-      POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) separate_lines(modes[n], modes[n + 1], x[n], x[n + 1]);
-      POISSON3D_UNROLL for (Index row = 0; row < width; row += Strip<T>::lanes) transpose_complex<T>(x + row);
-      return;
+    if (paired) {
+      POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) to_modes(run, tile * (width / 2) + n / 2, x[n], x[n + 1]);
     }
-    POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) {
-      if (Kind == Partners::untangled && paired) {
-        untangle_pair(run.untanglings[tile * (width / 2) + n / 2], modes[n], modes[n + 1]);
-      } else if (paired) {
-        const Strip<T> difference = modes[n] - modes[n + 1];
-        modes[n] = modes[n] + modes[n + 1];
-        modes[n + 1] = swap_parts(difference) * imaginary(T{1});
-      }
-    }
+    Strip<T> modes[width];
+    POISSON3D_UNROLL for (Index n = 0; n < width; ++n) modes[n] = x[n];
     POISSON3D_UNROLL for (Index n = 0; n < width; ++n) x[lane_of(n)] = modes[n];
-    POISSON3D_UNROLL for (Index row = 0; row < width; row += Strip<T>::lanes) transpose_strips<T>(x + row);
+    transpose(paired, x);
   }
 
   static HWY_INLINE void store(const TileRun<T>& run, Index tile, Strip<T>* x, T* strip) {
-    Strip<T> modes[width];
     const bool paired = Tailed || run.tiles[tile].paired;
-    if (Kind == Partners::neighbours && paired) {
-      POISSON3D_UNROLL for (Index row = 0; row < width; row += Strip<T>::lanes) transpose_complex<T>(x + row);
-      POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) join_lines(x[n], x[n + 1], modes[n], modes[n + 1]);
-    } else {
-      POISSON3D_UNROLL for (Index row = 0; row < width; row += Strip<T>::lanes) transpose_strips<T>(x + row);
-      POISSON3D_UNROLL for (Index n = 0; n < width; ++n) modes[n] = x[lane_of(n)];
+    transpose(paired, x);
+    Strip<T> modes[width];
+    POISSON3D_UNROLL for (Index n = 0; n < width; ++n) modes[n] = x[lane_of(n)];
+    if (paired) {
       POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) {
-        if (Kind == Partners::untangled && paired) {
-          tangle_pair(run.untanglings[tile * (width / 2) + n / 2], modes[n], modes[n + 1]);
-        } else if (paired) {
-          opposites<T>(Strip<T>(modes[n]), modes[n + 1], -1, modes[n], modes[n + 1]);
-        }
+        from_modes(run, tile * (width / 2) + n / 2, modes[n], modes[n + 1]);
       }
     }
     POISSON3D_UNROLL for (Index n = 0; n < (Tailed ? tails : width); ++n) {
@@ -78,23 +62,32 @@ class TileModes {
  private:
   static constexpr Index width = entry_width<T>;
   static constexpr Index tails = width / Tail<T>::entries;
+  static constexpr bool separates_lines = Kind == Partners::neighbours || Kind == Partners::rotated;
 
   static constexpr Index lane_of(Index mode) {
     return Kind == Partners::halves ? mode % 2 * (width / 2) + mode / 2 : mode;
   }
 
-  /// The cosine F + G and the sine i (F - G) as one complex number, for each of the two lines that shared a transform.
-  /// That is half of a transposition for nothing.
-  static HWY_INLINE void separate_lines(const Strip<T>& f, const Strip<T>& g, Strip<T>& even, Strip<T>& odd) {
-    even = subtract_product(f, imaginary(T{1}), g);
-    odd = swap_parts(multiply_add(g, imaginary(T{1}), f));
+  static HWY_INLINE void transpose(bool paired, Strip<T>* x) {
+    POISSON3D_UNROLL for (Index row = 0; row < width; row += Strip<T>::lanes) {
+      (separates_lines && paired) ? transpose_complex<T>(x + row) : transpose_strips<T>(x + row);
+    }
   }
 
-  /// The other way: cosine + i sine, and cosine - i sine.
-  static HWY_INLINE void join_lines(const Strip<T>& even, const Strip<T>& odd, Strip<T>& f, Strip<T>& g) {
-    const Strip<T> swapped = swap_parts(odd);
-    f = multiply_add(swapped, imaginary(T{1}), even);
-    g = subtract_product(even, imaginary(T{1}), swapped);
+  static HWY_INLINE void to_modes(const TileRun<T>& run, Index pair, Strip<T>& one, Strip<T>& other) {
+    if constexpr (Kind == Partners::neighbours) return separate_lines<T>(one, other);
+    if constexpr (Kind == Partners::rotated) return separate_lines(run.rotations[pair], one, other);
+    if constexpr (Kind == Partners::untangled) return untangle_pair(run.untanglings[pair], one, other);
+    const Strip<T> difference = one - other;
+    one = one + other;
+    other = swap_parts(difference) * imaginary(T{1});
+  }
+
+  static HWY_INLINE void from_modes(const TileRun<T>& run, Index pair, Strip<T>& one, Strip<T>& other) {
+    if constexpr (Kind == Partners::neighbours) return join_lines<T>(one, other);
+    if constexpr (Kind == Partners::rotated) return join_lines(run.rotations[pair], one, other);
+    if constexpr (Kind == Partners::untangled) return tangle_pair(run.untanglings[pair], one, other);
+    opposites<T>(Strip<T>(one), other, -1, one, other);
   }
 };
 
@@ -156,9 +149,10 @@ HWY_NOINLINE void from_tiles_with(const TileRun<T>& given, T* batch, Prefetches&
 template <class T, bool Tailed = false, class Visit>
 HWY_INLINE void with_modes(const TileRun<T>& run, const Visit& visit) {
   if constexpr (!Tailed) {
+    if (run.rotations != nullptr) return visit(TileModes<T, Partners::rotated, true>{});
     if (run.tails != nullptr) return with_modes<T, true>(run, visit);
+    if (run.untanglings != nullptr) return visit(TileModes<T, Partners::untangled, false>{});
   }
-  if (run.untanglings != nullptr) return visit(TileModes<T, Partners::untangled, Tailed>{});
   if (run.pairs_in_halves) return visit(TileModes<T, Partners::halves, Tailed>{});
   visit(TileModes<T, Partners::neighbours, Tailed>{});
 }

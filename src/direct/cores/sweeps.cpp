@@ -66,8 +66,12 @@ typename Sweeps<T>::Pass Sweeps<T>::pass_for(const Coefficients<T>& coefficients
   row.shifts = shifts.data();
   row.count = std::ssize(shifts);
   row.pairs = pair_places_.data();
-  row.gain = 1 / static_cast<T>(unpaired_.shifts.size());
-  if (passes_ == Passes::before_tails) row.tails = paired ? pair_tails_ : stage_->tails().passes;
+  const auto length = static_cast<T>(unpaired_.shifts.size());
+  row.scale = paired ? length : passes_ == Passes::before_tails ? 2 * length : 1;
+  if (passes_ == Passes::before_tails) {
+    row.tails = paired ? pair_tails_ : stage_->tails().passes;
+    row.rotations = stage_->tails().rotations.data();
+  }
   row.pivots = pivots;
   row.ring = rings_.of(thread);
   return {paired, kernels, row, coefficients.line().cyclic ? 2 * pivots : pivots};
@@ -84,7 +88,7 @@ const T* Sweeps<T>::start_elimination(const Pass& pass, const Planes<T>& planes,
   if (!line.cyclic) return planes.data;  // The first row's coupling is 0.
   const Index pivots = pass.row.pivots;
   std::fill_n(pass.row.ring, 3 * pivots + plane_, T{0});
-  std::fill_n(pass.row.ring + pivots, pivots, line.upper[line.size - 1]);
+  std::fill_n(pass.row.ring + pivots, pivots, pass.row.scale * line.upper[line.size - 1]);
   return pass.row.ring + 3 * pivots;
 }
 
@@ -94,10 +98,7 @@ void Sweeps<T>::eliminate(const Coefficients<T>& coefficients, const Planes<T>& 
   Pass pass = pass_for(coefficients, planes.tile, thread);
   T* kept = pivots_.of(store);
   T* work = work_.of(thread);
-  if (stage_) {
-    pass.row.tangled_pairs = stage_->to_modes().pairs();
-    pass.row.untanglings = stage_->tails().to_modes.data();
-  }
+  if (stage_) pass.row.tangled_pairs = stage_->to_modes().pairs();
   const T* previous = start_elimination(pass, planes, handover.in, kept);
   for (pass.row.index = first_; pass.row.index < end_; ++pass.row.index, kept += pass.kept) {
     T* plane = planes.data + (pass.row.index - first_) * planes.stride;
@@ -119,10 +120,7 @@ void Sweeps<T>::substitute(const Coefficients<T>& coefficients, const Planes<T>&
   Pass pass = pass_for(coefficients, planes.tile, thread);
   T* solved = work_.of(thread);
   T* work = solved + plane_;
-  if (stage_) {
-    pass.row.tangled_pairs = stage_->from_modes().pairs();
-    pass.row.untanglings = stage_->tails().from_modes.data();
-  }
+  if (stage_) pass.row.tangled_pairs = stage_->from_modes().pairs();
   handover.in ? std::copy_n(handover.in, plane_, solved) : std::fill_n(solved, plane_, T{0});
   for (pass.row.index = end_ - 1; pass.row.index >= first_; --pass.row.index) {
     T* plane = planes.data + (pass.row.index - first_) * planes.stride;

@@ -9,21 +9,23 @@
 namespace poisson3d::detail {
 
 /// A transform that leaves the untangling of opposite frequencies to the tile kernels, where it costs almost nothing.
-/// It untangles only those that do not fill a tile in pairs. The modes are those of the Transform, though a periodic
-/// axis's are so only up to a factor, which is 1 for the constant mode if the points come multiplied by gain().
+/// It untangles only those that do not fill a tile in pairs. The modes are those of the Transform, though
+/// unless they are exact, only up to a factor. That is 1 for the constant mode, if the points come multiplied by
+/// gain().
 template <class T>
 class PairedTransform {
  public:
+  static bool has_exact_modes(const FourierStage<T>& stage, const ModeLanes& lanes) {
+    return !stage.periodic() && !lanes.in_tails();
+  }
+
   /// `stage` must outlive this.
   PairedTransform(const FourierStage<T>& stage, const ModeLanes& lanes, const TransformKernels<T>& kernels)
       : stage_(stage),
         kernels_(kernels),
+        exact_(has_exact_modes(stage, lanes)),
         passes_(lanes.in_tails() ? Passes::before_tails : Passes::all) {
-    if (lanes.in_tails()) {
-      forward_.in_tiles = stage.tails().to_modes;
-      backward_.in_tiles = stage.tails().from_modes;
-      return;
-    }
+    if (lanes.in_tails()) return;
     constexpr Index width = entry_width<T>;
     const std::vector<Pair<T>>& pairs = stage.to_modes().pairs();
     std::vector<Index> pair_at(stage.length() + 1, -1);  // for the first entry of each
@@ -60,14 +62,17 @@ class PairedTransform {
                     : stage_.backward(batch, batch, work, ahead, passes_);
   }
 
-  [[nodiscard]] double gain() const { return stage_.periodic() ? 0.5 / static_cast<double>(stage_.length()) : 1; }
+  [[nodiscard]] double gain() const { return exact_ ? 1 : 0.5 / static_cast<double>(stage_.length()); }
   [[nodiscard]] bool is_paired(Index tile) const { return passes_ != Passes::all || paired_tiles_[tile]; }
   [[nodiscard]] Index fetching_passes() const { return stage_.fft().fetching_passes(passes_); }
 
   /// For a TileRun.
   [[nodiscard]] const Tail<T>* tails() const { return passes_ == Passes::all ? nullptr : stage_.tails().passes.data(); }
   [[nodiscard]] const Untangling<T>* untanglings(bool backward) const {
-    return stage_.periodic() ? nullptr : (backward ? backward_ : forward_).in_tiles.data();
+    return exact_ ? (backward ? backward_ : forward_).in_tiles.data() : nullptr;
+  }
+  [[nodiscard]] const Rotation<T>* rotations() const {
+    return exact_ || stage_.periodic() ? nullptr : stage_.tails().rotations.data();
   }
 
  private:
@@ -88,6 +93,7 @@ class PairedTransform {
 
   const FourierStage<T>& stage_;
   TransformKernels<T> kernels_;
+  bool exact_;
   Passes passes_;
   std::vector<bool> paired_tiles_;
   Way forward_;

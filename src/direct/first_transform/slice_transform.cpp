@@ -46,7 +46,7 @@ SliceTransform<T>::SliceTransform(const Workspace<T>& workspace, std::shared_ptr
   }
 
   const FourierStage<T>* stage = transform_->paired_stage();
-  if (stage != nullptr && layout.width > 1 && !(exact_modes && stage->periodic()))
+  if (stage != nullptr && layout.width > 1 && (!exact_modes || PairedTransform<T>::has_exact_modes(*stage, lanes)))
     paired_.emplace(*stage, lanes, kernels);
   const Box& share = workspace.share.box;
   const bool in_place = layout.writes_in_place(workspace.rank);
@@ -203,7 +203,8 @@ TileRun<T> SliceTransform<T>::run_of(const Tiles& tiles, const Batch& batch, boo
           stream_,
           lanes_.pairs_in_halves(),
           paired_ ? paired_->untanglings(backward) : nullptr,
-          paired_ ? paired_->tails() : nullptr};
+          paired_ ? paired_->tails() : nullptr,
+          paired_ ? paired_->rotations() : nullptr};
 }
 
 template class SliceTransform<double>;
