@@ -7,6 +7,7 @@
 #endif
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "reduction/term_pivots-inl.hpp"
@@ -24,24 +25,33 @@ struct TermGroup {
   T* pivots;
 };
 
+/// A strip of a chunk for each term of a group.
+template <class T, int Terms>
+using TermValues = std::array<std::array<Strip<T>, Terms>, strips_in_chunk<T>>;
+
 /// `x` ends as the last row's, and `closing` as a ring's X. `work` gets every row's.
 template <class Row, class T, class Pivots, class In>
 HWY_INLINE void eliminate_terms(const LineMatrix<T>& matrix, Pivots pivots, const In& in, Sources<T> sources,
-                                Index lane, T* row, Index row_size, T* work, Chunk<T>* x, Chunk<T>* closing,
-                                Fetcher& fetcher) {
-  POISSON3D_UNROLL for (int g = 0; g < Row::terms; ++g) x[g] = closing[g] = Chunk<T>::all(0);
-  for (Index i = 0; i < matrix.size; ++i, row += row_size, work += Row::terms * Chunk<T>::lanes) {
+                                Index lane, T* row, Index row_size, T* work, TermValues<T, Row::terms>& x,
+                                TermValues<T, Row::terms>& closing, Fetcher& fetcher) {
+  POISSON3D_UNROLL for (int s = 0; s < strips_in_chunk<T>; ++s) {
+    POISSON3D_UNROLL for (int g = 0; g < Row::terms; ++g) x[s][g] = closing[s][g] = Strip<T>::all(0);
+  }
+  for (Index i = 0; i < matrix.size; ++i, row += row_size) {
     fetcher.step();
     const auto lower = Vector<T>::all(matrix.lower[i]);
     const bool closes = Row::ring && i == matrix.size - 1;
     pivots.advance(matrix, i, row);
-    POISSON3D_UNROLL for (int g = 0; g < Row::terms; ++g) {
-      Chunk<T> b = in.right_side(g, sources, i * entry_width<T> + lane);
-      if (closes) b = b + closing[g];
-      x[g] = multiply_add(lower, x[g], b) * pivots.inverse(g);
-      if constexpr (Row::ring) closing[g] = closes ? x[g] : multiply_add(pivots.w(g), x[g], closing[g]);
+    POISSON3D_UNROLL for (int s = 0; s < strips_in_chunk<T>; ++s) {
+      POISSON3D_UNROLL for (int g = 0; g < Row::terms; ++g) {
+        Strip<T> b = in.right_side(g, sources, i * entry_width<T> + lane + s * Strip<T>::lanes, s);
+        if (closes) b = b + closing[s][g];
+        x[s][g] = multiply_add(lower, x[s][g], b) * strip_of(pivots.inverse(g), s);
+        if constexpr (Row::ring)
+          closing[s][g] = closes ? x[s][g] : multiply_add(strip_of(pivots.w(g), s), x[s][g], closing[s][g]);
+      }
+      POISSON3D_UNROLL for (int g = 0; g < Row::terms; ++g, work += Strip<T>::lanes) x[s][g].store(work);
     }
-    POISSON3D_UNROLL for (int g = 0; g < Row::terms; ++g) x[g].store(work + g * Chunk<T>::lanes);
   }
 }
 
@@ -54,8 +64,8 @@ HWY_NOINLINE void sum_group(const LineMatrix<T>& given, const TermSum<T>& sum, T
   const Index lane = group.lane;
   const Index row_size = sum.shared_pivots != nullptr ? 2 * Row::inverses : Row::inverses;
   Fetcher fetcher(ahead, terms);
-  Chunk<T> x[terms];
-  Chunk<T> closing[terms];
+  TermValues<T, terms> x;
+  TermValues<T, terms> closing;
 
   const typename Weights::template In<T, typename Row::Values, terms> in(sum, group.first, lane);
   if (terms > 1 && sum.pivots_known) {
@@ -75,12 +85,14 @@ HWY_NOINLINE void sum_group(const LineMatrix<T>& given, const TermSum<T>& sum, T
     fetcher.step();
     work -= terms * Chunk<T>::lanes;
     row -= row_size;
-    POISSON3D_UNROLL for (int g = 0; g < terms; ++g) {
-      Chunk<T> y = Chunk<T>::load(work + g * Chunk<T>::lanes);
-      if constexpr (Row::ring) y = multiply_add(Row::load(row + Row::spikes, g), closing[g], y);
-      x[g] = multiply_add(Row::load(row + Row::couplings, g), x[g], y);
+    POISSON3D_UNROLL for (int s = 0; s < strips_in_chunk<T>; ++s) {
+      POISSON3D_UNROLL for (int g = 0; g < terms; ++g) {
+        Strip<T> y = Strip<T>::load(work + (s * terms + g) * Strip<T>::lanes);
+        if constexpr (Row::ring) y = multiply_add(strip_of(Row::load(row + Row::spikes, g), s), closing[s][g], y);
+        x[s][g] = multiply_add(strip_of(Row::load(row + Row::couplings, g), s), x[s][g], y);
+      }
+      out.add(x[s].data(), totals, i * entry_width<T> + lane + s * Strip<T>::lanes, s);
     }
-    out.add(x, totals, i * entry_width<T> + lane);
   }
 }
 

@@ -12,9 +12,22 @@
 #include "reduction/kernels.hpp"
 #include "simd/chunk-inl.hpp"
 
-// How a group of terms gets its right sides from the sources (In), and adds its solutions to the targets (Out).
+// How a group of terms gets its right sides from the sources (In), and adds its solutions to the targets (Out). Both
+// take one strip of a chunk at a time, so that what they load stays in the registers.
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
+
+template <class T>
+constexpr int strips_in_chunk = Chunk<T>::lanes / Strip<T>::lanes;
+
+template <class T, int N>
+HWY_INLINE auto strip_of(const Pack<T, N>& x, [[maybe_unused]] int strip) {
+  if constexpr (strips_in_chunk<T> == 1) {
+    return x;
+  } else {
+    return Vector<T>{{x.part(strip)}};
+  }
+}
 
 /// One number of a term, in the lanes from `lane` on. Terms past the last repeat its shift, with weights of zero.
 template <class Factor, class T>
@@ -39,8 +52,8 @@ struct Totals {
   std::array<T*, max_targets> out;
   bool started;
 
-  [[nodiscard]] HWY_INLINE Chunk<T> so_far(int target, Index at) const {
-    return started ? Chunk<T>::load(in[target] + at) : Chunk<T>::all(0);
+  [[nodiscard]] HWY_INLINE Strip<T> so_far(int target, Index at) const {
+    return started ? Strip<T>::load(in[target] + at) : Strip<T>::all(0);
   }
 };
 
@@ -56,10 +69,10 @@ struct AnyWeights {
     HWY_INLINE In(const TermSum<T>& sum, Index first, Index lane) {
       load_numbers(sum, first, term_sources, lane, weights);
     }
-    [[nodiscard]] HWY_INLINE Chunk<T> right_side(int g, const Sources<T>& sources, Index at) const {
-      Chunk<T> b = weights[g][0] * Chunk<T>::load(sources[0] + at);
+    [[nodiscard]] HWY_INLINE Strip<T> right_side(int g, const Sources<T>& sources, Index at, int strip) const {
+      Strip<T> b = strip_of(weights[g][0], strip) * load_once(sources[0] + at);
       POISSON3D_UNROLL for (int s = 1; s < SourceCount; ++s) {
-        b = multiply_add(weights[g][s], Chunk<T>::load(sources[s] + at), b);
+        b = multiply_add(strip_of(weights[g][s], strip), load_once(sources[s] + at), b);
       }
       return b;
     }
@@ -72,10 +85,12 @@ struct AnyWeights {
     HWY_INLINE Out(const TermSum<T>& sum, Index first, Index lane) {
       load_numbers(sum, first, term_targets, lane, weights);
     }
-    HWY_INLINE void add(const Chunk<T>* x, const Totals<T>& totals, Index at) const {
+    HWY_INLINE void add(const Strip<T>* x, const Totals<T>& totals, Index at, int strip) const {
       POISSON3D_UNROLL for (int t = 0; t < TargetCount; ++t) {
-        Chunk<T> total = totals.so_far(t, at);
-        POISSON3D_UNROLL for (int g = 0; g < Group; ++g) total = multiply_add(weights[g][t], x[g], total);
+        Strip<T> total = totals.so_far(t, at);
+        POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
+          total = multiply_add(strip_of(weights[g][t], strip), x[g], total);
+        }
         total.store(totals.out[t] + at);
       }
     }
@@ -100,17 +115,17 @@ struct QuarteredWeights {
         weights[g] = Vector<T>::all(sum.terms[(first + g) * term_size + term_sources + 3]);
       }
     }
-    [[nodiscard]] HWY_INLINE Chunk<T> right_side(int g, const Sources<T>& sources, Index at) const {
-      const auto one = Chunk<T>::load(sources[0] + at);
-      const auto middle = Chunk<T>::load(sources[1] + at);
-      const auto other = Chunk<T>::load(sources[2] + at);
+    [[nodiscard]] HWY_INLINE Strip<T> right_side(int g, const Sources<T>& sources, Index at, int /*strip*/) const {
+      const auto one = load_once(sources[0] + at);
+      const auto middle = load_once(sources[1] + at);
+      const auto other = load_once(sources[2] + at);
       const bool odd = g % 3 == 1;
-      const Chunk<T> b = odd          ? one - other
+      const Strip<T> b = odd          ? one - other
                          : g % 3 == 0 ? multiply_add(root_half<T>(), one + other, middle)
                                       : subtract_product(root_half<T>(), one + other, middle);
       if constexpr (!Down) return b;
-      const auto below = Chunk<T>::load(sources[3] + at);
-      const auto above = Chunk<T>::load(sources[4] + at);
+      const auto below = load_once(sources[3] + at);
+      const auto above = load_once(sources[4] + at);
       return multiply_add(weights[g], odd ? below - above : below + above, b);
     }
   };
@@ -125,22 +140,22 @@ struct QuarteredWeights {
         weights[g] = Vector<T>::all(sum.terms[(first + g) * term_size + term_targets + (Down ? 1 : 0)]);
       }
     }
-    HWY_INLINE void add(const Chunk<T>* x, const Totals<T>& totals, Index at) const {
+    HWY_INLINE void add(const Strip<T>* x, const Totals<T>& totals, Index at, int /*strip*/) const {
       Down ? add_to_separators(x, totals, at) : add_to_bounds(x, totals, at);
     }
-    HWY_INLINE void add_to_bounds(const Chunk<T>* x, const Totals<T>& totals, Index at) const {
-      Chunk<T> sums[2]{weights[0] * x[0], weights[1] * x[1]};
+    HWY_INLINE void add_to_bounds(const Strip<T>* x, const Totals<T>& totals, Index at) const {
+      Strip<T> sums[2]{weights[0] * x[0], weights[1] * x[1]};
       POISSON3D_UNROLL for (int g = 2; g < Group; ++g) {
         sums[g % 3 % 2] = multiply_add(weights[g], x[g], sums[g % 3 % 2]);
       }
       (totals.so_far(0, at) + (sums[0] + sums[1])).store(totals.out[0] + at);
       (totals.so_far(1, at) + (sums[0] - sums[1])).store(totals.out[1] + at);
     }
-    HWY_INLINE void add_to_separators(const Chunk<T>* x, const Totals<T>& totals, Index at) const {
-      Chunk<T> sums[3]{x[0], x[1], x[2]};
+    HWY_INLINE void add_to_separators(const Strip<T>* x, const Totals<T>& totals, Index at) const {
+      Strip<T> sums[3]{x[0], x[1], x[2]};
       POISSON3D_UNROLL for (int g = 3; g < Group; ++g) sums[g % 3] = sums[g % 3] + x[g];
-      const Chunk<T> difference = sums[0] - sums[2];
-      const Chunk<T> values[3]{multiply_add(root_half<T>(), difference, sums[1]), sums[0] + sums[2],
+      const Strip<T> difference = sums[0] - sums[2];
+      const Strip<T> values[3]{multiply_add(root_half<T>(), difference, sums[1]), sums[0] + sums[2],
                                subtract_product(root_half<T>(), difference, sums[1])};
       multiply_add(weights[0], values[0], totals.so_far(0, at)).store(totals.out[0] + at);
       multiply_add(weights[0], values[1], totals.so_far(1, at)).store(totals.out[1] + at);
