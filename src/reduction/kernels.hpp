@@ -71,6 +71,8 @@ struct TermSum {
   /// The terms are those of a uniform block in four equal parts. They come in threes, whose weights on the separators
   /// are (r, 1, r), (1, 0, -1) and (-r, 1, -r), where r^2 = 1/2; as targets, times a factor that all terms have in
   /// common. The second term of each three has opposite weights on the two bounding lines, and the others equal ones.
+  /// A whole ring has four separators, whose weights are (1, s, 1, s), (1, 0, -1, 0) and (0, 1, 0, -1), where s is 1 or
+  /// -1; as targets, times a factor of each term's own.
   bool quartered = false;
   /// If not null, where the terms' pivots stay for a later sum with the same shifts: shared_pivot_lines() such lines.
   T* shared_pivots = nullptr;

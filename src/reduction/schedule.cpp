@@ -40,6 +40,35 @@ bool has_equal_quarters(const Block& block) {
   return intervals % 4 == 0 && block.separators == std::vector{first, first + part, first + 2 * part};
 }
 
+bool is_ring_of_quarters(const Block& block, const Tridiagonal& axis) {
+  const Index part = axis.size() / 4;
+  return axis.uniform && axis.cyclic && axis.size() == 4 * part &&
+         block.separators == std::vector{part - 1, 2 * part - 1, 3 * part - 1, 4 * part - 1};
+}
+
+/// The terms of such a ring, as in TermSum::quartered. With s[k] the eigenvalue of wave number k, and separators i and
+/// j:
+///
+///   u[j] = 1 / n sum over k from 0 to n - 1 and over i of cos(pi k (j - i) / 2) (K + s[k])^-1 b[i]
+std::vector<Term> terms_of_ring(const SecondDifference& ring) {
+  std::vector<Term> terms;
+  const auto add = [&](Index k, const std::array<double, 4>& pattern) {
+    const double aliases = 2 * k > ring.size ? 0 : 2 * k % ring.size == 0 ? 1 : 2;  // k and n - k are one term.
+    Term& term = terms.emplace_back(Term{ring.eigenvalue(2 * k)});
+    for (std::size_t i = 0; i < pattern.size(); ++i) {
+      term.at(term_sources + i) = pattern[i];
+      term.at(term_targets + i) = pattern[i] * aliases / static_cast<double>(ring.size);
+    }
+  };
+  for (Index k = 0; 2 * k <= ring.size; k += 2) {
+    const double sign = k % 4 == 0 ? 1 : -1;
+    add(k, {1, sign, 1, sign});
+    add(k + 1, {1, 0, -1, 0});
+    add(k + 1, {0, 1, 0, -1});
+  }
+  return terms;
+}
+
 /// Gives a block's terms, which are sines by rising frequency, the order and the scale of TermSum::quartered.
 void arrange_in_threes(std::vector<Term>& terms) {
   for (std::size_t k = 3; k < terms.size(); k += 6) std::swap(terms[k], terms[k + 2]);
@@ -117,7 +146,8 @@ void ScheduleBuilder::add_step(const Block& block, Direction direction, int stag
   Step step;
   step.accumulate = direction == Direction::up;
   step.stage = stage;
-  step.quartered = is_even(block) && has_equal_quarters(block);
+  const bool ring = is_ring_of_quarters(block, axis_);
+  step.quartered = ring || (is_even(block) && has_equal_quarters(block));
   std::vector<Index> shape{block.end - block.begin, is_even(block) ? -1 : block.begin};
   for (const Index line : block.separators) {
     step.sources.at(step.source_count++) = line;
@@ -132,8 +162,8 @@ void ScheduleBuilder::add_step(const Block& block, Direction direction, int stag
 
   const auto [known, fresh] = known_.try_emplace({direction, shape});
   if (fresh) {
-    std::vector<Term> terms = terms_of(block, direction, sides);
-    if (step.quartered) arrange_in_threes(terms);
+    std::vector<Term> terms = ring ? terms_of_ring(*axis_.uniform) : terms_of(block, direction, sides);
+    if (step.quartered && !ring) arrange_in_threes(terms);
     known->second = {std::ssize(schedule_.terms), std::ssize(terms)};
     schedule_.terms.insert(schedule_.terms.end(), terms.begin(), terms.end());
   }

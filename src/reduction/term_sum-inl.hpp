@@ -105,6 +105,7 @@ template <class T, class Row>
 GroupKernel<T> kernel_for_shape(const TermSum<T>& sum) {
   if constexpr (Row::terms % 3 == 0) {
     if (sum.quartered && sum.source_count == 3) return sum_group<T, Row, QuarteredWeights<false>>;
+    if (sum.quartered && sum.source_count == 4) return sum_group<T, Row, QuarteredRingWeights>;
     if (sum.quartered) return sum_group<T, Row, QuarteredWeights<true>>;
   }
   if (sum.source_count == 1 && sum.target_count == 1) return sum_group<T, Row, AnyWeights<1, 1>>;

@@ -164,6 +164,48 @@ struct QuarteredWeights {
   };
 };
 
+/// The same for a whole ring.
+struct QuarteredRingWeights {
+  template <class T, class Factor, int Group>
+  struct In {
+    Vector<T> signs[Group / 3];
+
+    HWY_INLINE In(const TermSum<T>& sum, Index first, Index /*lane*/) {
+      POISSON3D_UNROLL for (int g = 0; g < Group; g += 3) {
+        signs[g / 3] = Vector<T>::all(sum.terms[(first + g) * term_size + term_sources + 1]);
+      }
+    }
+    [[nodiscard]] HWY_INLINE Strip<T> right_side(int g, const Sources<T>& sources, Index at, int /*strip*/) const {
+      Strip<T> b[4];
+      POISSON3D_UNROLL for (int s = 0; s < 4; ++s) b[s] = load_once(sources[s] + at);
+      if (g % 3 == 0) return multiply_add(signs[g / 3], b[1] + b[3], b[0] + b[2]);
+      return g % 3 == 1 ? b[0] - b[2] : b[1] - b[3];
+    }
+  };
+
+  template <class T, class Factor, int Group>
+  struct Out {
+    /// Of the first two separators.
+    Vector<T> weights[Group][2];
+
+    HWY_INLINE Out(const TermSum<T>& sum, Index first, Index lane) {
+      load_numbers(sum, first, term_targets, lane, weights);
+    }
+    HWY_INLINE void add(const Strip<T>* x, const Totals<T>& totals, Index at, int /*strip*/) const {
+      POISSON3D_UNROLL for (int t = 0; t < 2; ++t) {
+        Strip<T> even = weights[0][t] * x[0];
+        Strip<T> odd = weights[1 + t][t] * x[1 + t];
+        POISSON3D_UNROLL for (int g = 3; g < Group; g += 3) {
+          even = multiply_add(weights[g][t], x[g], even);
+          odd = multiply_add(weights[g + 1 + t][t], x[g + 1 + t], odd);
+        }
+        (totals.so_far(t, at) + (even + odd)).store(totals.out[t] + at);
+        (totals.so_far(t + 2, at) + (even - odd)).store(totals.out[t + 2] + at);
+      }
+    }
+  };
+};
+
 }  // namespace poisson3d::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

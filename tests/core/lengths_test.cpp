@@ -41,6 +41,31 @@ TEST(Lengths, AFieldTooLargeForTheCachesComesBack) {
   }
 }
 
+// The transforms' norms are taken out early, so a solution near either end of the range of floats keeps its digits.
+TEST(Lengths, AHugeOrATinySolutionComesBack) {
+  for (const Index length : {30, 32}) {
+    const auto n = static_cast<double>(length);
+    const Axis cells = Axis::cells(length, 0, n);
+    for (const Axis& x : {cells.periodic(), cells.neumann(), cells}) {
+      const Problem problem = cartesian(x, x, Axis::cells(stretched(4)).neumann()).with_lambda(-0.1);
+      Solver<float> solver(problem, {.method = Method::fourier});
+      for (const double size : {1e35, 1e-17, 1e-30}) {
+        Field<> exact(problem.box());
+        Field<> rhs(problem.box());
+        Operator<double>(problem).apply(
+            exact.fill([&](const Indices& at) {
+                   return size * (1 + noise(1, {at[0], at[1], 0}));
+                 })
+                .view(),
+            rhs.view());
+        Field<float> field(problem.box());
+        solver.solve(field.fill([&](const Indices& at) { return rhs[at]; }).view());
+        EXPECT_LE(field.distance(exact), 2e-5 * size) << describe(problem) << "; " << size;
+      }
+    }
+  }
+}
+
 template <class T>
 void expect_refusal_at_each_point(const Problem& problem) {
   Solver<T> solver(problem, {.threads = 1});

@@ -85,6 +85,31 @@ TEST(Schedule, QuarteredTermsHaveTheirPatternAndAddUpToTheInverse) {
   EXPECT_EQ(sizes, (std::set<Index>{3, 15, 63}));
 }
 
+// On a ring of n lines with -1, r + 1 / r, -1, the inverse at distance d is (r^d + r^(n - d)) / ((1 / r - r) (1 -
+// r^n)).
+TEST(Schedule, TheTermsOfAQuarteredRingAddUpToTheInverse) {
+  constexpr double r = 0.99;
+  for (const Index n : {4, 16, 64, 256}) {
+    const Problem problem = cartesian(Axis::cells(n, 0, static_cast<double>(n)).periodic());
+    const Tridiagonal axis = discretise(problem, 1e-16).axes[0].matrix;
+    ScheduleBuilder builder(axis);
+    builder.add_tree(0, n, Direction::down);
+    const Schedule schedule = builder.take();
+    const Step& top = schedule.steps.at(0);
+    ASSERT_TRUE(top.quartered) << n;
+    for (int target = 0; target < 4; ++target) {
+      for (int source = 0; source < 4; ++source) {
+        double sum = 0;
+        for (const Term& term : std::span(schedule.terms).subspan(top.first_term, top.term_count))
+          sum += term[term_targets + target] * term[term_sources + source] / (term[0] + (1 - r) * (1 - r) / r);
+        const Index d = std::abs(top.targets[target] - top.sources[source]);
+        const double inverse = (std::pow(r, d) + std::pow(r, n - d)) / ((1 / r - r) * (1 - std::pow(r, n)));
+        EXPECT_NEAR(sum / inverse, 1, 1e-12) << n;
+      }
+    }
+  }
+}
+
 TEST(Schedule, TheTermsOfThreeLinesAddUpToTheInverse) {
   const Schedule schedule = schedule_for(3, Direction::down);
   ASSERT_EQ(schedule.terms.size(), 3U);

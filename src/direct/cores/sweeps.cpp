@@ -67,8 +67,9 @@ typename Sweeps<T>::Pass Sweeps<T>::pass_for(const Coefficients<T>& coefficients
   row.count = std::ssize(shifts);
   row.pairs = pair_places_.data();
   const auto length = static_cast<T>(unpaired_.shifts.size());
-  row.scale = paired ? length : passes_ == Passes::before_tails ? 2 * length : 1;
+  row.scale = paired ? length : 1;
   if (passes_ == Passes::before_tails) {
+    if (!paired) row.scale = 2 * length;
     row.tails = paired ? pair_tails_ : stage_->tails().passes;
     row.rotations = stage_->tails().rotations.data();
   }

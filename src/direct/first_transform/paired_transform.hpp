@@ -9,12 +9,12 @@
 namespace poisson3d::detail {
 
 /// A transform that leaves the untangling of opposite frequencies to the tile kernels, where it costs almost nothing.
-/// It untangles only those that do not fill a tile in pairs. The modes are those of the Transform, though
-/// unless they are exact, only up to a factor. That is 1 for the constant mode, if the points come multiplied by
-/// gain().
+/// It untangles only those that do not fill a tile in pairs. The modes are those of the Transform, but each may come
+/// with a factor. The constant mode's is 1 if the points were multiplied by gain().
 template <class T>
 class PairedTransform {
  public:
+  /// Whether no mode has a factor.
   static bool has_exact_modes(const FourierStage<T>& stage, const ModeLanes& lanes) {
     return !stage.periodic() && !lanes.in_tails();
   }
