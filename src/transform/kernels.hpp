@@ -147,7 +147,7 @@ struct Pair {
 /// Those of more blocks would crowd a batch out of the first-level cache.
 constexpr Index most_spread_blocks = 16;
 
-constexpr int largest_radix = 61;
+constexpr int largest_radix = 127;
 
 /// Butterflies on blocks of `radix` rows, each of `row` entries. With t the block's twiddles, and t[0] = 1 left out:
 ///

@@ -34,6 +34,8 @@ constexpr double cache_conflict = 0.5;
 constexpr double unspread_twiddles = 0.04;
 /// Of Rader's two permutations, and his product in the last pass.
 constexpr double convolution_moves = 0.25;
+/// A larger prime has a pass of its own only where its convolution would cost more.
+constexpr int largest_usual_radix = 61;
 /// Of FFTW's own way with several large primes.
 constexpr double large_primes_cost = 8;
 
@@ -42,8 +44,8 @@ double pass_cost(int radix) {
   return radix <= 8 ? short_radices.at(radix) : 0.27 + 0.022 * radix;
 }
 
-/// Gives the passes every factor of `rest` that they can take, and returns what is left.
-Index add_passes(Index rest, Radices& radices) {
+/// Gives the passes every factor of `rest` up to `largest`, and returns what is left.
+Index add_passes(Index rest, int largest, Radices& radices) {
   const auto take = [&](int radix) {
     if (radix == 8 && radices.first > most_spread_blocks) radices.cost += unspread_twiddles;
     radices.passes.push_back(radix);
@@ -53,7 +55,7 @@ Index add_passes(Index rest, Radices& radices) {
   while (rest % 8 == 0 && rest % 32 != 16) take(8);  // 4 x 4 costs less than 8 x 2.
   while (rest % 4 == 0) take(4);
   if (rest % 2 == 0) take(rest % 3 == 0 ? 6 : 2);
-  for (int radix = 3; radix <= largest_radix && rest > 1; radix += 2) {
+  for (int radix = 3; radix <= largest && rest > 1; radix += 2) {
     while (rest % radix == 0) take(radix);
   }
   return rest;
@@ -66,12 +68,12 @@ bool is_prime(Index number) {
   return true;
 }
 
-/// Leaves the product of the large primes, if there are any, in `first`, at no cost.
-Radices without_convolution(Index length) {
+/// Leaves the product of the primes above `largest`, if there are any, in `first`, at no cost.
+Radices without_convolution(Index length, int largest = largest_usual_radix) {
   const bool tailed = has_tails(length);
   const Index head = tailed ? length / Tail<double>::radix : length;
   Radices best;
-  best.first = add_passes(head, best);
+  best.first = add_passes(head, largest, best);
   const bool smooth = best.first == 1;
   for (const auto& [first, cost] : straight_lengths) {
     if (!smooth || head % first != 0) continue;
@@ -79,7 +81,7 @@ Radices without_convolution(Index length) {
     constexpr Index ways = 8;
     const bool conflicts = first * std::gcd(length / first, sets) > ways * sets;
     Radices radices{first, 0, {}, cost + (conflicts ? cache_conflict : 0)};
-    add_passes(head / first, radices);
+    add_passes(head / first, largest, radices);
     if (best.first == 1 || radices.cost < best.cost) best = radices;
   }
   if (tailed) {
@@ -94,13 +96,13 @@ Radices without_convolution(Index length) {
 Radices radices_for(Index length) {
   Radices radices = without_convolution(length);
   const Index prime = radices.first;
-  if (prime <= largest_radix) return radices;
+  if (prime <= largest_usual_radix) return radices;
   double least = large_primes_cost;
   const auto consider = [&](Index convolution) {
     const Radices inner = without_convolution(convolution);
     const double cost =
         (2 * inner.cost + convolution_moves) * static_cast<double>(convolution) / static_cast<double>(prime);
-    if (inner.first > largest_radix || cost >= least) return;
+    if (inner.first > largest_usual_radix || cost >= least) return;
     least = cost;
     radices.convolution = convolution;
   };
@@ -112,7 +114,8 @@ Radices radices_for(Index length) {
     for (Index padded = (2 * prime - 3) / step * step + step; padded < 3 * prime; padded += step) consider(padded);
   }
   radices.cost += least;
-  return radices;
+  const Radices in_passes = without_convolution(length, largest_radix);
+  return in_passes.first <= largest_radix && in_passes.cost < radices.cost ? in_passes : radices;
 }
 
 }  // namespace poisson3d::detail

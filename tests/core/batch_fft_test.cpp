@@ -48,7 +48,7 @@ void expect_definition(Index n, const std::string& target) {
 TEST(BatchFft, EveryLengthMatchesTheDefinition) {
   for (Index n = 1; n <= 330; ++n) expect_definition<double>(n, "");
   for (const std::string& target : simd_targets()) {
-    for (const Index n : {17, 19, 23, 29, 49, 64, 94, 103, 166, 251, 254, 360, 367, 768}) {
+    for (const Index n : {17, 19, 23, 29, 49, 64, 94, 103, 107, 166, 167, 251, 254, 360, 367, 768}) {
       expect_definition<double>(n, target);
       expect_definition<float>(n, target);
     }
@@ -64,7 +64,8 @@ TEST(Radices, FftwTakesAShortLengthAndRaderALargePrime) {
   EXPECT_EQ(factors(64), std::tuple(16, 0, std::vector{4}));
   EXPECT_EQ(factors(94), std::tuple(2, 0, std::vector{47}));
   EXPECT_EQ(factors(254), std::tuple(127, 126, std::vector{2}));
-  EXPECT_GE(radices_for(167).convolution, 2 * 167 - 3);  // 166 is 2 x 83.
+  EXPECT_EQ(factors(214), std::tuple(2, 0, std::vector{107}));  // 106 is 2 x 53, which makes a dear convolution.
+  EXPECT_GE(radices_for(167).convolution, 2 * 167 - 3);         // 166 is 2 x 83.
 }
 
 }  // namespace
