@@ -9,8 +9,6 @@ namespace {
 using Complex = std::complex<double>;
 using std::numbers::pi;
 
-bool on_cells(const Mirror& end) { return end.distance == 0.5; }
-
 Index wrap(Index i, Index length) { return (i % length + length) % length; }
 
 /// exp(i (phase - angle)), exact where the angle is 0.

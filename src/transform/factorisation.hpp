@@ -37,4 +37,6 @@ Index fourier_length(const SecondDifference& axis);
 
 Factorisation factorise(const SecondDifference& axis);
 
+inline bool on_cells(const Mirror& end) { return end.distance == 0.5; }
+
 }  // namespace poisson3d::detail

@@ -40,7 +40,7 @@ FourierStage<T>::FourierStage(const SecondDifference& axis, const TransformKerne
   to_points_ = {before.transposed(), kernels};
   if (!axis.periodic) point_entries_ = reordering(before, axis, entry_width<T>);
   // On nodes the usual norm goes with the weights, which often leaves the last step nothing to do.
-  const double usual_norm = axis.periodic || axis.ends[0].distance == 0.5 ? 1 : axis.steps() / 2;
+  const double usual_norm = axis.periodic || on_cells(axis.ends[0]) ? 1 : axis.steps() / 2;
   for (auto& element : before.elements) element.value *= axis.weight(element.column) / usual_norm;
   for (auto& element : after.elements) element.value *= usual_norm / axis.squared_norm(order_[element.row]);
   from_points_ = {before, kernels};

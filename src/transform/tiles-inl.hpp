@@ -23,19 +23,20 @@ template <class T, Partners Kind, bool Tailed>
 class TileModes {
  public:
   static HWY_INLINE void load(const TileRun<T>& run, Index tile, const T* strip, Strip<T>* x) {
+    Strip<T> modes[width];
     POISSON3D_UNROLL for (Index n = 0; n < (Tailed ? tails : width); ++n) {
       if constexpr (Tailed) {
-        load_any_tail(run.tails[tile * tails + n], strip, x + n * Tail<T>::entries);
+        load_any_tail(run.tails[tile * tails + n], strip, modes + n * Tail<T>::entries);
       } else {
-        x[n] = Strip<T>::load(strip + run.rows[tile * width + lane_of(n)] * width);
+        modes[n] = Strip<T>::load(strip + run.rows[tile * width + lane_of(n)] * width);
       }
     }
     const bool paired = Tailed || run.tiles[tile].paired;
     if (paired) {
-      POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) to_modes(run, tile * (width / 2) + n / 2, x[n], x[n + 1]);
+      POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) {
+        to_modes(run, tile * (width / 2) + n / 2, modes[n], modes[n + 1]);
+      }
     }
-    Strip<T> modes[width];
-    POISSON3D_UNROLL for (Index n = 0; n < width; ++n) modes[n] = x[n];
     POISSON3D_UNROLL for (Index n = 0; n < width; ++n) x[lane_of(n)] = modes[n];
     transpose(paired, x);
   }

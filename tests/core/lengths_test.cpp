@@ -52,12 +52,8 @@ TEST(Lengths, AHugeOrATinySolutionComesBack) {
       for (const double size : {1e35, 1e-17, 1e-30}) {
         Field<> exact(problem.box());
         Field<> rhs(problem.box());
-        Operator<double>(problem).apply(
-            exact.fill([&](const Indices& at) {
-                   return size * (1 + noise(1, {at[0], at[1], 0}));
-                 })
-                .view(),
-            rhs.view());
+        exact.fill([&](const Indices& at) { return size * (1 + noise(1, {at[0], at[1], 0})); });
+        Operator<double>(problem).apply(exact.view(), rhs.view());
         Field<float> field(problem.box());
         solver.solve(field.fill([&](const Indices& at) { return rhs[at]; }).view());
         EXPECT_LE(field.distance(exact), 2e-5 * size) << describe(problem) << "; " << size;

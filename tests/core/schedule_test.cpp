@@ -85,8 +85,8 @@ TEST(Schedule, QuarteredTermsHaveTheirPatternAndAddUpToTheInverse) {
   EXPECT_EQ(sizes, (std::set<Index>{3, 15, 63}));
 }
 
-// On a ring of n lines with -1, r + 1 / r, -1, the inverse at distance d is (r^d + r^(n - d)) / ((1 / r - r) (1 -
-// r^n)).
+// On a ring of n lines with -1, r + 1 / r, -1, the inverse at distance d is
+// (r^d + r^(n - d)) / ((1 / r - r) (1 - r^n)).
 TEST(Schedule, TheTermsOfAQuarteredRingAddUpToTheInverse) {
   constexpr double r = 0.99;
   for (const Index n : {4, 16, 64, 256}) {
