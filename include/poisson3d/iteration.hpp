@@ -7,7 +7,7 @@ namespace poisson3d {
 /// When an iteration starts and stops. Later releases add members at the end, so set these by name.
 struct IterationOptions {
   /// The IterationReport::residual to reach. 0 asks for 1e-10, or for round-off on a grid so fine that round-off is
-  /// larger.
+  /// larger. The estimate of the error, beside the largest |u|, must also fall to 1e5 times this, or to 1e-5.
   double tolerance = 0;
   /// A solve that needs more has not converged.
   int max_iterations = 500;
@@ -20,6 +20,11 @@ struct IterationOptions {
   int fixed_iterations = 0;
   /// Give the last iterate of a solve that does not converge, and do not throw.
   bool keep_unconverged = false;
+  /// If not null, it is called with `context` after each iteration, on the thread that called `solve`. If it gives true
+  /// on any rank, the solve throws ErrorCode::not_converged. Give it on all ranks or on none.
+  bool (*interrupted)(void* context) = nullptr;
+  /// The caller's own, for `interrupted`.
+  void* context = nullptr;
 };
 
 /// The outcome of an iteration. All but `seconds` is the same on every rank. A solve that does not converge throws
@@ -40,6 +45,8 @@ struct IterationReport {
   bool converged = true;
   /// The root mean square of b - A u over the unknowns.
   double absolute_residual = 0;
+  /// As in Report. Only a Projection that solves directly sets it, as it may with a Robin end that feeds p.
+  bool near_resonance = false;
 };
 
 }  // namespace poisson3d

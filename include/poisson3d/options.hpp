@@ -28,6 +28,14 @@ enum class Planning {
   measure,   ///< FFTW times its algorithms, so the last bits may differ from run to run.
 };
 
+/// What a Projection does when more air enters a closed region than leaves it, or less. No pressure can mend that.
+enum class Outflow {
+  refuse,  ///< It is an error. Round-off, or less than the iteration's tolerance, is no excess.
+  sides,   ///< One speed is added on every open face of a Neumann end through which the wind leaves.
+  lid,     ///< One speed is added on every open face of the last axis's upper end.
+  spread,  ///< The excess stays, as an even divergence, and is the report's perturbation.
+};
+
 /// How to solve a problem. Later releases add members at the end, so set these by name.
 struct Options {
   /// How the axes are separated.
@@ -57,6 +65,8 @@ struct Options {
   /// Give the same bits for every count and layout of ranks and threads, with the same build, problem, method and
   /// instruction set. Where that cannot be kept, planning fails with ErrorCode::unsupported.
   bool reproducible = false;
+  /// Only a Projection reads it.
+  Outflow outflow = Outflow::refuse;
 };
 
 /// "auto", "cyclic-reduction", "fourier" or "facr".

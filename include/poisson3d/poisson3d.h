@@ -160,6 +160,14 @@ enum poisson3d_eigenvalues { POISSON3D_SECOND_ORDER, POISSON3D_SPECTRAL };
 /** Whether FFTW guesses at its algorithms, or times them. Timing may change the last bits from run to run. */
 enum poisson3d_planning { POISSON3D_ESTIMATE, POISSON3D_MEASURE };
 
+/** What a projection does when more air enters a closed region than leaves it, or less. */
+enum poisson3d_outflow {
+  POISSON3D_OUTFLOW_REFUSE, /**< It is an error. */
+  POISSON3D_OUTFLOW_SIDES, /**< One speed is added on every open face of a Neumann end through which the wind leaves. */
+  POISSON3D_OUTFLOW_LID,   /**< One speed is added on every open face of the last axis's upper end. */
+  POISSON3D_OUTFLOW_SPREAD /**< The excess stays, as an even divergence, and is the report's perturbation. */
+};
+
 /** How to solve a problem. Start from poisson3d_default_options(). */
 typedef struct poisson3d_options {
   size_t size;               /**< Set by poisson3d_default_options. */
@@ -176,6 +184,7 @@ typedef struct poisson3d_options {
   int64_t max_message_bytes; /**< Longer messages are split. */
   bool reproducible;         /**< Give the same bits on any ranks and threads. */
   bool spare[7]; /**< For later options: one that lay in padding would have no value in a program of today. */
+  int outflow;   /**< A poisson3d_outflow. Only a projection reads it. */
 } poisson3d_options;
 
 /** Writes the defaults to a struct of `size` bytes. */

@@ -39,6 +39,7 @@ typedef struct poisson3d_iteration_report {
   double seconds;           /**< Wall time on this rank. */
   bool converged;           /**< Whether a tolerance was met. */
   double absolute_residual; /**< The root mean square of b - A u. */
+  bool near_resonance;      /**< As in poisson3d_report, for a projection that solves directly. */
 } poisson3d_iteration_report;
 
 /* ---- div(k grad u) + lambda u = f, with a varying k, solids or terrain, on threads and ranks ---- */

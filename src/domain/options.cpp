@@ -18,6 +18,8 @@ Options checked_options(Options options, int processor_sharers) {
           "unknown kind of eigenvalues ", static_cast<int>(options.eigenvalues));
   require(options.planning == Planning::estimate || options.planning == Planning::measure, "unknown kind of planning ",
           static_cast<int>(options.planning));
+  require(options.outflow >= Outflow::refuse && options.outflow <= Outflow::spread, "unknown kind of outflow ",
+          static_cast<int>(options.outflow));
   require(options.threads >= 0 && options.threads <= most_threads, "threads is ", options.threads,
           ", but must be from 0 to ", most_threads);
   require(options.facr_levels < 0 || options.method == Method::facr, "facr_levels needs the method facr");
@@ -35,7 +37,8 @@ Options checked_options(Options options, int processor_sharers) {
 std::uint64_t fingerprint(const Options& options, double field_epsilon) {
   Hash hash;
   hash.add(options.method, options.facr_levels, options.eigenvalues, options.fill_ghosts, options.contiguous_axis,
-           options.latency, options.bandwidth, options.max_message_bytes, options.reproducible, field_epsilon);
+           options.latency, options.bandwidth, options.max_message_bytes, options.reproducible, options.outflow,
+           field_epsilon);
   return hash.value();
 }
 

@@ -26,6 +26,7 @@ poisson3d_unfused_sources(
   iteration.cpp
   krylov/conjugate_gradients.cpp
   krylov/convergence.cpp
+  krylov/error_gauge.cpp
   krylov/gmres.cpp
   krylov/history.cpp
   krylov/linear_system.cpp

@@ -23,7 +23,12 @@ class CustomSystem final : public LinearSystem {
  public:
   /// Local. The last three arguments must outlive it.
   CustomSystem(Subdomain given, const CustomOperator& custom, const PaddedGrid& grid, Solver<double>& direct)
-      : domain(std::move(given)), custom_(custom), grid_(grid), direct_(direct), halo_(domain) {
+      : domain(std::move(given)),
+        custom_(custom),
+        grid_(grid),
+        direct_(direct),
+        halo_(domain),
+        sizes_(grid.allocate()) {
     set_unknowns(Runs(grid.describe(domain), grid.runs(domain.unknowns)), {domain.equations.singular() ? 1.0 : 0.0});
   }
 
@@ -40,27 +45,43 @@ class CustomSystem final : public LinearSystem {
     for (int power = 1; power < custom_.power; ++power) direct_.solve(grid_.view(z));
   }
 
+  [[nodiscard]] PreconditionerFit fit() const override { return {contrast_}; }
+  void row_sizes(const Run& run, double* sizes) const override { std::copy_n(&sizes_[run.offset], run.length, sizes); }
+
   /// With random signs on u, the terms of a row no longer cancel.
   double norm_of_terms(const Vector& u, Vector& operand, Vector& product) override {
-    unknowns().each_point([&](const Indices& at, Index n) {
-      Hash hash;
-      for (int axis = 0; axis < 3; ++axis) hash.add(domain.box.begin[axis] + at[axis]);
-      operand[n] = hash.value() % 2 == 0 ? u[n] : -u[n];
-    });
+    unknowns().each_point([&](const Indices& at, Index n) { operand[n] = unknowns().noise(at) > 0 ? u[n] : -u[n]; });
     apply(operand, product);
     return 2 * unknowns().norm(product);
   }
 
-  /// Otherwise the perturbation would hide that the wrong equations were solved.
-  void require_same_null_space(WorkVectors& work) {
-    if (!singular()) return;
-    unknowns().fill(work.solution, 1);
-    apply(work.solution, work.residual);
-    const double left = unknowns().norm(work.residual);
-    require(!(left > 1e-6 * norm_of_terms(work.solution, work.operand, work.product)),
-            "the problem is singular, but the operator does not take constants to zero: give the problem a lambda or "
-            "ends that are nearer the operator's");
+  /// Collective. Says whether the operator has changed since the last solve, and if so measures and checks it again.
+  [[nodiscard]] bool examine(WorkVectors& work) {
+    unknowns().each_point([&](const Indices& at, Index n) { work.operand[n] = unknowns().noise(at); });
+    apply(work.operand, work.product);
+    const double signature = unknowns().norm(work.product);
+    if (signature == signature_ && std::isnormal(signature)) return false;
+    signature_ = -1;
+    if (!std::isfinite(unknowns().largest(work.product))) {
+      fail(ErrorCode::not_finite, "the operator gives a NaN or an infinity");
+    }
+    find_row_sizes(work);
+    if (singular()) require_same_null_space(work);
+    // Only the caller knows how the copies of a pole node are joined.
+    for (const SharedPoint& pole : domain.equations.shared) {
+      const Box copies = layer(domain.problem.box(), pole.axis, pole.side * (domain.equations.extents[pole.axis] - 1));
+      for_each_point(domain.local(copies), [&](const Indices& at) { sizes_[grid_.offset(at)] = 0; });
+    }
+    const auto [greatest, inverse_least] = unknowns().maxima<2>([&](const Indices& at, Index n) {
+      const double ratio = sizes_[n] / std::pow(problems_row_size(at), custom_.power);
+      return std::isnormal(ratio) ? std::array{ratio, 1 / ratio} : std::array{0.0, 0.0};
+    });
+    contrast_ = std::max(1.0, greatest * inverse_least);
+    signature_ = signature;
+    return true;
   }
+
+  [[nodiscard]] Index bytes() const { return unknowns().bytes() + sizes_.bytes(); }
 
   template <class T>
   void fill_ghosts_of(View<T> field) {
@@ -70,10 +91,49 @@ class CustomSystem final : public LinearSystem {
   const Subdomain domain;
 
  private:
+  [[nodiscard]] double problems_row_size(const Indices& at) const {
+    const Discretisation& equations = domain.equations;
+    double size = std::abs(equations.shift);
+    for (int axis = 0; axis < equations.dimensions; ++axis) {
+      const double weight =
+          axis == equations.angle ? equations.angle_weight[domain.row(equations.carrier, at[equations.carrier])] : 1;
+      size += 2 * weight * std::abs(equations.axes[axis].matrix.diagonal(domain.row(axis, at[axis])));
+    }
+    return size / domain.row_scale(at);
+  }
+
+  /// With alternating signs the terms of a row add up. Noise stands in where a wider stencil cancels them.
+  void find_row_sizes(WorkVectors& work) {
+    unknowns().each_point([&](const Indices& at, Index n) {
+      const Indices& origin = domain.box.begin;
+      work.operand[n] = (at[0] + at[1] + at[2] + origin[0] + origin[1] + origin[2]) % 2 == 0 ? 1 : -1;
+    });
+    apply(work.operand, sizes_);
+    unknowns().each_offset([&](Index n) { sizes_[n] = std::max(std::abs(sizes_[n]), std::abs(work.product[n])); });
+  }
+
+  /// Otherwise the perturbation and the mean of zero would hide that other equations were solved. However weak a term
+  /// in u is, it decides the mean of u.
+  void require_same_null_space(WorkVectors& work) {
+    constexpr double round_off = 8 * std::numeric_limits<double>::epsilon();
+    unknowns().fill(work.operand, 1);
+    apply(work.operand, work.product);
+    const auto [left] = unknowns().maxima<1>([&](const Indices& /*at*/, Index n) {
+      const double value = magnitude(work.product[n]);
+      return std::array{value > round_off * sizes_[n] ? value : 0};
+    });
+    require(left == 0, "the problem is singular, but the operator does not take constants to zero: for u = 1 it gives ",
+            "a magnitude of up to ", left, ". Give the problem a lambda or ends that are nearer the operator's");
+  }
+
   const CustomOperator& custom_;
   const PaddedGrid& grid_;
   Solver<double>& direct_;
   Halo halo_;
+  Vector sizes_;
+  double contrast_ = 1;
+  /// The norm of A times some noise, when A was last examined.
+  double signature_ = -1;
 };
 
 class CustomData final : public SolveData {
@@ -116,7 +176,7 @@ class CustomSolver<T>::Implementation {
     ranks.together([&] {
       grid_.emplace(domain);
       const int threads = domain.options.threads;
-      require_memory(sizeof(double) * (2.0 * custom_.restart + 6) * static_cast<double>(grid_->size()));
+      require_memory(sizeof(double) * (2.0 * custom_.restart + 7) * static_cast<double>(grid_->size()));
       iteration_.emplace(std::make_unique<Gmres>(grid_->size(), threads, custom_.restart, custom_.restart),
                          grid_->size(), threads, domain.field_epsilon);
     });
@@ -138,10 +198,9 @@ class CustomSolver<T>::Implementation {
       check_view(rhs, box.extents(), "the right side");
       check_view(solution, box.extents(), "the solution");
     });
-    if (!has_solved_) system_->require_same_null_space(iteration_->work());
+    if (system_->examine(iteration_->work())) iteration_->matrix_changed();
     const CustomData data(system_->unknowns(), AnyView(rhs), AnyView(View<const T>(solution)));
     IterationReport report = iteration_->solve(*system_, data, options);
-    has_solved_ = true;
     iteration_->store(*system_, solution);
     write_dirichlet_nodes<T>(domain.equations, domain.box, {}, solution);
     if (domain.options.fill_ghosts) system_->fill_ghosts_of(solution);
@@ -166,13 +225,12 @@ class CustomSolver<T>::Implementation {
     system_ = std::move(system);
     problem = std::move(copy);
     iteration_->start(*system_);
-    has_solved_ = false;
     count_memory();
   }
 
   void count_memory() {
     info = direct_->info();
-    info.work_bytes += grid_->bytes() + iteration_->bytes() + system_->unknowns().bytes();
+    info.work_bytes += grid_->bytes() + iteration_->bytes() + system_->bytes();
   }
 
   CustomOperator custom_;
@@ -180,7 +238,6 @@ class CustomSolver<T>::Implementation {
   std::optional<PaddedGrid> grid_;
   std::optional<Iteration> iteration_;
   std::unique_ptr<CustomSystem> system_;
-  bool has_solved_ = false;
 };
 
 template <class T>

@@ -3,17 +3,29 @@
 #include <limits>
 #include <utility>
 
+#include "iterative/krylov/convergence.hpp"
 #include "support/errors.hpp"
 #include "support/hash.hpp"
 
 namespace poisson3d::detail {
 namespace {
 
-void check(const Ranks& ranks, const IterationOptions& options) {
+double largest_finite(const Runs& unknowns, const Vector& values, const char* what) {
+  const double largest = unknowns.largest(values);
+  if (!std::isfinite(largest)) fail(ErrorCode::not_finite, "there is a NaN or an infinity in ", what);
+  return largest;
+}
+
+}  // namespace
+
+std::uint64_t fingerprint(const IterationOptions& options) {
   Hash hash;
   hash.add(options.tolerance, options.max_iterations, options.use_guess, options.absolute_tolerance,
-           options.fixed_iterations, options.keep_unconverged);
-  ranks.require_agreement(hash.value(), "the iteration's options");
+           options.fixed_iterations, options.keep_unconverged, options.interrupted != nullptr);
+  return hash.value();
+}
+
+void check(const IterationOptions& options) {
   require(options.tolerance >= 0 && options.tolerance < 1, "tolerance is ", options.tolerance,
           ", but must be at least 0 and below 1");
   require(options.max_iterations >= 0, "max_iterations is ", options.max_iterations, ", but must not be negative");
@@ -22,20 +34,6 @@ void check(const Ranks& ranks, const IterationOptions& options) {
   require(options.fixed_iterations >= 0, "fixed_iterations is ", options.fixed_iterations,
           ", but must not be negative");
 }
-
-double largest_finite(const Runs& unknowns, const Vector& values, const char* what) {
-  const double largest = unknowns.largest(values);
-  if (!std::isfinite(largest)) fail(ErrorCode::not_finite, "there is a NaN or an infinity in ", what);
-  return largest;
-}
-
-/// A power of two that brings an extreme `largest` near 1, so that sums of squares neither overflow nor underflow.
-double normalising_factor(double largest) {
-  const int exponent = largest > 0 ? std::ilogb(largest) : 0;
-  return std::abs(exponent) < 64 ? 1 : std::ldexp(1.0, std::clamp(-exponent, -1000, 1000));
-}
-
-}  // namespace
 
 Iteration::Iteration(std::unique_ptr<KrylovMethod> method, Index vector_size, int threads, double field_epsilon)
     : method_(std::move(method)),
@@ -54,11 +52,13 @@ void Iteration::remember_solutions(const Ranks& ranks, int count) {
 void Iteration::reserve(const LinearSystem& system) {
   perturbations_.reserve(system.unknowns().groups());
   remainders_.reserve(system.unknowns().groups());
+  gauge_.reserve(system);
 }
 
 void Iteration::start(const LinearSystem& system) {
   for (Vector* vector : {&work_.solution, &work_.residual, &work_.operand, &work_.product}) vector->clear(threads_);
   history_.forget_products();
+  gauge_.forget();
   perturbations_.assign(system.unknowns().groups(), 0);
   remainders_.assign(system.unknowns().groups(), 0);
   unknowns_ = static_cast<double>(system.unknowns().points());
@@ -68,7 +68,9 @@ void Iteration::start(const LinearSystem& system) {
 IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, const IterationOptions& options) {
   const KernelFloatingPoint mode(Denormals::kept);
   const Runs& unknowns = system.unknowns();
-  check(unknowns.ranks(), options);
+  unknowns.ranks().require_agreement(fingerprint(options), "the iteration's options");
+  check(options);
+  if (options.fixed_iterations == 0) gauge_.calibrate(system, *method_, work_, options);
 
   // 1. Gather b, and take from it the constants that make it solvable.
   const double rhs_norm = first_right_side(system, data);
@@ -84,18 +86,24 @@ IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, co
     double residual = options.use_guess ? true_residual(system, data, false) : unknowns.norm(work_.residual);
     if (history_.improve(system, work_)) residual = true_residual(system, data, false);
 
-    // 3. Run cycles of the Krylov method until the true residual is small enough.
+    // 3. Run cycles of the Krylov method until the true residual and the error are small enough.
     Convergence convergence(options, rhs_norm, scale_ * std::sqrt(unknowns_));
     const auto norm_of_terms = [&] { return system.norm_of_terms(work_.solution, work_.operand, work_.product); };
-    while (!convergence.ends(residual, norm_of_terms)) {
-      method_->run_cycle(system, work_, convergence);
+    const auto estimate_error = [&] { return gauge_.estimate(system, work_, convergence.allowed_error()); };
+    const auto shortfall = [&] { return gauge_.bound(system, work_) / convergence.allowed_error(); };
+    while (!convergence.ends(residual, norm_of_terms, estimate_error)) {
+      Cycle cycle = convergence.next_cycle();
+      if (options.fixed_iterations == 0 && gauge_.has_hidden_modes()) cycle.shortfall = std::cref(shortfall);
+      method_->run_cycle(system, work_, cycle);
+      convergence.count(cycle);
       residual = true_residual(system, data, convergence.settled());
     }
     report = convergence.report();
     if (!(unknowns.largest(work_.solution) / scale_ <= largest_value_)) {
       fail(ErrorCode::not_finite, "the solution overflows");
     }
-    history_.add(unknowns, work_.solution);
+    // Otherwise it holds nothing new, and would only push out one that does.
+    if (report.iterations > 0 || options.use_guess) history_.add(unknowns, work_.solution);
   }
 
   for (std::size_t group = 0; group < perturbations_.size(); ++group) {
@@ -115,13 +123,13 @@ double Iteration::first_right_side(const LinearSystem& system, const SolveData& 
   if (scale_ != 1) unknowns.copy(b, b, scale_);
   if (!system.singular()) return system.right_side_norm(b);
 
-  make_solvable(system);
+  system.make_solvable(b, remainders_);
   std::ranges::copy(remainders_, perturbations_.begin());
   // The round-off of a large constant is itself a constant, and may outweigh the rest of b.
   double constant = 0;
   for (double& remainder : remainders_) constant = std::max(constant, std::abs(std::exchange(remainder, 0)));
   if (constant < 1e-3 * scale_ * largest) return system.right_side_norm(b);
-  make_solvable(system);
+  system.make_solvable(b, remainders_);
   constexpr double below_any_digit = 1e-8 * std::numeric_limits<double>::epsilon();
   return unknowns.largest(b) <= below_any_digit * scale_ * largest ? 0 : system.right_side_norm(b);
 }
@@ -138,13 +146,8 @@ double Iteration::true_residual(LinearSystem& system, const SolveData& data, boo
   }
   system.apply(work_.solution, work_.product);
   unknowns.add(work_.product, r, -1);
-  if (system.singular()) make_solvable(system);
+  if (system.singular()) system.make_solvable(r, remainders_);
   return system.residual_norm(r, work_.solution, settled);
-}
-
-void Iteration::make_solvable(const LinearSystem& system) {
-  system.find_constants(work_.residual, remainders_);
-  system.subtract_constants(remainders_, work_.residual);
 }
 
 }  // namespace poisson3d::detail

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <vector>
 
+#include "iterative/krylov/error_gauge.hpp"
 #include "iterative/krylov/history.hpp"
 #include "iterative/krylov/method.hpp"
 
@@ -14,6 +16,11 @@
 //   fluxes/       VariableSolver's equations: a coefficient on each face, and terrain
 //   general_2d/   GeneralSolver's
 namespace poisson3d::detail {
+
+/// What ranks must agree on.
+std::uint64_t fingerprint(const IterationOptions& options);
+/// Local. Throws if an option makes no sense.
+void check(const IterationOptions& options);
 
 /// The caller's arrays in one solve.
 class SolveData {
@@ -41,6 +48,9 @@ class Iteration {
   /// Collective, and does not throw. Must come before the first solve of each system.
   void start(const LinearSystem& system);
 
+  /// For a system whose matrix has changed since then.
+  void matrix_changed() { gauge_.forget(); }
+
   /// Collective, and allocates nothing. The report's `seconds` is left to the caller.
   IterationReport solve(LinearSystem& system, const SolveData& data, const IterationOptions& options);
 
@@ -59,11 +69,11 @@ class Iteration {
  private:
   double first_right_side(const LinearSystem& system, const SolveData& data);
   double true_residual(LinearSystem& system, const SolveData& data, bool settled);
-  void make_solvable(const LinearSystem& system);
 
   std::unique_ptr<KrylovMethod> method_;
   WorkVectors work_;
   History history_;
+  ErrorGauge gauge_;
   int threads_;
   double largest_value_;
   /// On all ranks.

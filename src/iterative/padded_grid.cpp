@@ -62,7 +62,8 @@ std::vector<Run> PaddedGrid::runs(const Box& part) const {
 }
 
 Runs::Grid PaddedGrid::describe(const Subdomain& domain) const {
-  Runs::Grid grid{domain.ranks, threads_, domain.options.reproducible, order_[0], {}};
+  Runs::Grid grid{domain.ranks, threads_,         domain.options.reproducible, order_[0],
+                  {},           domain.box.begin, domain.equations.extents};
   for (int axis = 0; axis < 3; ++axis) {
     grid.volumes[axis].resize(extents_[axis]);
     for (Index i = domain.unknowns.begin[axis]; i < domain.unknowns.end[axis] && !domain.unknowns.empty(); ++i) {

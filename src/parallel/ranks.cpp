@@ -76,9 +76,12 @@ void Ranks::broadcast(std::vector<double>& values) const {
   }
 }
 
-void Ranks::share_failure(const std::exception_ptr& failure) const {
-  double ranks_from_first_failure = failure ? size_ - rank_ : 0;
-  max({&ranks_from_first_failure, 1});
+void Ranks::share_failure(const std::exception_ptr& failure, std::span<double> maxima) const {
+  std::array<double, 8> sent{};
+  std::ranges::copy(maxima, sent.begin());
+  double& ranks_from_first_failure = sent.at(maxima.size()) = failure ? size_ - rank_ : 0;
+  max(std::span(sent).first(maxima.size() + 1));
+  std::copy_n(sent.begin(), maxima.size(), maxima.begin());
   if (ranks_from_first_failure == 0) return;
   if (!communicator_) throw as_error(failure);
 
@@ -93,7 +96,7 @@ void Ranks::share_failure(const std::exception_ptr& failure) const {
 }
 
 void Ranks::require_agreement(std::uint64_t fingerprint, const char* what) const {
-  const auto value = static_cast<double>(fingerprint >> 12U);  // what a double holds exactly
+  const double value = as_number(fingerprint);
   std::array<double, 2> extremes{value, -value};
   max(extremes);
   require(extremes[0] == -extremes[1], "the ranks disagree on ", what);

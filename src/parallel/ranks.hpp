@@ -33,15 +33,17 @@ class Ranks {
   void max(std::span<double> values) const;
 
   /// Runs `work`, which must not communicate. If it throws on any rank, every rank throws the lowest one's Error.
+  /// Otherwise up to seven `maxima`, as the work leaves them, become their greatest over the ranks, in the same
+  /// message.
   template <class Work>
-  void together(const Work& work) const {
+  void together(const Work& work, std::span<double> maxima = {}) const {
     std::exception_ptr failure;
     try {
       work();
     } catch (...) {
       failure = std::current_exception();
     }
-    share_failure(failure);
+    share_failure(failure, maxima);
   }
 
   /// The numbers that `decide` gives on rank 0, for what must be the same on every rank to the bit. Ranks' processors
@@ -58,6 +60,8 @@ class Ranks {
 
   /// Throws on every rank, naming `what`, unless all give the same fingerprint.
   void require_agreement(std::uint64_t fingerprint, const char* what) const;
+  /// As much of a fingerprint as a double holds exactly.
+  static double as_number(std::uint64_t fingerprint) { return static_cast<double>(fingerprint >> 12U); }
 
   /// Every rank's box, checked to cover the grid once. Empty boxes come back as Box{}.
   [[nodiscard]] std::vector<Box> gather_boxes(const Distribution& distribution, const Indices& extents) const;
@@ -68,7 +72,7 @@ class Ranks {
 
  private:
   void broadcast(std::vector<double>& values) const;
-  void share_failure(const std::exception_ptr& failure) const;
+  void share_failure(const std::exception_ptr& failure, std::span<double> maxima) const;
 
   std::shared_ptr<const Communicator> communicator_;
   Clock clock_ = steady_seconds;

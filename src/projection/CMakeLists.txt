@@ -1,4 +1,9 @@
 poisson3d_unfused_sources(
   box_differences.cpp
+  direct_projector.cpp
+  iterated_projector.cpp
+  mass_balance.cpp
   projection.cpp
-  terrain_differences.cpp)
+  shared_faces.cpp
+  terrain_differences.cpp
+  wind.cpp)

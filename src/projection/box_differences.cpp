@@ -10,42 +10,52 @@
 namespace poisson3d::detail {
 namespace {
 
-Indices moved(Indices at, int axis, Index steps) {
-  at[axis] += steps;
-  return at;
-}
+/// What a line's loops know when they are compiled. Short lines would otherwise spend most of their time on indices.
+template <int Along, bool UnitStrides, bool HasMedium>
+struct LineKind {
+  static constexpr int along = Along;
+  static constexpr bool unit_strides = UnitStrides;
+  static constexpr bool has_medium = HasMedium;
 
-/// A line's loops take one array after another, and would wait for memory in each. This asks for all at once: the
-/// cells, and the faces that no earlier line has read, which are those above it for a wind that is only read.
-template <class Cell, class Face>
-void fetch_line(View<Cell> cells, const FaceViews<Face>& wind, int axes, Index length, const Indices& start) {
-  std::array<const Cell*, 4> lines{&cells[start], &cells[start], &cells[start], &cells[start]};
-  for (int axis = 0; axis < axes; ++axis) {
-    lines[axis] = &wind[axis][moved(start, axis, std::is_const_v<Face> ? 1 : 0)];
+  template <class Value>
+  static Index step(const View<Value>& view) {
+    return UnitStrides ? 1 : view.strides[Along];
   }
-  for (Index i = 0; i < length; i += entry_width<Cell>) {
-    for (const Cell* line : lines) __builtin_prefetch(line + i);
-  }
-}
+};
 
-/// Calls work(unit strides, has a medium, axis, first point), with the first two as types, for each line of the cells.
-template <class Cell, class Face, class Work>
-void for_each_line(const MediumOnGrid& medium, View<Cell> cells, const FaceViews<Face>& wind, int axes, int threads,
-                   const Work& work) {
-  const LineLoop lines({{0, 0, 0}, cells.extents}, memory_order(cells), threads);
-  const int along = lines.axis();
-  bool unit_strides = cells.strides[along] == 1;
-  for (int axis = 0; axis < axes; ++axis) unit_strides = unit_strides && wind[axis].strides[along] == 1;
-  const int next = memory_order(cells)[1];
-  constexpr Index longest_fetch = 1024;
-  lines.each([&](const Indices& start) {
-    if (unit_strides && start[next] + 1 < cells.extents[next]) {
-      fetch_line(cells, wind, axes, std::min(lines.length(), longest_fetch), moved(start, next, 1));
+/// Calls work(a LineKind).
+template <class P, class Work>
+void with_line_kind(const MediumOnGrid& medium, int along, bool unit_strides, const Work& work) {
+  const auto choose = [&]<int Along>(std::integral_constant<int, Along>) {
+    if constexpr (std::is_same_v<P, double>) {
+      if (medium.faces != nullptr) return work(LineKind<Along, false, true>());
     }
-    if (medium.faces != nullptr) return work(std::false_type(), std::true_type(), along, start);
-    if (unit_strides) return with_wide_vectors([&] { work(std::true_type(), std::false_type(), along, start); });
-    work(std::false_type(), std::false_type(), along, start);
-  });
+    if (unit_strides) return with_wide_vectors([&] { work(LineKind<Along, true, false>()); });
+    work(LineKind<Along, false, false>());
+  };
+  if (along == 0) return choose(std::integral_constant<int, 0>());
+  along == 1 ? choose(std::integral_constant<int, 1>()) : choose(std::integral_constant<int, 2>());
+}
+
+template <class Face>
+bool has_unit_strides(const FaceViews<Face>& wind, int axes, int along) {
+  return std::all_of(wind.begin(), wind.begin() + axes, [&](const auto& faces) { return faces.strides[along] == 1; });
+}
+
+/// A short line ends before the processor has seen that it is a stream. This asks for the line of each array that lies
+/// a little further along the axis `next`: of the cells, and of the faces that no earlier line has read, which are
+/// those above it for a wind that is only read.
+template <class Cell, class Face>
+void fetch_ahead(const View<Cell>& cells, const FaceViews<Face>& wind, int axes, int next, Index length,
+                 const Indices& start) {
+  constexpr Index longest_fetch = 1024;
+  if (start[next] + 1 >= cells.extents[next]) return;
+  const auto fetch = [&]<class Value>(const View<Value>& view, Index offset) {
+    const Value* const line = &view[start] + view.strides[next] + offset;
+    for (Index i = 0; i < std::min(length, longest_fetch); i += entry_width<Value>) __builtin_prefetch(line + i);
+  };
+  if (cells.data != nullptr) fetch(cells, 0);
+  for (int axis = 0; axis < axes; ++axis) fetch(wind[axis], std::is_const_v<Face> ? wind[axis].strides[axis] : 0);
 }
 
 /// The faces of one axis along a line.
@@ -60,20 +70,23 @@ class FaceLine {
   }
 
   /// The open fraction times the wind, which is not read on a closed face.
-  template <class T>
-  [[nodiscard]] T flux(Index i, T wind) const {
+  template <class P>
+  [[nodiscard]] P flux(Index i, P wind) const {
     if constexpr (!HasMedium) return wind;
     const double open = faces_->open(axis_, first_ + i * step_);
-    return open == 0 ? 0 : static_cast<T>(open) * wind;
+    return open == 0 ? 0 : static_cast<P>(open) * wind;
   }
 
-  /// The wind less k times the change, or 0 on a closed face.
-  template <class T>
-  [[nodiscard]] T corrected(Index i, T wind, T change) const {
-    if constexpr (!HasMedium) return wind - change;
-    const Index n = first_ + i * step_;
-    const double open = faces_->open(axis_, n);
-    return open == 0 ? 0 : wind - (faces_->has_k() ? static_cast<T>(faces_->at(axis_, n) / open) * change : change);
+  /// Takes k times the change from the wind, or makes it 0 on a closed face.
+  template <class T, class P>
+  void correct(Index i, T& wind, P change) const {
+    if constexpr (HasMedium) {
+      const Index n = first_ + i * step_;
+      const double open = faces_->open(axis_, n);
+      wind = open == 0 ? 0 : static_cast<T>(wind - (faces_->has_k() ? faces_->at(axis_, n) / open * change : change));
+    } else {
+      wind = static_cast<T>(wind - change);
+    }
   }
 
  private:
@@ -83,16 +96,57 @@ class FaceLine {
   Index step_ = 0;
 };
 
+/// So that a piece of a line stays in the first-level cache.
+constexpr Index longest_piece = 512;
+
+/// A sum of squares. Its chains overlap, and are added up only at the end.
+class Squares {
+ public:
+  /// With `exact`, each square goes there instead.
+  explicit Squares(ExactSum* exact) : exact_(exact) {}
+
+  /// Those of value - constant.
+  template <class P>
+  void add(const P* values, Index count, P constant) {
+    const auto square = [=](Index i) { return double{values[i] - constant} * double{values[i] - constant}; };
+    if (exact_ != nullptr) {
+      std::array<double, longest_piece> squares;
+      for (Index i = 0; i < count; ++i) squares[i] = square(i);
+      return exact_->consume(std::span(squares).first(count));
+    }
+    Index i = 0;
+    for (; i + chains <= count; i += chains) {
+#pragma omp simd
+      for (Index chain = 0; chain < chains; ++chain) sums_[chain] += square(i + chain);
+    }
+    for (; i < count; ++i) tail_ += square(i);
+  }
+
+  [[nodiscard]] double rounded() const {
+    return tail_ + line_sum(chains, [&](Index chain) { return sums_[chain]; });
+  }
+
+ private:
+  static constexpr Index chains = 16;
+
+  ExactSum* exact_;
+  std::array<double, chains> sums_{};
+  double tail_ = 0;
+};
+
 }  // namespace
 
 // The gaps come from the solver's own couplings, so that the two agree wherever it takes a spacing to be uniform.
-template <class T>
-BoxDifferences<T>::BoxDifferences(const Subdomain& domain)
+template <class T, class P>
+BoxDifferences<T, P>::BoxDifferences(const Subdomain& domain)
     : axes_(domain.problem.dimensions()), threads_(domain.options.threads), halo_(domain) {
   for (int axis = 0; axis < 3 && !domain.box.empty(); ++axis) {
     AxisTables& tables = tables_[axis];
     tables.density.assign(domain.box.extent(axis), 1);
-    if (axis >= axes_) continue;
+    if (axis >= axes_) {
+      tables.flux[0] = tables.flux[1] = {0};
+      continue;
+    }
     const Axis::Definition& given = domain.problem.axes[axis].definition();
     const auto flux = [&](Index cell, int side) {
       return (given.density_edges.empty() ? 1 : given.density_edges[cell + side]) / cell_width(domain, axis, cell);
@@ -100,124 +154,191 @@ BoxDifferences<T>::BoxDifferences(const Subdomain& domain)
     for (Index face = domain.box.begin[axis]; face <= domain.box.end[axis]; ++face) {
       const int side = face == given.intervals && !is_periodic(domain.problem, axis) ? 1 : 0;
       const Index cell = (face - side) % given.intervals;
-      tables.inverse_gap.push_back(static_cast<T>(flux_coupling(domain, axis, cell, side) / flux(cell, side)));
+      tables.inverse_gap.push_back(static_cast<P>(flux_coupling(domain, axis, cell, side) / flux(cell, side)));
       if (face == domain.box.end[axis]) break;
-      for (int which = 0; which < 2; ++which) tables.flux[which].push_back(static_cast<T>(flux(face, which)));
+      for (int which = 0; which < 2; ++which) tables.flux[which].push_back(static_cast<P>(flux(face, which)));
       if (given.density_points.empty()) continue;
-      tables.density[face - domain.box.begin[axis]] = static_cast<T>(given.density_points[face]);
+      tables.density[face - domain.box.begin[axis]] = static_cast<P>(given.density_points[face]);
     }
   }
 }
 
-template <class T>
-void BoxDifferences<T>::divergence(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<T> f,
-                                   double dt) const {
-  for_each_line(medium, f, wind, axes_, threads_, [&](auto unit, auto has_medium, int along, const Indices& start) {
-    divergence_line<unit(), has_medium()>(medium, wind, f, static_cast<T>(1 / dt), along, start);
+template <class T, class P>
+double BoxDifferences<T, P>::weight(const MediumOnGrid& medium, int axis, int side, const Indices& cell) const {
+  double product = medium.open(axis, moved(cell, axis, side));
+  for (int other = 0; other < 3; ++other) {
+    product *= (other == axis ? tables_[axis].flux[side] : tables_[other].density)[cell[other]];
+  }
+  return product;
+}
+
+template <class T, class P>
+template <class F>
+void BoxDifferences<T, P>::divergence(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<F> f, double dt,
+                                      const Tally& tally) const {
+  const LineLoop lines({{0, 0, 0}, f.extents}, memory_order(f), threads_);
+  const int along = lines.axis();
+  const auto rate = static_cast<P>(1 / dt);
+  const int next = memory_order(f)[1];
+  const bool is_in_place = std::is_same_v<F, P> && f.data != nullptr && f.strides[along] == 1;
+  lines.each_batch([&](Index /*batch*/, int thread, const auto& each_line) {
+    ExactSum* const sums = tally.surveyor != nullptr ? tally.surveyor->of_thread(thread).data() : nullptr;
+    const bool exact = sums != nullptr && tally.surveyor->takes_each_square();
+    with_line_kind<P>(medium, along, has_unit_strides(wind, axes_, along), [&]<class Kind>(Kind) {
+      Squares of_values(exact ? sums : nullptr);
+      Squares of_terms(exact ? sums + 1 : nullptr);
+      each_line([&](const Indices& first) {
+        alignas(64) std::array<P, longest_piece> own;
+        alignas(64) std::array<P, longest_piece> terms;
+        if constexpr (Kind::unit_strides) fetch_ahead(f, wind, axes_, next, lines.length(), first);
+        for (Index done = 0; done < lines.length(); done += longest_piece) {
+          const Index count = std::min(longest_piece, lines.length() - done);
+          const Indices start = moved(first, Kind::along, done);
+          P* values = own.data();
+          if constexpr (std::is_same_v<F, P>) values = is_in_place ? &f[start] : values;
+          tally.with_terms ? divergence_line<Kind, true>(medium, wind, rate, start, count, values, terms.data())
+                           : divergence_line<Kind, false>(medium, wind, rate, start, count, values, nullptr);
+          if (f.data != nullptr && !is_in_place) {
+            F* const line = &f[start];
+            for (Index i = 0, step = f.strides[along]; i < count; ++i) line[i * step] = static_cast<F>(values[i]);
+          }
+          if (sums != nullptr) of_values.add(values, count, static_cast<P>(tally.constant));
+          if (tally.with_terms) of_terms.add(terms.data(), count, P{0});
+        }
+      });
+      if (sums != nullptr) sums[0].add(of_values.rounded());
+      if (tally.with_terms) sums[1].add(of_terms.rounded());
+    });
   });
 }
 
-template <class T>
-template <bool UnitStrides, bool HasMedium>
-void BoxDifferences<T>::divergence_line(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<T> f, T rate,
-                                        int along, const Indices& start) const {
-  const Index length = f.extents[along];
-  const Index f_step = UnitStrides ? 1 : f.strides[along];
-  T* const sum = &f[start];
-  const T* const density = tables_[along].density.data();
-  for (int axis = 0; axis < axes_; ++axis) {
-    const Index step = UnitStrides ? 1 : wind[axis].strides[along];
-    const T* const below = &wind[axis][start];
-    const T* const above = below + wind[axis].strides[axis];
-    const FaceLine<HasMedium> lower_faces(medium, axis, along, start);
-    const FaceLine<HasMedium> upper_faces(medium, axis, along, moved(start, axis, 1));
-    const T* const lower = &tables_[axis].flux[0][start[axis]];
-    const T* const upper = &tables_[axis].flux[1][start[axis]];
-    T scale = rate;
+// The bits do not depend on the lines' axis, since a thin box may have its lines along another axis than the others. An
+// axis that the problem lacks has weights of 0, so any wind will do.
+template <class T, class P>
+template <class Kind, bool WithTerms>
+void BoxDifferences<T, P>::divergence_line(const MediumOnGrid& medium, const FaceViews<const T>& wind, P rate,
+                                           const Indices& start, Index length, P* values, P* terms) const {
+  constexpr int along = Kind::along;
+  // Gives a function of the place along the line: one axis's part of the divergence. It adds the terms' size to `size`.
+  const auto fluxes_along = [&]<int Axis>(std::integral_constant<int, Axis>) {
+    const int read = Axis < axes_ ? Axis : 0;
+    P scale = rate;
     for (int other = 0; other < 3; ++other) {
-      if (other != axis && other != along) scale *= tables_[other].density[start[other]];
+      if (other != Axis && other != along) scale *= tables_[other].density[start[other]];
     }
-    const auto add = [&](const auto& term) {
-      if (axis == 0) {  // NOLINT(bugprone-branch-clone): the check does not see into the pragmas
-#pragma omp simd
-        for (Index i = 0; i < length; ++i) sum[i * f_step] = term(i);
-      } else {
-#pragma omp simd
-        for (Index i = 0; i < length; ++i) sum[i * f_step] += term(i);
-      }
+    const P* const lower = &tables_[Axis].flux[0][start[Axis]];
+    const P* const upper = &tables_[Axis].flux[1][start[Axis]];
+    const T* const below = &wind[read][start];
+    return [=, down = *lower, up = *upper, above = below + wind[read].strides[read], step = Kind::step(wind[read]),
+            density = &tables_[along].density[start[along]],
+            lower_faces = FaceLine<Kind::has_medium>(medium, read, along, start),
+            upper_faces = FaceLine<Kind::has_medium>(medium, read, along, moved(start, read, 1))](Index i, P& size) {
+      const Index n = i * step;
+      const P out = (Axis == along ? upper[i] : up) * upper_faces.flux(i, P{above[n]});
+      const P in = (Axis == along ? lower[i] : down) * lower_faces.flux(i, P{below[n]});
+      const P factor = Axis == along ? scale : scale * density[i];
+      if constexpr (WithTerms) size += factor * (std::abs(out) + std::abs(in));
+      return factor * (out - in);
     };
-    // Both round alike, since a thin box may have its lines along another axis than the others.
-    if (axis == along) {
-      add([=](Index i) {
-        return scale *
-               (upper[i] * upper_faces.flux(i, above[i * step]) - lower[i] * lower_faces.flux(i, below[i * step]));
-      });
-    } else {
-      add([=, up = *upper, down = *lower](Index i) {
-        return (scale * density[i]) *
-               (up * upper_faces.flux(i, above[i * step]) - down * lower_faces.flux(i, below[i * step]));
-      });
-    }
-  }
+  };
+  const auto x = fluxes_along(std::integral_constant<int, 0>());
+  const auto y = fluxes_along(std::integral_constant<int, 1>());
+  const auto z = fluxes_along(std::integral_constant<int, 2>());
+  const auto point = [=](Index i) {
+    P size = 0;
+    P sum = x(i, size);
+    sum += y(i, size);
+    values[i] = sum + z(i, size);
+    if constexpr (WithTerms) terms[i] = size;
+  };
+#pragma omp simd
+  for (Index i = 0; i < length; ++i) point(i);
 }
 
-template <class T>
-void BoxDifferences<T>::subtract_gradient(const MediumOnGrid& medium, View<const T> p, const FaceViews<T>& wind,
-                                          double dt) {
+template <class T, class P>
+void BoxDifferences<T, P>::subtract_gradient(const MediumOnGrid& medium, View<const P> p, const FaceViews<T>& wind,
+                                             double dt) {
   halo_.exchange(p);
-  for_each_line(medium, p, wind, axes_, threads_, [&](auto unit, auto has_medium, int along, const Indices& start) {
-    gradient_line<unit(), has_medium()>(medium, p, wind, static_cast<T>(dt), along, start);
+  const LineLoop lines({{0, 0, 0}, p.extents}, memory_order(p), threads_);
+  const int along = lines.axis();
+  const int next = memory_order(p)[1];
+  const bool unit_strides = p.strides[along] == 1 && has_unit_strides(wind, axes_, along);
+  lines.each_batch([&, step = static_cast<P>(dt)](Index /*batch*/, int /*thread*/, const auto& each_line) {
+    with_line_kind<P>(medium, along, unit_strides, [&]<class Kind>(Kind) {
+      each_line([&](const Indices& start) {
+        if constexpr (Kind::unit_strides) fetch_ahead(p, wind, axes_, next, lines.length(), start);
+        gradient_line<Kind, 0>(medium, p, wind[0], step, start);
+        if (axes_ > 1) gradient_line<Kind, 1>(medium, p, wind[1], step, start);
+        if (axes_ > 2) gradient_line<Kind, 2>(medium, p, wind[2], step, start);
+      });
+    });
   });
 }
 
 // A line of cells corrects the faces below it, and those above it that are the box's last.
-template <class T>
-template <bool UnitStrides, bool HasMedium>
-void BoxDifferences<T>::gradient_line(const MediumOnGrid& medium, View<const T> p, const FaceViews<T>& wind, T dt,
-                                      int along, const Indices& start) const {
-  const Index length = p.extents[along];
-  const Index p_step = UnitStrides ? 1 : p.strides[along];
-  const T* const own = &p[start];
-  for (int axis = 0; axis < axes_; ++axis) {
-    const Index step = UnitStrides ? 1 : wind[axis].strides[along];
-    const Index cells = p.extents[axis];
-    const T* const inverse_gap = &tables_[axis].inverse_gap[start[axis]];
-    T* const faces = &wind[axis][start];
+template <class T, class P>
+template <class Kind, int Axis>
+void BoxDifferences<T, P>::gradient_line(const MediumOnGrid& medium, const View<const P>& p, const View<T>& component,
+                                         P dt, const Indices& start) const {
+  const Index length = p.extents[Kind::along];
+  const Index p_step = Kind::step(p);
+  const Index step = Kind::step(component);
+  const P* const own = &p[start];
+  const P* const inverse_gap = &tables_[Axis].inverse_gap[start[Axis]];
+  T* const faces = &component[start];
+  const FaceLine<Kind::has_medium> line(medium, Axis, Kind::along, start);
+  // p beyond a side of the box, at a place along the line. It is 0 where the grid ends.
+  const auto beyond = [&](int side) {
+    static constexpr double zero = 0;
+    const View<const double> layer = halo_.face(Axis, side);
+    const bool exists = layer.data != nullptr;
+    return [first = exists ? &layer[moved(start, Axis, -start[Axis])] : &zero,
+            stride = exists ? layer.strides[Kind::along] : 0](Index i) { return static_cast<P>(first[i * stride]); };
+  };
 
-    const FaceLine<HasMedium> line(medium, axis, along, start);
-    if (axis == along) {
+  if constexpr (Axis == Kind::along) {
+    // The loop over whole vectors starts at the first face, so that a line of 2^n cells has no remainder.
+    constexpr Index head = 8;
+    const auto correct = [&](Index i, P above, P below) {
+      line.correct(i, faces[i * step], dt * inverse_gap[i] * (above - below));
+    };
+    Index done = 1;
+    if (length >= head) {
+      std::array<P, head> below;
+      for (Index i = 0; i < head; ++i) below[i] = i == 0 ? beyond(0)(0) : own[(i - 1) * p_step];
 #pragma omp simd
-      for (Index i = 1; i < length; ++i) {
-        const T rise = own[i * p_step] - own[(i - 1) * p_step];
-        faces[i * step] = line.corrected(i, faces[i * step], dt * inverse_gap[i] * rise);
-      }
-    } else if (start[axis] > 0) {
-      const T* const below = own - p.strides[axis];
-      const T factor = dt * *inverse_gap;
+      for (Index i = 0; i < head; ++i) correct(i, own[i * p_step], below[i]);
+      done = head;
+    } else {
+      correct(0, own[0], beyond(0)(0));
+    }
 #pragma omp simd
-      for (Index i = 0; i < length; ++i) {
-        faces[i * step] = line.corrected(i, faces[i * step], factor * (own[i * p_step] - below[i * p_step]));
-      }
-    }
-
-    for (int side = 0; side < 2; ++side) {
-      if (axis != along && start[axis] != side * (cells - 1)) continue;
-      const Indices first_face = moved(start, axis, side * cells - start[axis]);
-      const View<const double> beyond = halo_.face(axis, side);
-      const FaceLine<HasMedium> end(medium, axis, along, first_face);
-      const T factor = dt * tables_[axis].inverse_gap[side * cells];
-      for (Index i = 0; i < (axis == along ? 1 : length); ++i) {
-        const Indices face = moved(first_face, along, i);
-        const T inside = p[moved(face, axis, -side)];
-        const T outside = beyond.data == nullptr ? 0 : static_cast<T>(beyond[moved(face, axis, -face[axis])]);
-        T& value = wind[axis][face];
-        value = end.corrected(i, value, factor * (side == 0 ? inside - outside : outside - inside));
-      }
-    }
+    for (Index i = done; i < length; ++i) correct(i, own[i * p_step], own[(i - 1) * p_step]);
+    correct(length, beyond(1)(0), own[(length - 1) * p_step]);
+  } else {
+    const auto correct = [&](const auto& row, T* values, P factor, const auto& above, const auto& below) {
+#pragma omp simd
+      for (Index i = 0; i < length; ++i) row.correct(i, values[i * step], factor * (above(i) - below(i)));
+    };
+    const auto inside = [&](Index offset) { return [=, cells = own + offset](Index i) { return cells[i * p_step]; }; };
+    start[Axis] > 0 ? correct(line, faces, dt * inverse_gap[0], inside(0), inside(-p.strides[Axis]))
+                    : correct(line, faces, dt * inverse_gap[0], inside(0), beyond(0));
+    if (start[Axis] + 1 < p.extents[Axis]) return;
+    const FaceLine<Kind::has_medium> last(medium, Axis, Kind::along, moved(start, Axis, 1));
+    correct(last, faces + component.strides[Axis], dt * inverse_gap[1], beyond(1), inside(0));
   }
 }
 
-template class BoxDifferences<double>;
-template class BoxDifferences<float>;
+template class BoxDifferences<double, double>;
+template class BoxDifferences<float, double>;
+template class BoxDifferences<float, float>;
+template void BoxDifferences<double, double>::divergence(const MediumOnGrid&, const FaceViews<const double>&,
+                                                         View<double>, double, const Tally&) const;
+template void BoxDifferences<float, double>::divergence(const MediumOnGrid&, const FaceViews<const float>&,
+                                                        View<double>, double, const Tally&) const;
+template void BoxDifferences<float, double>::divergence(const MediumOnGrid&, const FaceViews<const float>&, View<float>,
+                                                        double, const Tally&) const;
+template void BoxDifferences<float, float>::divergence(const MediumOnGrid&, const FaceViews<const float>&, View<float>,
+                                                       double, const Tally&) const;
 
 }  // namespace poisson3d::detail

@@ -4,48 +4,58 @@
 #include <vector>
 
 #include "domain/halo.hpp"
-#include "iterative/fluxes/face_coefficients.hpp"
+#include "projection/survey.hpp"
+#include "projection/wind.hpp"
 
-// This folder holds Projection: the divergence of a staggered wind, a solve, and the gradient whose divergence is the
-// solver's operator. Here are the differences on level faces, and terrain_differences.hpp has those over terrain.
 namespace poisson3d::detail {
 
-/// A medium's coefficients, and where to find them. Both are null if there is no medium.
-struct MediumOnGrid {
-  const FaceCoefficients* faces = nullptr;
-  const PaddedGrid* grid = nullptr;
+/// What a pass over a wind's divergence adds up.
+struct Tally {
+  /// Null for nothing.
+  Surveyor* surveyor = nullptr;
+  /// Taken from f before it is squared.
+  double constant = 0;
+  bool with_terms = false;
 };
 
-/// With a the open fraction of a face and K its whole coefficient:
+/// The differences on level faces, of a wind in the precision T, worked out in the precision P. With a the open
+/// fraction of a face and K its whole coefficient:
 ///
 ///   divergence = sum over the axes of (rho a v above - rho a v below) / width
 ///   gradient = (K / a) (p above - p below) / gap
-template <class T>
+///
+/// A medium needs P to be double.
+template <class T, class P>
 class BoxDifferences {
  public:
   /// Local. The domain's ranks must outlive it.
   explicit BoxDifferences(const Subdomain& domain);
 
-  /// Local.
-  void divergence(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<T> f, double dt) const;
+  /// Local. F is T or P. If the pointer of f is null, nothing is stored, and its strides only order the loops.
+  template <class F>
+  void divergence(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<F> f, double dt,
+                  const Tally& tally = {}) const;
   /// Collective.
-  void subtract_gradient(const MediumOnGrid& medium, View<const T> p, const FaceViews<T>& wind, double dt);
+  void subtract_gradient(const MediumOnGrid& medium, View<const P> p, const FaceViews<T>& wind, double dt);
+
+  /// The size of the factor on the wind through a cell's lower or upper face, in its divergence.
+  [[nodiscard]] double weight(const MediumOnGrid& medium, int axis, int side, const Indices& cell) const;
 
  private:
   /// By the box's cells, but `inverse_gap` by its faces.
   struct AxisTables {
-    std::vector<T> density;
+    std::vector<P> density;
     /// rho / width, on a cell's lower and upper face.
-    std::array<std::vector<T>, 2> flux;
+    std::array<std::vector<P>, 2> flux;
     /// At an end of the grid, the factor for p = 0 beyond it.
-    std::vector<T> inverse_gap;
+    std::vector<P> inverse_gap;
   };
 
-  template <bool UnitStrides, bool HasMedium>
-  void divergence_line(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<T> f, T rate, int along,
-                       const Indices& start) const;
-  template <bool UnitStrides, bool HasMedium>
-  void gradient_line(const MediumOnGrid& medium, View<const T> p, const FaceViews<T>& wind, T dt, int along,
+  template <class Kind, bool WithTerms>
+  void divergence_line(const MediumOnGrid& medium, const FaceViews<const T>& wind, P rate, const Indices& start,
+                       Index length, P* values, P* terms) const;
+  template <class Kind, int Axis>
+  void gradient_line(const MediumOnGrid& medium, const View<const P>& p, const View<T>& component, P dt,
                      const Indices& start) const;
 
   int axes_;

@@ -3,10 +3,11 @@
 #include <limits>
 #include <optional>
 
-#include "iterative/fluxes/face_system.hpp"
+#include "iterative/fluxes/flux_weights.hpp"
 #include "iterative/fluxes/inputs.hpp"
-#include "projection/box_differences.hpp"
-#include "projection/terrain_differences.hpp"
+#include "iterative/krylov/convergence.hpp"
+#include "projection/iterated_projector.hpp"
+#include "projection/shared_faces.hpp"
 
 namespace poisson3d {
 
@@ -34,31 +35,32 @@ class Projection<T>::Implementation {
   Implementation(const Problem& problem, const Distribution& distribution, const Options& options)
       : domain(problem, distribution, options, std::numeric_limits<T>::epsilon()) {
     require_staggered(domain);
-    domain.ranks.together([&] { differences_.emplace(domain); });
-    direct_.emplace(problem, distribution, options);
+    domain.ranks.together([&] { shared_faces_.emplace(domain); });
+    projector = direct_projector<T>(domain, distribution);
     // The caller may free the communicator before giving a medium.
     if (domain.ranks.size() > 1) distribution_ = {distribution.communicator->duplicate(), distribution.box};
-    describe();
+    take_equations();
   }
 
-  void set_medium(const Medium<T>& medium) {
-    domain.ranks.together([&] { require(medium.walls == Walls::no_flux, "a projection needs walls with no flux"); });
-    iterate_with([&](FluxSolver& solver) { solver.set_medium(AnyMedium(medium), true); });
-    has_terrain_ = false;
-  }
-
-  void set_terrain(const Terrain<T>& terrain) {
-    require(domain.problem.axes.back().definition().ends[0] == Boundary::neumann,
-            "a projection over terrain needs a Neumann ground");
-    const int up = domain.problem.dimensions() - 1;
-    domain.ranks.together([&] { ground_data_.resize(end_layer(domain, up, 0).count()); });
-    iterate_with([&](FluxSolver& solver) { solver.set_terrain(AnyTerrain(terrain)); });
-    has_terrain_ = true;
+  /// The first medium or terrain that is accepted replaces the direct solver.
+  template <class Set>
+  void iterate_with(const Set& set) {
+    if (iterated_ != nullptr) {
+      set(*iterated_);
+    } else {
+      auto made = std::make_unique<IteratedProjector<T>>(domain, distribution_);
+      made->remember_solutions(remembered_);
+      set(*made);
+      iterated_ = made.get();
+      projector = std::move(made);
+      distribution_ = {};
+    }
+    take_equations();
   }
 
   void remember_solutions(int count) {
     History::check(domain.ranks, count);
-    if (iterating_) iterating_->remember_solutions(count);
+    if (iterated_ != nullptr) iterated_->remember_solutions(count);
     remembered_ = count;
     describe();
   }
@@ -66,95 +68,99 @@ class Projection<T>::Implementation {
   void update(const Problem& problem) {
     Subdomain changed = on_same_grid(domain, problem);
     require_staggered(changed);
-    std::optional<BoxDifferences<T>> differences;
-    domain.ranks.together([&] { differences.emplace(changed); });
-    iterating_ ? iterating_->update(problem) : direct_->update(problem);
-    differences_ = std::move(differences);
+    projector->update(changed);
     domain = std::move(changed);
-    describe();
+    take_equations();
   }
 
+  /// One global maximum finds both a rank whose arguments are wrong, and ranks that disagree.
   template <class Cell, class Face>
-  void check(const FaceViews<Face>& wind, View<Cell> cells, const char* what, double dt) const {
-    constexpr std::array names{"the wind along axis 0", "the wind along axis 1", "the wind along axis 2"};
-    domain.ranks.together([&] {
+  void check(const FaceViews<Face>& wind, View<Cell> cells, const char* what, double dt,
+             const IterationOptions& options = {}) const {
+    const double signature = Ranks::as_number(fingerprint(options));
+    std::array extremes{magnitude(dt), -magnitude(dt), signature, -signature};
+    const auto check_own = [&] {
       check_view(cells, domain.box.extents(), what);
       for (int axis = 0; axis < domain.problem.dimensions() && !domain.box.empty(); ++axis) {
-        check_view(wind[axis], own_box(domain, axis, 1).extents(), names[axis]);
+        check_view(wind[axis], own_box(domain, axis, 1).extents(), component_name(axis));
       }
       require(is_positive(dt), "dt is ", dt, ", but must be positive and finite");
-    });
-  }
-
-  void divergence(const FaceViews<const T>& wind, View<T> f, double dt) {
-    if (has_terrain_) return TerrainDifferences<T>(*iterating_, ground_data_).divergence(wind, f, dt);
-    differences_->divergence(medium(), wind, f, dt);
-  }
-
-  void subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) {
-    if (has_terrain_) return TerrainDifferences<T>(*iterating_, ground_data_).subtract_gradient(p, wind, dt);
-    differences_->subtract_gradient(medium(), p, wind, dt);
+      detail::check(options);
+    };
+    domain.ranks.together(check_own, extremes);
+    require(extremes[0] + extremes[1] <= 4 * std::numeric_limits<T>::epsilon() * extremes[0],
+            "the ranks disagree on dt, which is from ", -extremes[1], " to ", extremes[0]);
+    require(extremes[2] == -extremes[3], "the ranks disagree on the iteration's options");
   }
 
   IterationReport project(const FaceViews<T>& wind, View<T> p, double dt, const IterationOptions& options) {
     const double started = domain.ranks.seconds();
-    // An iteration may start from p, and leaves it as it was on an error.
-    const View<T> f = iterating_ ? packed_view(f_.data(), domain.box.extents(), iterating_->grid().order()) : p;
-    divergence({wind[0], wind[1], wind[2]}, f, dt);
-    IterationReport report;
-    if (iterating_) {
-      report = iterating_->template solve<T>(f, p, {}, options);
-    } else {
-      report.perturbation = direct_->solve(p).perturbation;
+    if (!balance_) take_equations();
+    const FaceViews<const T> read = for_reading(wind);
+    const MediumOnGrid medium = projector->medium();
+    const Outflow outflow = domain.options.outflow;
+
+    // 1. Let any excess of air out, if the caller has said where. Nothing else changes the wind before step 4.
+    const bool lets_out = outflow == Outflow::sides || outflow == Outflow::lid;
+    if (lets_out) balance_->let_out(wind);
+    try {
+      // 2. Take the divergence. What step 3 needs to know of the other ranks rides on its global sum.
+      const double even = outflow == Outflow::spread ? balance_->even_divergence(read) / dt : 0;
+      const double blows = lets_out || (outflow == Outflow::refuse && balance_->may_blow(read)) ? 1 : 0;
+      const Survey before =
+          projector->take_divergence(read, p, dt, even, {shared_faces_->checksum(medium, read), blows});
+
+      // 3. Refuse a wind whose divergence no pressure can remove.
+      if (!std::isfinite(before.divergence)) {
+        fail(ErrorCode::not_finite, "the wind reaches ", largest_speed(domain, medium, read), ", and with a dt of ", dt,
+             " its divergence overflows");
+      }
+      shared_faces_->require_agreement(before.riders[0], medium, read);
+      if (before.riders[1] > 0) {
+        const double tolerance = options.tolerance > 0 ? options.tolerance : default_tolerance;
+        balance_->require_balance(medium, read,
+                                  dt * std::max(tolerance * before.divergence, options.absolute_tolerance));
+      }
+
+      // 4. Solve for p, and subtract its gradient.
+      IterationReport report = projector->correct(wind, p, dt, options, before);
+      report.seconds = domain.ranks.seconds() - started;
+      return report;
+    } catch (...) {
+      if (lets_out) balance_->restore(wind);
+      throw;
     }
-    subtract_gradient(p, wind, dt);
-    report.seconds = domain.ranks.seconds() - started;
-    return report;
   }
 
   [[nodiscard]] const std::vector<Region>& regions() const {
-    return iterating_ ? iterating_->system().regions() : no_regions_;
+    return iterated_ != nullptr ? iterated_->regions() : no_regions_;
   }
 
   Subdomain domain;
   PlanInfo info;
+  std::unique_ptr<Projector<T>> projector;
 
  private:
-  /// The first medium or terrain that is accepted replaces the direct solver.
-  template <class Set>
-  void iterate_with(const Set& set) {
-    if (iterating_) {
-      set(*iterating_);
-    } else {
-      auto solver = std::make_unique<FluxSolver>(domain, distribution_);
-      solver->remember_solutions(remembered_);
-      set(*solver);
-      domain.ranks.together([&] { f_ = WorkArray<T>(domain.box.count(), domain.options.threads); });
-      iterating_ = std::move(solver);
-      direct_.reset();
-      distribution_ = {};
-    }
+  /// If there is no memory for the new balance, the next projection tries again.
+  void take_equations() {
+    std::optional<MassBalance<T>> made;
+    balance_.reset();
+    domain.ranks.together([&] { made.emplace(projector->mass_balance()); });
+    balance_.emplace(*std::move(made));
     describe();
   }
 
-  [[nodiscard]] MediumOnGrid medium() const {
-    if (!iterating_) return {};
-    return {&static_cast<const FaceSystem&>(iterating_->system()).faces(), &iterating_->grid()};
-  }
-
   void describe() {
-    info = iterating_ ? iterating_->info() : direct_->info();
-    info.work_bytes += f_.bytes();
+    info = projector->info();
+    info.work_bytes += balance_ ? balance_->bytes() : 0;
   }
 
   Distribution distribution_;
-  std::optional<BoxDifferences<T>> differences_;
-  std::optional<Solver<T>> direct_;
-  std::unique_ptr<FluxSolver> iterating_;
-  bool has_terrain_ = false;
+  /// The projector, once it is of that kind.
+  IteratedProjector<T>* iterated_ = nullptr;
+  std::optional<SharedFaces<T>> shared_faces_;
+  std::optional<MassBalance<T>> balance_;
   int remembered_ = 0;
-  WorkArray<T> f_;
-  std::vector<double> ground_data_;
   std::vector<Region> no_regions_;
 };
 
@@ -177,12 +183,12 @@ Projection<T>::~Projection() = default;
 
 template <class T>
 void Projection<T>::set_medium(const Medium<T>& medium) {
-  held(implementation_).set_medium(medium);
+  held(implementation_).iterate_with([&](IteratedProjector<T>& projector) { projector.set_medium(medium); });
 }
 
 template <class T>
 void Projection<T>::set_terrain(const Terrain<T>& terrain) {
-  held(implementation_).set_terrain(terrain);
+  held(implementation_).iterate_with([&](IteratedProjector<T>& projector) { projector.set_terrain(terrain); });
 }
 
 template <class T>
@@ -194,21 +200,21 @@ template <class T>
 void Projection<T>::divergence(const FaceViews<const T>& wind, View<T> f, double dt) {
   const KernelFloatingPoint mode(Denormals::kept);
   held(implementation_).check(wind, f, "the divergence", dt);
-  implementation_->divergence(wind, f, dt);
+  implementation_->projector->divergence(wind, f, dt);
 }
 
 template <class T>
 void Projection<T>::subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) {
   const KernelFloatingPoint mode(Denormals::kept);
   held(implementation_).check(wind, p, "p", dt);
-  implementation_->subtract_gradient(p, wind, dt);
+  implementation_->projector->subtract_gradient(p, wind, dt);
 }
 
 template <class T>
 IterationReport Projection<T>::project(const FaceViews<T>& wind, View<T> p, double dt,
                                        const IterationOptions& iteration) {
   const KernelFloatingPoint mode(Denormals::kept);
-  held(implementation_).check(wind, p, "p", dt);
+  held(implementation_).check(wind, p, "p", dt, iteration);
   return implementation_->project(wind, p, dt, iteration);
 }
 

@@ -1,6 +1,7 @@
 #include "projection/terrain_differences.hpp"
 
 #include "iterative/fluxes/inputs.hpp"
+#include "projection/wind.hpp"
 
 namespace poisson3d::detail {
 
@@ -22,7 +23,6 @@ void TerrainDifferences<T>::each_face(int axis, const Work& work) const {
   });
 }
 
-/// The w of a wind that follows the level.
 template <class T>
 double TerrainDifferences<T>::along_level(const FaceViews<const T>& wind, const Indices& face) const {
   Indices below = face;
@@ -42,6 +42,14 @@ double TerrainDifferences<T>::along_level(const FaceViews<const T>& wind, const 
   return rise / (2 * (lower_mass + upper_mass));
 }
 
+template <class T>
+double TerrainDifferences<T>::weight(int axis, int side, const Indices& cell) const {
+  const Indices face = moved(cell, axis, side);
+  const double per_thickness = fluxes_.inverse_flat_thickness(cell[up_]);
+  if (axis == up_) return side == 0 ? 0 : per_thickness * fluxes_.level_density(face);
+  return per_thickness * fluxes_.inverse_width(axis, cell) * fluxes_.side_mass(axis, face);
+}
+
 /// Writes what crosses each level's face to the residual, and returns the ground's part as boundary data.
 template <class T>
 AnyFaces TerrainDifferences<T>::find_crossing_winds(const FaceViews<const T>& wind, double dt) {
@@ -57,7 +65,8 @@ AnyFaces TerrainDifferences<T>::find_crossing_winds(const FaceViews<const T>& wi
 }
 
 template <class T>
-void TerrainDifferences<T>::divergence(const FaceViews<const T>& wind, View<T> f, double dt) {
+template <class F>
+void TerrainDifferences<T>::divergence(const FaceViews<const T>& wind, View<F> f, double dt) {
   const AnyFaces data = find_crossing_winds(wind, dt);
   Vector& crossing = work_.residual;
   each_face(up_, [&](const Indices& at, Index n) { crossing[n] *= fluxes_.level_density(at); });
@@ -72,13 +81,13 @@ void TerrainDifferences<T>::divergence(const FaceViews<const T>& wind, View<T> f
                  (fluxes_.side_mass(h, next) * wind[h][next] - fluxes_.side_mass(h, at) * wind[h][at]);
     }
     const double turning = work_.product[n] / fluxes_.inverse_flat_thickness(at[up_]);
-    f[at] = static_cast<T>((outflow / dt - turning) / fluxes_.thickness(n));
+    f[at] = static_cast<F>((outflow / dt - turning) / fluxes_.thickness(n));
   });
 }
 
 template <class T>
-void TerrainDifferences<T>::subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) {
-  const FaceViews<const T> read{wind[0], wind[1], wind[2]};
+void TerrainDifferences<T>::subtract_gradient(View<const double> p, const FaceViews<T>& wind, double dt) {
+  const FaceViews<const T> read = for_reading(wind);
   const AnyFaces data = find_crossing_winds(read, dt);
   system_.unknowns().read(p, work_.operand);
   fluxes_.find_level_fluxes(work_.operand, data, work_.product);
@@ -96,5 +105,8 @@ void TerrainDifferences<T>::subtract_gradient(View<const T> p, const FaceViews<T
 
 template class TerrainDifferences<double>;
 template class TerrainDifferences<float>;
+template void TerrainDifferences<double>::divergence(const FaceViews<const double>&, View<double>, double);
+template void TerrainDifferences<float>::divergence(const FaceViews<const float>&, View<double>, double);
+template void TerrainDifferences<float>::divergence(const FaceViews<const float>&, View<float>, double);
 
 }  // namespace poisson3d::detail

@@ -20,11 +20,16 @@ class TerrainDifferences {
   TerrainDifferences(FluxSolver& solver, std::vector<double>& ground_data);
 
   /// Both are collective, and use the solver's work vectors.
-  void divergence(const FaceViews<const T>& wind, View<T> f, double dt);
-  void subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt);
+  template <class F>
+  void divergence(const FaceViews<const T>& wind, View<F> f, double dt);
+  void subtract_gradient(View<const double> p, const FaceViews<T>& wind, double dt);
+
+  /// The w of a wind that follows the level.
+  [[nodiscard]] double along_level(const FaceViews<const T>& wind, const Indices& face) const;
+  /// As Enclosure::weight, at an end of the grid.
+  [[nodiscard]] double weight(int axis, int side, const Indices& cell) const;
 
  private:
-  [[nodiscard]] double along_level(const FaceViews<const T>& wind, const Indices& face) const;
   [[nodiscard]] AnyFaces find_crossing_winds(const FaceViews<const T>& wind, double dt);
   template <class Work>
   void each_face(int axis, const Work& work) const;

@@ -19,6 +19,11 @@ void for_each_point(const Box& box, const Visit& visit) {
   }
 }
 
+/// The point so many steps further along the axis. Indexing by `axis` would send it through memory.
+inline Indices moved(const Indices& at, int axis, Index steps) {
+  return {at[0] + (axis == 0 ? steps : 0), at[1] + (axis == 1 ? steps : 0), at[2] + (axis == 2 ? steps : 0)};
+}
+
 /// The box, counted from `origin`.
 inline Box relative_to(Box box, const Indices& origin) {
   for (int axis = 0; axis < 3; ++axis) {

@@ -8,6 +8,7 @@
 
 #include "poisson3d/box.hpp"
 #include "poisson3d/view.hpp"
+#include "support/boxes.hpp"
 #include "support/threads.hpp"
 
 namespace poisson3d::detail {
@@ -36,6 +37,31 @@ class LineLoop {
   template <class Work>
   void each(const Work& work) const {
     in_batches([&](Index /*batch*/, const Indices& start) { work(start); });
+  }
+
+  /// Calls work(batch, thread, each_line) for each batch of lines. The batches do not depend on the threads.
+  /// each_line(visit) calls visit(first point) for each line of the batch.
+  template <class Work>
+  void each_batch(const Work& work) const {
+    if (box_.empty()) return;
+    const Index across = box_.extent(order_[1]);
+    const Index lines = across * box_.extent(order_[2]);
+    const Index used = std::min(batches, lines);
+    in_team(threads_, KernelFloatingPoint::denormals(), [&](int thread, int team) {
+      for (Index batch = used * thread / team; batch < used * (thread + 1) / team; ++batch) {
+        work(batch, thread, [&](const auto& visit) {
+          const Index first = lines * batch / used;
+          Index row = first % across;
+          Index plane = first / across;
+          for (Index left = lines * (batch + 1) / used - first; left > 0; --left) {
+            visit(moved(moved(box_.begin, order_[1], row), order_[2], plane));
+            if (++row < across) continue;
+            row = 0;
+            ++plane;
+          }
+        });
+      }
+    });
   }
 
   /// Calls work(point) for each point.
@@ -83,19 +109,8 @@ class LineLoop {
 
   template <class Work>
   void in_batches(const Work& work) const {
-    if (box_.empty()) return;
-    const Index across = box_.extent(order_[1]);
-    const Index lines = across * box_.extent(order_[2]);
-    const Index used = std::min(batches, lines);
-    in_team(threads_, KernelFloatingPoint::denormals(), [&](int thread, int team) {
-      for (Index batch = used * thread / team; batch < used * (thread + 1) / team; ++batch) {
-        for (Index line = lines * batch / used; line < lines * (batch + 1) / used; ++line) {
-          Indices start = box_.begin;
-          start[order_[1]] += line % across;
-          start[order_[2]] += line / across;
-          work(batch, start);
-        }
-      }
+    each_batch([&](Index batch, int /*thread*/, const auto& each_line) {
+      each_line([&](const Indices& start) { work(batch, start); });
     });
   }
 

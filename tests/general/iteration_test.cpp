@@ -127,6 +127,20 @@ TEST(Iteration, ItStopsAsItIsTold) {
   EXPECT_LT(solver.solve(f.view(), u.view(), {}, {.fixed_iterations = 400}).residual, 1e-13);
 }
 
+TEST(Iteration, ItCanBeInterrupted) {
+  const Problem problem = channel(12);
+  VariableSolver<double> solver = with_k(problem, ball_k(10));
+  Field u(problem.box());
+  Field f = u.randomise(1);
+  int calls = 0;
+  const auto third_call = [](void* count) { return ++*static_cast<int*>(count) == 3; };
+  const IterationOptions options{.interrupted = third_call, .context = &calls};
+  expect_error(ErrorCode::not_converged, "interrupted", [&] { solver.solve(u.view(), u.view(), {}, options); });
+  EXPECT_EQ(u.distance(f), 0);
+  const int iterations = solver.solve(u.view(), u.view(), {}, options).iterations;
+  EXPECT_EQ(iterations, calls - 3);
+}
+
 TEST(Iteration, EarlierSolutionsSaveIterations) {
   const Problem problem = channel(16);
   Field solid(problem.box());
@@ -147,7 +161,9 @@ TEST(Iteration, EarlierSolutionsSaveIterations) {
     const int cold = solve(0);
     for (int step = 1; step < 12; ++step) solve(0.01 * step);
     EXPECT_LE(solve(0.12), cold / 2);
-    EXPECT_EQ(solve(0.12, {.tolerance = 1e-6}), 0);
+    // The start comes from the products X.AX of solutions that are nearly alike. Their round-off, over the least pivot,
+    // leaves a residual of about the root of epsilon, which is 1.5e-8, even for a right side that was just solved.
+    EXPECT_EQ(solve(0.12, {.tolerance = 1e-7}), 0);
     variable.set_medium({.solid = solid.sample(problem, sealed_room).view()});
     EXPECT_LE(solve(0.13), 20);
   }

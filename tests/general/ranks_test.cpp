@@ -1,4 +1,4 @@
-#include "general/media.hpp"
+#include "general/winds.hpp"
 #include "operator/problems.hpp"
 #include "operator/tilings.hpp"
 
@@ -89,6 +89,59 @@ TEST(IterationOnRanks, ProjectionsHaveTheSameBits) {
   }
 }
 
+/// Of whole columns.
+Box columns_of_tunnel(int seed) {
+  Problem ground = tunnel();
+  ground.axes.pop_back();
+  Box box = random_box(ground, seed);
+  box.end[2] = tunnel().extents()[2];
+  return box;
+}
+
+TEST(ProjectionOnRanks, AnExcessLeavesWithTheSameBits) {
+  for (const Ground ground : {Ground::flat, Ground::blocked, Ground::hilly}) {
+    for (const Outflow outflow : {Outflow::sides, Outflow::lid, Outflow::spread}) {
+      expect_same_bits(tunnel(), ground == Ground::hilly, [&](const Distribution& ranks, Options options) {
+        options.outflow = outflow;
+        Projection<double> projection(tunnel(), ranks, options);
+        lay_ground(projection, ground);
+        FaceFields wind = through_flow(ranks.box, 1.5);
+        Field p(ranks.box);
+        const IterationReport report = projection.project(wind.views(), p.view());
+        return p.fill([&](const Indices& at) {
+          const auto [i, j, k] = at;
+          return wind[0][{i + 1, j, k}] + 2 * wind[2][{i, j, k + 1}] + report.residual;
+        });
+      });
+    }
+  }
+}
+
+TEST(ProjectionOnRanks, WhatTheRanksDisagreeOnIsRefusedByAll) {
+  for (const Ground ground : {Ground::flat, Ground::blocked, Ground::hilly}) {
+    const Box box = columns_of_tunnel(static_cast<int>(ground));
+    Projection<double> projection(tunnel(), distribute(MPI_COMM_WORLD, box));
+    lay_ground(projection, ground);
+    FaceFields wind = through_flow(box, 1.5);
+    Field p(box);
+    const auto refuses = [&](const char* words, const auto& call) {
+      expect_error(ErrorCode::invalid_argument, words, call);
+    };
+    const double own_dt = 1 + world_rank();
+    refuses("disagree on dt, which is from 1 to", [&] { projection.project(wind.views(), p.view(), own_dt); });
+    refuses("disagree on dt", [&] { projection.divergence(wind.read(), p.view(), own_dt); });
+    refuses("disagree on dt", [&] { projection.subtract_gradient(p.view(), wind.views(), own_dt); });
+    refuses("iteration's options", [&] { projection.project(wind.views(), p.view(), 1, {.tolerance = 0.1 / own_dt}); });
+    refuses("option outflow", [&] { projection.project(wind.views(), p.view()); });
+  }
+  const Box slab = split_evenly(tunnel().extents(), {3, 1, 1}).at(world_rank());
+  FaceFields wind = through_flow(slab, 2);
+  if (world_rank() == 1) wind[0][{8, 2, 3}] += 1e-6;
+  expect_error(ErrorCode::invalid_argument, "at face (8, 2, 3), but", [&] {
+    Projection<double>(tunnel(), distribute(MPI_COMM_WORLD, slab)).project(wind.views(), Field(slab).view());
+  });
+}
+
 TEST(IterationOnRanks, ACustomOperatorHasTheSameBits) {
   expect_same_bits(atmosphere, false, [&](const Distribution& ranks, const Options& options) {
     const auto apply = [&](View<const double> u, View<double> result) {
@@ -119,6 +172,9 @@ TEST(VariableSolverOnRanks, EveryRankGetsOneRanksError) {
                [&] { solver.solve(field.view(), field.view(), {}, {.max_iterations = 2}); });
   expect_error(ErrorCode::invalid_argument, "disagree",
                [&] { solver.solve(field.view(), field.view(), {}, {.max_iterations = 50 + world_rank()}); });
+  expect_error(ErrorCode::not_converged, "interrupted", [&] {
+    solver.solve(field.view(), field.view(), {}, {.interrupted = [](void* /*context*/) { return world_rank() == 1; }});
+  });
   expect_error(ErrorCode::not_finite, "right side",
                [&] { solver.solve(field.fill(spoilt(NAN)).view(), field.view()); });
 }

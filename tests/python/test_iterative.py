@@ -1,5 +1,7 @@
 """The iterative solvers and the projection, against equations written out in NumPy."""
 
+import signal
+
 import numpy as np
 import pytest
 
@@ -79,6 +81,38 @@ def test_the_projection(solid):
         projection.project(wind, out=wind[0][1:])
     with pytest.raises(ValueError, match="float32"):
         projection.project(random_wind("f4"))
+
+
+def test_an_excess_of_inflow_is_refused_or_let_out():
+    u, w = random_wind()
+    u[0] = 3
+    with pytest.raises(p3.InvalidArgumentError, match="30 enters.*outflow"):
+        p3.Projection(ROOM).project((u, w))
+    with pytest.raises(p3.InvalidArgumentError, match="'refuse', 'sides', 'lid', 'spread'"):
+        p3.Projection(ROOM, outflow="top")
+    projection = p3.Projection(ROOM, outflow="lid")
+    projection.project((u, w))
+    np.testing.assert_allclose(w[:, -1], 2.5)
+    np.testing.assert_allclose(divergence(u, w), 0, atol=1e-12)
+    assert 0 < projection.report.residual < 1e-12 and not projection.report.near_resonance
+
+
+def test_a_signal_stops_an_iteration():
+    """This k is too rough to converge, so only the signal can end the solve soon."""
+    problem = p3.cartesian(*[Axis.cells(48, 0, 1)] * 3)
+    generator = np.random.default_rng(1)
+    solver, u = p3.VariableSolver(problem), np.zeros(problem.shape)
+    solver.set_medium(k=10**(12 * generator.random(problem.shape)))
+    earlier = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 0.2)
+            solver.solve(np.ones(problem.shape), u, fixed_iterations=50_000)
+    finally:
+        signal.signal(signal.SIGALRM, earlier)
+    assert solver.report is None and not u.any()
+    solver.set_medium(k=2)
+    np.testing.assert_allclose(solver.solve(np.ones(problem.shape)), p3.Solver(problem).solve(np.full(u.shape, 0.5)))
 
 
 def test_an_operator_of_ones_own():

@@ -11,6 +11,7 @@ static_assert(POISSON3D_FLOAT == static_cast<int>(Precision::float32));
 static_assert(POISSON3D_FACR == static_cast<int>(Method::facr));
 static_assert(POISSON3D_SPECTRAL == static_cast<int>(Eigenvalues::spectral));
 static_assert(POISSON3D_MEASURE == static_cast<int>(Planning::measure));
+static_assert(POISSON3D_OUTFLOW_SPREAD == static_cast<int>(Outflow::spread));
 static_assert(POISSON3D_LINE == static_cast<int>(Role::line));
 static_assert(sizeof(poisson3d_options) <= 256, "c_options in the Fortran module must hold it");
 
@@ -29,6 +30,7 @@ void for_each_option(Options& cpp, poisson3d_options& c, const Copy& copy) {
   copy("bandwidth", cpp.bandwidth, c.bandwidth);
   copy("max_message_bytes", cpp.max_message_bytes, c.max_message_bytes);
   copy("reproducible", cpp.reproducible, c.reproducible);
+  copy("outflow", cpp.outflow, c.outflow);
 }
 
 template <class To, class From>

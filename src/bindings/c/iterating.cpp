@@ -21,8 +21,8 @@ IterationOptions c::to_iteration(const poisson3d_iteration* iteration) {
 }
 
 poisson3d_iteration_report c::to_c(const IterationReport& report) {
-  return {report.iterations, report.residual,  report.perturbation,
-          report.seconds,    report.converged, report.absolute_residual};
+  return {report.iterations, report.residual,          report.perturbation,  report.seconds,
+          report.converged,  report.absolute_residual, report.near_resonance};
 }
 
 void poisson3d_iteration_init(poisson3d_iteration* iteration, size_t size) {

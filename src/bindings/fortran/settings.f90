@@ -15,6 +15,10 @@ module poisson3d_settings
   integer, parameter, public :: poisson3d_second_order = 0, poisson3d_spectral = 1
   !> Whether FFTW guesses at its algorithms, or times them.
   integer, parameter, public :: poisson3d_estimate = 0, poisson3d_measure = 1
+  !> What a projection does with an excess of air in a closed region: refuses it, lets it out where the wind leaves or
+  !> through the lid, or spreads it as an even divergence.
+  integer, parameter, public :: poisson3d_outflow_refuse = 0, poisson3d_outflow_sides = 1, poisson3d_outflow_lid = 2, &
+    poisson3d_outflow_spread = 3
   integer, parameter, public :: name_length = 32
   integer(c_int64_t), parameter :: longest_message = huge(0_c_int32_t)
 
@@ -34,6 +38,7 @@ module poisson3d_settings
     !> Dimension d of the caller's arrays runs along axes(order(d)). Arrays p(k, i, j) have the order [3, 1, 2].
     integer :: order(3) = [1, 2, 3]
     logical :: reproducible = .false.  !< Give the same bits on any ranks and threads.
+    integer :: outflow = poisson3d_outflow_refuse  !< Only a projection reads it.
   end type
 
   !> When an iteration starts and stops.
@@ -80,6 +85,7 @@ contains
     call set_option(held%c, 'bandwidth', options%bandwidth)
     call set_option(held%c, 'max_message_bytes', int(max(0_c_int64_t, min(options%max_message_bytes, longest_message))))
     call set_option(held%c, 'reproducible', options%reproducible)
+    call set_option(held%c, 'outflow', options%outflow)
   end subroutine
 
   recursive subroutine set_real(options, name, value)

@@ -130,6 +130,7 @@ Options to_options(py::handle keywords) {
   given.take("bandwidth", options.bandwidth);
   given.take("max_message_bytes", options.max_message_bytes);
   given.take("reproducible", options.reproducible);
+  given.take("outflow", options.outflow, {"refuse", "sides", "lid", "spread"});
   given.finish();
   return options;
 }

@@ -1,8 +1,11 @@
 // The solvers that iterate, and the projection.
+#include <chrono>
+#include <optional>
 #include <stdexcept>
 
 #include "planned.hpp"
 #include "poisson3d/custom.hpp"
+#include "poisson3d/error.hpp"
 #include "poisson3d/general.hpp"
 #include "poisson3d/projection.hpp"
 
@@ -22,6 +25,40 @@ IterationOptions to_iteration(py::handle keywords) {
   return iteration;
 }
 
+/// Runs Python's signal handlers between iterations, so that Ctrl-C stops a solve.
+class SignalWatch {
+ public:
+  /// Calls solve(options) without the GIL. An exception of a handler comes out in place of the library's error.
+  template <class Solve>
+  IterationReport run(py::handle keywords, const Solve& solve) {
+    IterationOptions iteration = to_iteration(keywords);
+    iteration.interrupted = [](void* watch) { return static_cast<SignalWatch*>(watch)->look(); };
+    iteration.context = this;
+    try {
+      return unlocked([&] { return solve(iteration); });
+    } catch (const Error&) {
+      if (!raised_) throw;
+      raised_->restore();
+      throw py::error_already_set();
+    }
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  /// Not too often, since another thread may hold the GIL for milliseconds.
+  bool look() {
+    if (Clock::now() - last_look_ < std::chrono::milliseconds(50)) return false;
+    const py::gil_scoped_acquire acquire;
+    if (PyErr_CheckSignals() != 0) raised_.emplace();
+    last_look_ = Clock::now();
+    return raised_.has_value();
+  }
+
+  Clock::time_point last_look_ = Clock::now();
+  std::optional<py::error_already_set> raised_;
+};
+
 py::object describe(const std::optional<IterationReport>& report) {
   if (!report) return py::none();
   return record("IterationReport", {{"iterations", py::int_(report->iterations)},
@@ -29,7 +66,8 @@ py::object describe(const std::optional<IterationReport>& report) {
                                     {"residual", py::float_(report->residual)},
                                     {"absolute_residual", py::float_(report->absolute_residual)},
                                     {"perturbation", py::float_(report->perturbation)},
-                                    {"seconds", py::float_(report->seconds)}});
+                                    {"seconds", py::float_(report->seconds)},
+                                    {"near_resonance", py::bool_(report->near_resonance)}});
 }
 
 py::object describe(const std::vector<Region>& regions, int dimensions) {
@@ -119,8 +157,9 @@ void add_variable_solver(py::module_& module) {
         const auto rhs = arrays.view<const T>(f);
         const auto solution = arrays.view<T>(u, margin);
         const auto boundary = arrays.boundary<T>(lower, upper);
-        const IterationOptions iteration = to_iteration(keywords);
-        self.outcome = unlocked([&] { return self.object.solve(rhs, solution, boundary, iteration); });
+        self.outcome = SignalWatch().run(keywords, [&](const IterationOptions& iteration) {
+          return self.object.solve(rhs, solution, boundary, iteration);
+        });
       });
 }
 
@@ -147,8 +186,9 @@ void add_projection(py::module_& module) {
              Arrays arrays;
              const auto wind = arrays.per_axis<T>(components);
              const auto pressure = arrays.view<T>(p, margin);
-             const IterationOptions iteration = to_iteration(keywords);
-             self.outcome = unlocked([&] { return self.object.project(wind, pressure, dt, iteration); });
+             self.outcome = SignalWatch().run(keywords, [&](const IterationOptions& iteration) {
+               return self.object.project(wind, pressure, dt, iteration);
+             });
            });
 }
 
@@ -205,8 +245,8 @@ void add_custom_solver(py::module_& module) {
         Arrays arrays;
         const auto rhs = arrays.view<const T>(f);
         const auto solution = arrays.view<T>(u, margin);
-        const IterationOptions iteration = to_iteration(keywords);
-        self.outcome = unlocked([&] { return self.object.solve(rhs, solution, iteration); });
+        self.outcome = SignalWatch().run(
+            keywords, [&](const IterationOptions& iteration) { return self.object.solve(rhs, solution, iteration); });
       });
 }
 
@@ -257,8 +297,8 @@ void add_general_solver(py::module_& module) {
       .def("solve", [](Plan& self, py::handle u, Index margin, py::handle keywords) {
         Arrays arrays;
         const auto solution = arrays.view<T>(u, margin);
-        const IterationOptions iteration = to_iteration(keywords);
-        self.outcome = unlocked([&] { return self.object.solve(solution, iteration); });
+        self.outcome = SignalWatch().run(
+            keywords, [&](const IterationOptions& iteration) { return self.object.solve(solution, iteration); });
       });
 }
 

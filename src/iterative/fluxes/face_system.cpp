@@ -87,18 +87,65 @@ void FaceSystem::plan_preconditioner(const Vector& nearness) {
       !faces_->has_k() && rows_.lambda <= 0 && shift == 0 && domain_.equations.shared.empty();
   domain_.ranks.together([&] {
     direct_problem_ = problem_in_double(domain_, scaling_->direct_lambda - shift);
-    if (nearness.empty()) return;
-    smoother_.emplace(domain_, grid_, rows_, unknowns(), nearness);
-    if (!is_exact_elsewhere) return;
-    const auto is_near = [&](const Indices& /*at*/, Index n) { return nearness[n] != 0; };
-    inexact_rows_.emplace(grid_.describe(domain_), grid_.runs(domain_.unknowns, is_near));
+    imbalances_.resize(unknowns().groups());
+    if (!nearness.empty()) smoother_.emplace(domain_, grid_, rows_, unknowns(), nearness);
+  });
+  if (!nearness.empty() && is_exact_elsewhere) find_inexact_rows(nearness);
+  fit_.contrast = find_contrast();
+  if (nearness.empty()) fit_.known_gain = scaling_->inverse.empty() ? 1 / scaling_->typical_k : 1;
+}
+
+/// Of the faces that are not closed.
+double FaceSystem::find_contrast() const {
+  const auto [greatest, inverse_least] = unknowns().maxima_by_run<2>([&](const Run& run) {
+    return [&](Index i) {
+      double most = 0;
+      double least = std::numeric_limits<double>::infinity();
+      for (int face = 0; face < 2 * rows_.axes; ++face) {
+        const double k = faces_->at(face / 2, run.offset + i + face % 2 * grid_.stride(face / 2));
+        most = std::max(most, k);
+        least = k > 0 ? std::min(least, k) : least;
+      }
+      return std::array{most, 1 / least};
+    };
+  });
+  return std::max(1.0, greatest * inverse_least);
+}
+
+void FaceSystem::find_inexact_rows(const Vector& nearness) {
+  domain_.ranks.together([&] {
+    std::vector<Run> runs;
+    for (const Run& run : unknowns().list()) {
+      for (Index i = 0, n = run.offset; i < run.length; ++i, ++n) {
+        if (nearness[n] == 0) continue;
+        if (i == 0 || nearness[n - 1] == 0) runs.push_back({n, unknowns().place(run, i), 0, run.group});
+        ++runs.back().length;
+      }
+    }
+    inexact_rows_.emplace(grid_.describe(domain_), std::move(runs), unknowns().groups());
+    inexact_volumes_.resize(unknowns().groups());
+  });
+  inexact_rows_->sum_by_group(inexact_volumes_,
+                              [&](const Run& run, Sum& total) { total.add(run.length, unknowns().volumes(run)); });
+}
+
+void FaceSystem::rebalance(Vector& r) {
+  // The direct solver itself ignores the mean of a single region.
+  if (!singular() || unknowns().groups() == 1) return;
+  if (!inexact_rows_) return make_solvable(r, imbalances_);
+  inexact_rows_->sum_by_group(imbalances_, [&](const Run& run, Sum& total) {
+    total.add(run.length, [&, volume = unknowns().volumes(run)](Index i) { return volume(i) * r[run.offset + i]; });
+  });
+  inexact_rows_->each([&](const Run& run) {
+    const double constant = singular(run.group) ? imbalances_[run.group] / inexact_volumes_[run.group] : 0;
+    Runs::along(run, [constant, values = r.data()](Index n) { values[n] -= constant; });
   });
 }
 
 void FaceSystem::apply(Vector& u, Vector& result) {
   grid_.exchange(u);
   unknowns().each([&](const Run& run) { rows_.apply(run, u, result); });
-  average_poles(result);
+  join_copies(result);
 }
 
 double FaceSystem::apply_and_dot(Vector& u, Vector& result, const Runs& rows) {
@@ -109,7 +156,7 @@ double FaceSystem::apply_and_dot(Vector& u, Vector& result, const Runs& rows) {
       return volume(i) * (a[i] * b[i]);
     });
   });
-  average_poles(result);
+  join_copies(result);
   return dot;
 }
 
@@ -131,7 +178,7 @@ void FaceSystem::precondition(Vector& r, Vector& z) {
 }
 
 /// A pole node has one equation, the mean over its copies.
-void FaceSystem::average_poles(Vector& values) const {
+void FaceSystem::join_copies(Vector& values) const {
   if (domain_.equations.shared.empty()) return;
   std::array<double, 2> means{};
   const AxisStencil& longitude = domain_.equations.axes[1];
@@ -155,12 +202,12 @@ void FaceSystem::load_right_side(const AnyView& rhs, const AnyFaces& faces, Work
   if (has_given_values_ || domain_.equations.unknowns() != domain_.problem.box()) {
     subtract_given_values(rhs, faces, work);
   }
-  average_poles(work.residual);
+  join_copies(work.residual);
 }
 
 void FaceSystem::load_guess(const AnyView& guess, Vector& solution) {
   guess.read(unknowns(), solution);
-  average_poles(solution);
+  join_copies(solution);
 }
 
 void FaceSystem::subtract_face(int axis, int side, const AnyView& g, Vector& b) const {

@@ -20,6 +20,9 @@ class FaceSystem final : public FluxSystem {
   double apply_and_dot(Vector& u, Vector& result, const Runs& rows) override;
   void precondition(Vector& r, Vector& z) override;
   [[nodiscard]] const Runs* inexact_rows() const override { return inexact_rows_ ? &*inexact_rows_ : nullptr; }
+  void rebalance(Vector& r) override;
+  void row_sizes(const Run& run, double* sizes) const override { rows_.sizes(run, sizes); }
+  void join_copies(Vector& values) const override;
 
   void load_right_side(const AnyView& rhs, const AnyFaces& faces, WorkVectors& work) override;
   void load_guess(const AnyView& guess, Vector& solution) override;
@@ -31,13 +34,13 @@ class FaceSystem final : public FluxSystem {
   [[nodiscard]] const FaceCoefficients& faces() const { return *faces_; }
 
  private:
-  void row_sizes(const Run& run, double* sizes) const override { rows_.sizes(run, sizes); }
   void find_unknowns();
   [[nodiscard]] std::vector<double> singular_volumes(const Runs& unknowns);
   void plan_preconditioner(const Vector& nearness);
+  [[nodiscard]] double find_contrast() const;
+  void find_inexact_rows(const Vector& nearness);
   void subtract_face(int axis, int side, const AnyView& g, Vector& b) const;
   void subtract_given_values(const AnyView& rhs, const AnyFaces& faces, WorkVectors& work);
-  void average_poles(Vector& values) const;
 
   std::shared_ptr<const FaceCoefficients> faces_;
   FaceRows rows_;
@@ -47,6 +50,9 @@ class FaceSystem final : public FluxSystem {
   std::optional<KScaling> scaling_;
   std::optional<WallSmoother> smoother_;
   std::optional<Runs> inexact_rows_;
+  /// By group: the volume of those rows, and scratch.
+  std::vector<double> inexact_volumes_;
+  std::vector<double> imbalances_;
 };
 
 }  // namespace poisson3d::detail

@@ -90,18 +90,18 @@ FluxSystem& FluxSolver::system() const {
 }
 
 template <class T>
-IterationReport FluxSolver::solve(View<const T> rhs, View<T> solution, const BoundaryData<T>& boundary,
+IterationReport FluxSolver::solve(const AnyView& rhs, View<T> solution, const BoundaryData<T>& boundary,
                                   const IterationOptions& options) {
   const KernelFloatingPoint mode(Denormals::kept);
   const Subdomain& domain = *domain_;
   const double started = domain.ranks.seconds();
   FluxSystem& equations = system();
   const BoundaryData<T> faces = domain.checked(boundary, [&](const BoundaryData<T>& read) {
-    check_view(rhs, domain.box.extents(), "the right side");
+    rhs.check(domain.box.extents(), "the right side");
     check_view(solution, domain.box.extents(), "the solution");
     require_finite_faces(domain.equations, domain.box, read, true);
   });
-  const FluxData data(equations, AnyView(rhs), {any_views(faces.lower), any_views(faces.upper)},
+  const FluxData data(equations, rhs, {any_views(faces.lower), any_views(faces.upper)},
                       AnyView(View<const T>(solution)));
   IterationReport report = iteration_->solve(equations, data, options);
   for (std::size_t n = 0; n < equations.regions().size(); ++n) {
@@ -110,7 +110,7 @@ IterationReport FluxSolver::solve(View<const T> rhs, View<T> solution, const Bou
 
   iteration_->store(equations, solution);
   equations.solids().each_point([&, given = equations.has_given_values()](const Indices& at, Index /*n*/) {
-    solution[at] = given ? rhs[at] : 0;
+    solution[at] = given ? static_cast<T>(rhs[at]) : 0;
   });
   write_dirichlet_nodes(domain.equations, domain.box, faces, solution);
   if (ghosts_) fill_ghosts(domain.equations, *ghosts_, solution, faces);
@@ -118,9 +118,9 @@ IterationReport FluxSolver::solve(View<const T> rhs, View<T> solution, const Bou
   return report;
 }
 
-template IterationReport FluxSolver::solve(View<const double>, View<double>, const BoundaryData<double>&,
+template IterationReport FluxSolver::solve(const AnyView&, View<double>, const BoundaryData<double>&,
                                            const IterationOptions&);
-template IterationReport FluxSolver::solve(View<const float>, View<float>, const BoundaryData<float>&,
+template IterationReport FluxSolver::solve(const AnyView&, View<float>, const BoundaryData<float>&,
                                            const IterationOptions&);
 
 }  // namespace poisson3d::detail

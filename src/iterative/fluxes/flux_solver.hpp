@@ -21,8 +21,10 @@ class FluxSolver {
   void update(const Problem& problem);
 
   template <class T>
-  IterationReport solve(View<const T> rhs, View<T> solution, const BoundaryData<T>& boundary,
+  IterationReport solve(const AnyView& rhs, View<T> solution, const BoundaryData<T>& boundary,
                         const IterationOptions& options);
+  /// Local. Copies the unknowns of the last solve, before they were rounded to the caller's precision.
+  void store(View<double> solution) const { iteration_->store(*system_, solution); }
 
   [[nodiscard]] const Subdomain& domain() const { return *domain_; }
   [[nodiscard]] const PaddedGrid& grid() const { return *grid_; }

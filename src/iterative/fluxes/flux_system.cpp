@@ -5,17 +5,11 @@
 
 namespace poisson3d::detail {
 
-struct FluxSystem::RowSizes {
-  RowSizes(const FluxSystem& system, const Run& run) { system.row_sizes(run, values.data()); }
-
-  std::array<double, Run::longest> values;
-};
-
 void FluxSystem::find_stiff_rows(const Vector& ignored) {
   constexpr double ordinary_range = 1000;
   const auto [greatest, inverse_least, inverse_least_of_all] = unknowns().maxima_by_run<3>([&](const Run& run) {
     return [&, sizes = RowSizes(*this, run)](Index i) {
-      const double size = sizes.values[i];
+      const double size = sizes[i];
       const double inverse = size > 0 ? 1 / size : 0;
       return std::array{magnitude(size), ignored.empty() || ignored[run.offset + i] == 0 ? inverse : 0, inverse};
     };
@@ -32,10 +26,16 @@ double FluxSystem::norm_of(const Value& value) const {
   return std::sqrt(unknowns().sum([&](const Run& run, Sum& total) {
     const RowSizes sizes(*this, run);
     total.add(run.length, [&](Index i) {
-      const double term = value(run.offset + i, sizes.values[i]);
+      const double term = value(run.offset + i, sizes[i]);
       return term * term;
     });
   }));
+}
+
+// Indefinite equations may be near a resonance that the direct solver's are not.
+PreconditionerFit FluxSystem::fit() const {
+  const bool is_definite = domain_.problem.lambda <= 0 && !direct_.info().strategy.indefinite;
+  return {fit_.contrast, is_definite ? fit_.known_gain : 0};
 }
 
 double FluxSystem::right_side_norm(const Vector& b) const {

@@ -27,6 +27,8 @@ struct FluxContext {
 class FluxSystem : public LinearSystem {
  public:
   [[nodiscard]] bool symmetric() const final { return true; }
+  [[nodiscard]] bool works_on_differences() const final { return true; }
+  [[nodiscard]] PreconditionerFit fit() const final;
   [[nodiscard]] double right_side_norm(const Vector& b) const final;
   [[nodiscard]] double residual_norm(const Vector& r, const Vector& u, bool settled) const final;
   [[nodiscard]] double norm_of_terms(const Vector& u, Vector& operand, Vector& product) final;
@@ -54,8 +56,6 @@ class FluxSystem : public LinearSystem {
         grid_(context.grid),
         direct_(context.direct) {}
 
-  /// Writes the sum of the magnitudes in each of a run's rows of A, roughly.
-  virtual void row_sizes(const Run& run, double* sizes) const = 0;
   /// Collective. A row whose entry in `ignored` is not 0 may be as small as it likes. That may be empty.
   void find_stiff_rows(const Vector& ignored);
 
@@ -64,12 +64,12 @@ class FluxSystem : public LinearSystem {
   PaddedGrid& grid_;
   Solver<double>& direct_;
   Problem direct_problem_;
+  /// As it is for definite equations.
+  PreconditionerFit fit_;
   std::vector<Region> regions_;
   Runs solids_;
 
  private:
-  struct RowSizes;
-
   template <class Value>
   [[nodiscard]] double norm_of(const Value& value) const;
 

@@ -20,6 +20,13 @@ TerrainSystem::TerrainSystem(FluxContext context, TerrainLevels levels) : FluxSy
   set_unknowns(std::move(cells), {regions_[0].singular ? volume : 0});
   find_stiff_rows({});
   direct_problem_ = flat_problem();
+  // The direct solver has only each level's mean of rho J, and no slopes.
+  const auto [greatest, inverse_least, steepest] = unknowns().maxima<3>([&](const Indices& at, Index n) {
+    const double mass = fluxes_->mass(n) * fluxes_->inverse_flat_thickness(at[fluxes_->vertical()]);
+    const bool is_ground = at[fluxes_->vertical()] == 0;
+    return std::array{mass, 1 / mass, is_ground ? std::hypot(fluxes_->slope(0, at), fluxes_->slope(1, at)) : 0};
+  });
+  fit_ = {greatest * inverse_least * (2 + steepest * steepest), 1};
 }
 
 std::unique_ptr<FluxSystem> TerrainSystem::in(FluxContext context) const {
@@ -59,6 +66,10 @@ Problem TerrainSystem::flat_problem() const {
 void TerrainSystem::apply(Vector& u, const AnyFaces& data, Vector& result) {
   fluxes_->find_level_fluxes(u, data, result);
   fluxes_->finish_rows(u, result);
+}
+
+void TerrainSystem::row_sizes(const Run& run, double* sizes) const {
+  for (Index i = 0; i < run.length; ++i) sizes[i] = fluxes_->row_size(unknowns().place(run, i));
 }
 
 void TerrainSystem::subtract_constants(std::span<const double> constants, Vector& r) const {

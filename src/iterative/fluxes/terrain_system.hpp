@@ -19,6 +19,7 @@ class TerrainSystem final : public FluxSystem {
   /// With boundary data.
   void apply(Vector& u, const AnyFaces& data, Vector& result);
   void precondition(Vector& r, Vector& z) override { direct_.solve(grid_.view(r), grid_.view(z)); }
+  void row_sizes(const Run& run, double* sizes) const override;
   void subtract_constants(std::span<const double> constants, Vector& r) const override;
   void remove_means(Vector& u, std::span<double> means) const override;
 
@@ -29,9 +30,6 @@ class TerrainSystem final : public FluxSystem {
   [[nodiscard]] TerrainFluxes& fluxes() { return *fluxes_; }
 
  private:
-  void row_sizes(const Run& run, double* sizes) const override {
-    for (Index i = 0; i < run.length; ++i) sizes[i] = fluxes_->row_size(unknowns().place(run, i));
-  }
   /// J at a run's point i.
   [[nodiscard]] double stretch(const Run& run, Index i) const {
     const int up = fluxes_->vertical();

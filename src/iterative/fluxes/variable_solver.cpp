@@ -64,7 +64,7 @@ void VariableSolver<T>::remember_solutions(int count) {
 template <class T>
 IterationReport VariableSolver<T>::solve(View<const T> rhs, View<T> solution, const BoundaryData<T>& boundary,
                                          const IterationOptions& iteration) {
-  return held(implementation_).solver.solve(rhs, solution, boundary, iteration);
+  return held(implementation_).solver.solve(AnyView(rhs), solution, boundary, iteration);
 }
 
 template <class T>

@@ -58,7 +58,7 @@ std::vector<double> row_weights(const Equations& equations) {
 
 /// The nodes that are not prescribed, with the volumes of the trapezoidal rule.
 Runs unknown_nodes(const Samples& samples, const Options& options) {
-  Runs::Grid grid{{}, options.threads, false, 0, {{{}, {}, {1}}}};
+  Runs::Grid grid{{}, options.threads, false, 0, {{{}, {}, {1}}}, {}, {samples.extents[0], samples.extents[1], 1}};
   for (int axis = 0; axis < 2; ++axis) {
     std::vector<double>& volumes = grid.volumes[axis];
     volumes.assign(samples.extents[axis], 1 / static_cast<double>(samples.extents[axis] - 1));
@@ -98,6 +98,13 @@ class GeneralSystem final : public LinearSystem {
     preconditioner_.apply({weights_.empty() ? r.data() : unweighted_.data(), count}, {z.data(), count});
     double mean = 0;
     if (singular()) remove_means(z, {&mean, 1});
+  }
+
+  void row_sizes(const Run& run, double* sizes) const override {
+    std::fill_n(sizes, run.length, 0);
+    for (const auto& diagonal : matrix_.diagonals) {
+      for (Index i = 0; i < run.length; ++i) sizes[i] += weight(run, i) * std::abs(diagonal[run.offset + i]);
+    }
   }
 
   /// By least squares.

@@ -9,11 +9,8 @@
 namespace poisson3d::detail {
 namespace {
 
-constexpr double default_tolerance = 1e-10;
-/// Round-off excuses no residual above this. A huge u, as near a resonance, would otherwise excuse any.
-constexpr double worst_round_off = 1e-6;
-/// Round-off gives the residual of a singular problem a mean that no step can remove, and near it the steps go astray.
-constexpr double deepest_cycle = 1e-13;
+/// The error may be this many times the tolerance.
+constexpr double error_over_tolerance = 1e5;
 
 }  // namespace
 
@@ -23,11 +20,27 @@ Convergence::Convergence(const IterationOptions& options, double rhs_norm, doubl
       unit_norm_(unit_norm),
       most_iterations_(options.fixed_iterations > 0 ? options.fixed_iterations : options.max_iterations),
       tolerance_(std::max(options.tolerance > 0 ? options.tolerance : default_tolerance,
-                          options.absolute_tolerance * unit_norm / rhs_norm)) {}
+                          options.absolute_tolerance * unit_norm / rhs_norm)),
+      allowed_error_(error_over_tolerance * std::max(options.tolerance, default_tolerance)) {}
 
-bool Convergence::advance(double estimate) {
-  estimate_ = estimate / rhs_norm_;
-  return ++report_.iterations < most_iterations_ && estimate_ > target_;
+Cycle Convergence::next_cycle() const {
+  return {.options = &options_,
+          .target = target_ * rhs_norm_,
+          .most_iterations = most_iterations_ - report_.iterations,
+          .measures_change = needed_for_error_ > 0,
+          .lowest_target =
+              std::max(report_.residual * rhs_norm_ * deepest_cycle, options_.absolute_tolerance * unit_norm_)};
+}
+
+void Convergence::count(const Cycle& cycle) {
+  report_.iterations += cycle.iterations;
+  estimate_ = cycle.estimate / rhs_norm_;
+  change_ = cycle.measures_change ? cycle.change : unknown;
+}
+
+// A count of iterations or an absolute tolerance asks for no particular error.
+bool Convergence::minds_error() const {
+  return report_.converged && options_.fixed_iterations == 0 && report_.absolute_residual > options_.absolute_tolerance;
 }
 
 bool Convergence::meets_tolerance(double residual) {
@@ -67,6 +80,33 @@ bool Convergence::gives_up(double terms) {
   if (at_round_off && residual > worst_round_off) cause = "the equations are too ill-conditioned for less";
   fail(ErrorCode::not_converged, "not converged: after ", report_.iterations, " iterations the relative residual is ",
        residual, ", above the tolerance of ", tolerance_, ": ", cause);
+}
+
+bool Convergence::ends_with(const ErrorEstimate& error) {
+  // No residual gets below round-off. But a cycle can solve for that residual, and its change is then the error.
+  const bool is_confirmed =
+      error.at_round_off && estimate_ <= needed_for_error_ && change_ <= allowed_error_ * error.largest;
+  // That part of the estimate supposes that all entries were rounded the same way.
+  const bool is_hopeless = !(error.from_entries <= 10 * allowed_error_);
+  if (!is_hopeless && (error.from_residual <= allowed_error_ || is_confirmed)) return true;
+
+  constexpr int most_idle_cycles = 3;
+  if (!(error.from_residual < least_error_ / 2)) ++idle_cycles_;
+  least_error_ = std::min(least_error_, error.from_residual);
+  const bool spent = report_.iterations >= most_iterations_;
+  if (!is_hopeless && !spent && idle_cycles_ < most_idle_cycles) {
+    needed_for_error_ = report_.residual * allowed_error_ / error.from_residual / 2;
+    target_ = std::max(needed_for_error_, report_.residual * deepest_cycle);
+    return false;
+  }
+  report_.converged = false;
+  if (options_.keep_unconverged) return true;
+  const double worst = std::max(error.from_residual, error.from_entries);
+  fail(ErrorCode::not_converged, "not converged: after ", report_.iterations, " iterations the relative residual is ",
+       report_.residual, ", but u may be wrong by ", worst < 1 ? concatenate(worst, " of") : "all of", " its size: ",
+       spent && !is_hopeless ? "max_iterations was reached"
+                             : "the equations are singular or nearly so, as where a part of the grid is joined to the "
+                               "rest only by a tiny opening, or a drift runs against a Neumann end");
 }
 
 }  // namespace poisson3d::detail

@@ -2,28 +2,42 @@
 
 #include <limits>
 
+#include "iterative/krylov/cycle.hpp"
+#include "iterative/krylov/error_gauge.hpp"
 #include "poisson3d/iteration.hpp"
 
 namespace poisson3d::detail {
 
+/// What IterationOptions::tolerance 0 asks for.
+constexpr double default_tolerance = 1e-10;
+/// Round-off excuses no relative residual above this. A huge u, as near a resonance, would otherwise excuse any.
+constexpr double worst_round_off = 1e-6;
+
 /// Counts iterations and decides when to stop. A Krylov method's own estimate of the residual drifts from the truth,
-/// so the method runs in cycles, and only a residual computed afresh between them can end the solve.
+/// so the method runs in cycles, and only a residual computed afresh between them can end the solve. Once that is small
+/// enough, the error must be too.
 class Convergence {
  public:
   /// `rhs_norm` is |b|, and is positive. `unit_norm` is the norm of a residual that is 1, in f's units, everywhere.
+  /// The options must outlive it.
   Convergence(const IterationOptions& options, double rhs_norm, double unit_norm);
 
-  /// Counts an iteration that left this estimate of |b - A u|, and says whether the cycle should go on.
-  [[nodiscard]] bool advance(double estimate);
+  /// Beside the largest |u|.
+  [[nodiscard]] double allowed_error() const { return allowed_error_; }
+
+  [[nodiscard]] Cycle next_cycle() const;
+  /// Takes that cycle once it has run.
+  void count(const Cycle& cycle);
 
   /// Whether the last cycle met the tolerance, by its own estimate.
   [[nodiscard]] bool settled() const { return estimate_ <= tolerance_; }
 
   /// Whether the solve ends with this true |b - A u|. Throws if no further cycle can help and the iterate is not to be
-  /// kept. norm_of_terms() gives that of |A| |u|.
-  template <class NormOfTerms>
-  [[nodiscard]] bool ends(double residual, const NormOfTerms& norm_of_terms) {
-    return meets_tolerance(residual) || gives_up(has_tried() ? norm_of_terms() : 0);
+  /// kept. norm_of_terms() gives that of |A| |u|. estimate_error() gives an ErrorEstimate.
+  template <class NormOfTerms, class EstimateError>
+  [[nodiscard]] bool ends(double residual, const NormOfTerms& norm_of_terms, const EstimateError& estimate_error) {
+    if (!meets_tolerance(residual) && !gives_up(has_tried() ? norm_of_terms() : 0)) return false;
+    return !minds_error() || ends_with(estimate_error());
   }
 
   /// Its iterations, residuals and `converged`.
@@ -34,18 +48,28 @@ class Convergence {
 
   /// Round-off excuses nothing before this: a guess may be within its bound, and still lack a weak source's effect.
   [[nodiscard]] bool has_tried() const { return report_.iterations > 0 || most_iterations_ == 0; }
+  [[nodiscard]] bool minds_error() const;
   bool meets_tolerance(double residual);
   bool gives_up(double terms);
+  bool ends_with(const ErrorEstimate& error);
 
-  IterationOptions options_;
+  const IterationOptions& options_;
   double rhs_norm_;
   double unit_norm_;
   int most_iterations_;
-  /// These four are relative to |b|. The target ends the present cycle.
+  /// These five are relative to |b|. The target ends the present cycle.
   double tolerance_;
   double target_ = 0;
   double estimate_ = unknown;
   double earlier_residual_ = unknown;
+  /// What would bring the error's bound within the allowance, or 0 until the error has been too large.
+  double needed_for_error_ = 0;
+  double allowed_error_;
+  double least_error_ = unknown;
+  /// Of the cycles that were run for the error, those that have not halved it.
+  int idle_cycles_ = 0;
+  /// The last cycle's, if it measured that.
+  double change_ = unknown;
   IterationReport report_{.residual = unknown};
 };
 

@@ -31,7 +31,7 @@ void Gmres::reserve(Index iterations) {
 
 Index Gmres::bytes() const { return (std::ssize(basis_) + std::ssize(directions_)) * basis_[0].bytes(); }
 
-void Gmres::run_cycle(LinearSystem& system, WorkVectors& work, Convergence& convergence) {
+void Gmres::run_cycle(LinearSystem& system, WorkVectors& work, Cycle& cycle) {
   const Runs& unknowns = system.unknowns();
   target_[0] = unknowns.norm(work.residual);
   unknowns.copy(work.residual, basis_[0], 1 / target_[0]);
@@ -45,13 +45,12 @@ void Gmres::run_cycle(LinearSystem& system, WorkVectors& work, Convergence& conv
     if (system.singular()) {
       // The perturbation is one more unknown, so the null vector of A's transpose is never needed.
       double constant = 0;
-      system.find_constants(image, {&constant, 1});
-      system.subtract_constants({&constant, 1}, image);
+      system.make_solvable(image, {&constant, 1});
     }
     orthonormalise(unknowns, columns);
     const bool added = rotate_column(columns);
     columns += added ? 1 : 0;
-    going = convergence.advance(std::abs(target_[columns])) && added;
+    going = cycle.advance(unknowns.ranks(), std::abs(target_[columns])) && added;
   }
 
   // Summing from the last and least term leaves the solution with the least round-off.
@@ -62,6 +61,7 @@ void Gmres::run_cycle(LinearSystem& system, WorkVectors& work, Convergence& conv
     unknowns.add(directions_[k], work.operand, weight);
   }
   unknowns.add(work.operand, work.solution, 1);
+  if (cycle.measures_change) cycle.change = unknowns.largest(work.operand);
 }
 
 // Modified Gram-Schmidt. The pass that takes out one vector finds the part of the next, and the last finds the norm.

@@ -15,7 +15,7 @@ class Gmres final : public KrylovMethod {
   /// others when they are first needed.
   Gmres(Index vector_size, int threads, Index restart, Index reserved);
 
-  void run_cycle(LinearSystem& system, WorkVectors& work, Convergence& convergence) override;
+  void run_cycle(LinearSystem& system, WorkVectors& work, Cycle& cycle) override;
   [[nodiscard]] Index bytes() const override;
 
  private:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -7,9 +8,17 @@
 
 namespace poisson3d::detail {
 
-/// The matrix of A u = b, as the Krylov methods see it. An equation must provide three things: its unknowns, which
-/// have the dot products; `apply`; and `precondition`. The rest serves singular equations, the stopping rule and
-/// speed. All of it is collective, and allocates nothing.
+/// How well a preconditioner M stands in for A.
+struct PreconditionerFit {
+  /// The range of A's coefficients over M's.
+  double contrast = 1;
+  /// If that range is all that sets A apart from M, the factor that brings M^-1 to the scale of A^-1. Otherwise 0.
+  double known_gain = 0;
+};
+
+/// The matrix of A u = b, as the Krylov methods see it. An equation must provide its unknowns, which have the dot
+/// products; `apply`; `precondition`; and the sizes of its rows. The rest serves singular equations, the stopping rule
+/// and speed. What takes a whole vector is collective, and nothing allocates.
 class LinearSystem {
  public:
   LinearSystem() = default;
@@ -25,12 +34,26 @@ class LinearSystem {
   /// z = M^-1 r, for an M near A. r is 0 at the other points of the grid, and comes back unchanged.
   virtual void precondition(Vector& r, Vector& z) = 0;
 
+  [[nodiscard]] virtual PreconditionerFit fit() const { return {}; }
+
+  /// Writes the sum of the magnitudes in each of a run's rows of A, roughly. A row with 0 is left out of the error.
+  virtual void row_sizes(const Run& run, double* sizes) const = 0;
+
+  /// Whether `apply` takes differences of u before it multiplies them, so that a constant part of u costs no digits.
+  [[nodiscard]] virtual bool works_on_differences() const { return false; }
+
+  /// Gives the copies of a pole node one value, their mean.
+  virtual void join_copies(Vector& /*values*/) const {}
+
   /// Whether A stays the same between solves, and is symmetric in Runs::volume_dot. Conjugate gradients need that of A
   /// and M.
   [[nodiscard]] virtual bool symmetric() const { return false; }
 
   /// If not null, A M^-1 r = r at all unknowns but these, so one step confines the residual to them.
   [[nodiscard]] virtual const Runs* inexact_rows() const { return nullptr; }
+  /// With thin cells, round-off soon gives a singular group's residual a mean, on which conjugate gradients diverge.
+  /// This takes it out, from the inexact rows if there are such.
+  virtual void rebalance(Vector& /*r*/) {}
 
   /// As `apply`, but only `rows` are needed. Returns their part of the volume_dot of u and A u.
   virtual double apply_and_dot(Vector& u, Vector& result, const Runs& rows);
@@ -38,9 +61,16 @@ class LinearSystem {
   /// Whether constants solve the homogeneous equations of any group of the unknowns, or of that one.
   [[nodiscard]] bool singular() const { return singular_; }
   [[nodiscard]] bool singular(Index group) const { return inverse_volumes_[group] != 0; }
+  /// A singular group's share of the box's volume.
+  [[nodiscard]] double volume(Index group) const { return 1 / inverse_volumes_[group]; }
   /// For each group, the constant to take from f so that A u = r can be solved.
   virtual void find_constants(const Vector& r, std::span<double> constants) const;
   virtual void subtract_constants(std::span<const double> constants, Vector& r) const;
+  /// Both of those.
+  void make_solvable(Vector& r, std::span<double> constants) const {
+    find_constants(r, constants);
+    subtract_constants(constants, r);
+  }
   /// Gives u a mean of zero in each singular group. `means` is scratch.
   virtual void remove_means(Vector& u, std::span<double> means) const;
 
@@ -70,6 +100,16 @@ class LinearSystem {
   Runs unknowns_;
   std::vector<double> inverse_volumes_;
   bool singular_ = false;
+};
+
+/// LinearSystem::row_sizes, on the stack.
+class RowSizes {
+ public:
+  RowSizes(const LinearSystem& system, const Run& run) { system.row_sizes(run, values_.data()); }
+  double operator[](Index i) const { return values_[i]; }
+
+ private:
+  std::array<double, Run::longest> values_;
 };
 
 }  // namespace poisson3d::detail

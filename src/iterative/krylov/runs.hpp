@@ -10,6 +10,7 @@
 #include "iterative/krylov/vector.hpp"
 #include "parallel/exact_sum.hpp"
 #include "parallel/ranks.hpp"
+#include "support/hash.hpp"
 #include "support/line_loop.hpp"
 
 namespace poisson3d::detail {
@@ -100,12 +101,16 @@ class Runs {
     int axis = 0;
     /// A point's share of the volume is the product of these, which are indexed by its place in the box.
     std::array<std::vector<double>, 3> volumes;
+    /// The first point of the rank's box, and the whole grid.
+    Indices origin{};
+    Indices extents{1, 1, 1};
   };
 
   Runs() = default;
   /// Local.
   Runs(Grid grid, std::vector<Run> runs, Index groups = 1);
 
+  [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const Ranks& ranks() const { return grid_.ranks; }
   [[nodiscard]] int threads() const { return grid_.threads; }
   [[nodiscard]] int axis() const { return grid_.axis; }
@@ -116,9 +121,18 @@ class Runs {
   [[nodiscard]] Index bytes() const;
 
   /// The place in the box of a run's point i.
-  [[nodiscard]] Indices place(const Run& run, Index i) const {
-    return {run.start[0] + (axis() == 0 ? i : 0), run.start[1] + (axis() == 1 ? i : 0),
-            run.start[2] + (axis() == 2 ? i : 0)};
+  [[nodiscard]] Indices place(const Run& run, Index i) const { return moved(run.start, axis(), i); }
+
+  /// How far along the whole grid a place in the box lies, from 0 to 1.
+  [[nodiscard]] double fraction_along(int along, Index i) const {
+    return (static_cast<double>(grid_.origin[along] + i) + 0.5) / static_cast<double>(grid_.extents[along]);
+  }
+  /// A number from -1 to 1 that looks random, and depends only on the point of the whole grid.
+  [[nodiscard]] double noise(const Indices& at) const {
+    Hash hash;
+    hash.add(at[0] + grid_.origin[0] +
+             grid_.extents[0] * (at[1] + grid_.origin[1] + grid_.extents[1] * (at[2] + grid_.origin[2])));
+    return static_cast<double>(static_cast<std::int64_t>(hash.value())) * 0x1p-63;
   }
 
   /// A function that gives the volume of a run's point i.

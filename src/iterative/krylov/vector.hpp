@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
+#include <cmath>
 
 #include "support/buffer.hpp"
 
@@ -36,5 +38,11 @@ class WorkArray {
 };
 
 using Vector = WorkArray<double>;
+
+/// A power of two that brings an extreme `largest` near 1, so that sums of squares neither overflow nor underflow.
+inline double normalising_factor(double largest) {
+  const int exponent = largest > 0 ? std::ilogb(largest) : 0;
+  return std::abs(exponent) < 64 ? 1 : std::ldexp(1.0, std::clamp(-exponent, -1000, 1000));
+}
 
 }  // namespace poisson3d::detail

@@ -1,0 +1,146 @@
+#include "projection/iterated_projector.hpp"
+
+#include <limits>
+
+#include "iterative/fluxes/face_system.hpp"
+#include "iterative/fluxes/inputs.hpp"
+
+namespace poisson3d::detail {
+
+template <class T>
+IteratedProjector<T>::IteratedProjector(const Subdomain& domain, const Distribution& distribution)
+    : domain_(domain), solver_(domain, distribution) {
+  domain.ranks.together([&] {
+    differences_.emplace(domain);
+    field_.emplace(domain);
+    surveyor_.emplace(domain);
+  });
+}
+
+template <class T>
+void IteratedProjector<T>::set_medium(const Medium<T>& medium) {
+  domain_.ranks.together([&] { require(medium.walls == Walls::no_flux, "a projection needs walls with no flux"); });
+  solver_.set_medium(AnyMedium(medium), true);
+  has_terrain_ = false;
+}
+
+template <class T>
+void IteratedProjector<T>::set_terrain(const Terrain<T>& terrain) {
+  require(domain_.problem.axes.back().definition().ends[0] == Boundary::neumann,
+          "a projection over terrain needs a Neumann ground");
+  const int up = domain_.problem.dimensions() - 1;
+  domain_.ranks.together([&] { ground_data_.resize(end_layer(domain_, up, 0).count()); });
+  solver_.set_terrain(AnyTerrain(terrain));
+  has_terrain_ = true;
+}
+
+template <class T>
+void IteratedProjector<T>::divergence(const FaceViews<const T>& wind, View<T> f, double dt) {
+  has_terrain_ ? over_terrain().divergence(wind, f, dt) : differences_->divergence(medium(), wind, f, dt);
+}
+
+template <class T>
+void IteratedProjector<T>::subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) {
+  if (has_terrain_) return over_terrain().subtract_gradient(field_->widened(p), wind, dt);
+  differences_->subtract_gradient(medium(), field_->widened(p), wind, dt);
+}
+
+template <class T>
+Survey IteratedProjector<T>::take_divergence(const FaceViews<const T>& wind, View<T> p, double dt, double constant,
+                                             const std::array<double, 2>& riders) {
+  field_->lay_out(memory_order(p));
+  const View<double> f = field_->view();
+  // The terms over flat ground are near enough to those over terrain.
+  differences_->divergence(medium(), wind, f, dt, {&*surveyor_, constant, true});
+  Survey survey = surveyor_->finish(riders);
+  if (has_terrain_) {
+    over_terrain().divergence(wind, f, dt);
+    const Runs& cells = solver_.system().unknowns();
+    const double squares = cells.sum([&, step = f.strides[cells.axis()]](const Run& run, Sum& total) {
+      total.add(run.length, [&, line = &f[run.start]](Index i) { return std::pow(line[i * step] - constant, 2); });
+    });
+    survey.divergence = std::sqrt(squares / static_cast<double>(domain_.problem.box().count()));
+  }
+  return survey;
+}
+
+/// Whether the wind has no more divergence than rounding it leaves, or than the last projection was content to leave.
+template <class T>
+bool IteratedProjector<T>::is_settled(const Survey& before, double dt) const {
+  constexpr double most_left = 1e-7;
+  const double round_off = std::max<double>(4 * std::numeric_limits<T>::epsilon(), 1e-13);
+  const bool is_as_left = before.divergence * dt <= 2 * divergence_left_;
+  const double allowed = std::max(round_off, is_as_left ? most_left : 0) * before.terms;
+  if (!(before.divergence <= allowed)) return false;
+  // A mean square would hide a source in a few cells.
+  const View<double> f = field_->view();
+  std::array largest =
+      LineLoop({{}, f.extents}, memory_order(f), domain_.options.threads).maxima<1>([&](const Indices& at) {
+        return std::array{std::abs(f[at])};
+      });
+  domain_.ranks.max(largest);
+  return largest[0] <= allowed;
+}
+
+template <class T>
+IterationReport IteratedProjector<T>::correct(const FaceViews<T>& wind, View<T> p, double dt,
+                                              const IterationOptions& options, const Survey& before) {
+  const bool by_default = options.tolerance == 0 && options.fixed_iterations == 0;
+  IterationOptions used = options;
+  const bool settled = by_default && is_settled(before, dt);
+  if (settled) {
+    used.absolute_tolerance = std::max(options.absolute_tolerance, 4 * before.divergence);
+    used.use_guess = false;
+  }
+  const IterationReport report = solver_.solve(AnyView(View<const double>(field_->view())), p, {}, used);
+  if (by_default && !settled && options.absolute_tolerance == 0 && report.converged) {
+    divergence_left_ = report.absolute_residual * dt;
+  }
+  if constexpr (!std::is_same_v<T, double>) solver_.store(field_->view());
+  subtract_gradient(p, wind, dt);
+  return report;
+}
+
+template <class T>
+void IteratedProjector<T>::update(const Subdomain& changed) {
+  std::optional<BoxDifferences<T, double>> differences;
+  domain_.ranks.together([&] { differences.emplace(changed); });
+  solver_.update(changed.problem);
+  differences_ = std::move(differences);
+}
+
+template <class T>
+MassBalance<T> IteratedProjector<T>::mass_balance() {
+  const FluxSystem& system = solver_.system();
+  Enclosure<T> enclosure{system.unknowns(), std::vector<double>(system.unknowns().groups()), {}};
+  for (Index region = 0; region < system.unknowns().groups(); ++region) {
+    if (system.singular(region)) enclosure.volumes[region] = system.volume(region);
+  }
+  enclosure.weight = [this](int axis, int side, const Indices& at) {
+    return has_terrain_ ? over_terrain().weight(axis, side, at) : differences_->weight(medium(), axis, side, at);
+  };
+  if (has_terrain_) {
+    enclosure.along_lid = [this](const FaceViews<const T>& wind, const Indices& face) {
+      return over_terrain().along_level(wind, face);
+    };
+  }
+  return {domain_, std::move(enclosure)};
+}
+
+template <class T>
+MediumOnGrid IteratedProjector<T>::medium() const {
+  if (has_terrain_) return {};
+  return {&static_cast<const FaceSystem&>(solver_.system()).faces(), &solver_.grid()};
+}
+
+template <class T>
+PlanInfo IteratedProjector<T>::info() const {
+  PlanInfo info = solver_.info();
+  info.work_bytes += field_->bytes();
+  return info;
+}
+
+template class IteratedProjector<double>;
+template class IteratedProjector<float>;
+
+}  // namespace poisson3d::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "iterative/fluxes/flux_solver.hpp"
+#include "projection/box_differences.hpp"
+#include "projection/pressure_field.hpp"
+#include "projection/projector.hpp"
+#include "projection/terrain_differences.hpp"
+
+namespace poisson3d::detail {
+
+/// The projection in a medium or over terrain. f and p are in double, whatever the wind's precision.
+template <class T>
+class IteratedProjector final : public Projector<T> {
+ public:
+  /// Collective. The domain is as for direct_projector. A medium or terrain must be set next.
+  IteratedProjector(const Subdomain& domain, const Distribution& distribution);
+
+  /// These three are collective.
+  void set_medium(const Medium<T>& medium);
+  void set_terrain(const Terrain<T>& terrain);
+  void remember_solutions(int count) { solver_.remember_solutions(count); }
+  [[nodiscard]] const std::vector<Region>& regions() const { return solver_.system().regions(); }
+
+  void divergence(const FaceViews<const T>& wind, View<T> f, double dt) override;
+  void subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) override;
+  Survey take_divergence(const FaceViews<const T>& wind, View<T> p, double dt, double constant,
+                         const std::array<double, 2>& riders) override;
+  IterationReport correct(const FaceViews<T>& wind, View<T> p, double dt, const IterationOptions& options,
+                          const Survey& before) override;
+  void update(const Subdomain& changed) override;
+  MassBalance<T> mass_balance() override;
+  [[nodiscard]] MediumOnGrid medium() const override;
+  [[nodiscard]] PlanInfo info() const override;
+
+ private:
+  [[nodiscard]] TerrainDifferences<T> over_terrain() { return {solver_, ground_data_}; }
+  [[nodiscard]] bool is_settled(const Survey& before, double dt) const;
+
+  const Subdomain& domain_;
+  FluxSolver solver_;
+  bool has_terrain_ = false;
+  std::optional<BoxDifferences<T, double>> differences_;
+  std::optional<PressureField<double>> field_;
+  std::optional<Surveyor> surveyor_;
+  std::vector<double> ground_data_;
+  /// The root mean square of div(rho v) that the last iteration to the default tolerance left.
+  double divergence_left_ = 0;
+};
+
+}  // namespace poisson3d::detail
