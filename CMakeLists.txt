@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(poisson3d VERSION 0.2.0 DESCRIPTION "Direct solver for the 3-D Poisson and Helmholtz equations" LANGUAGES C CXX)
+project(poisson3d VERSION 0.3.0 DESCRIPTION "Direct solver for the 3-D Poisson and Helmholtz equations" LANGUAGES C CXX)
 
 option(POISSON3D_MPI "Build poisson3d::mpi" ON)
 option(POISSON3D_FORTRAN "Build the Fortran module" ${PROJECT_IS_TOP_LEVEL})

@@ -29,9 +29,9 @@ struct CustomOperator {
 };
 
 /// Solves A u = f for a CustomOperator by GMRES, preconditioned by the direct solver of a problem whose operator is
-/// near A. If that problem is singular, A must take constants to zero too; f then gets a perturbation, and u has a
-/// volume-weighted mean of zero. With a Distribution, all but the accessors is collective, and throws the same Error on
-/// every rank. One thread at a time may use a solver.
+/// near A. If that problem is singular, A must take constants to zero too, to round-off; f then gets a perturbation,
+/// and u has a volume-weighted mean of zero. With a Distribution, all but the accessors is collective, and throws the
+/// same Error on every rank. One thread at a time may use a solver.
 template <class T>
 class CustomSolver {
   static_assert(std::is_same_v<T, double> || std::is_same_v<T, float>);

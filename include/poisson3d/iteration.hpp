@@ -41,7 +41,8 @@ struct IterationReport {
   double perturbation = 0;
   /// Wall time on this rank.
   double seconds = 0;
-  /// Whether a tolerance was met. It can be false only with `keep_unconverged` or `fixed_iterations`.
+  /// Whether a tolerance was met, with the limit on the error that goes with it. It can be false only with
+  /// `keep_unconverged` or `fixed_iterations`.
   bool converged = true;
   /// The root mean square of b - A u over the unknowns.
   double absolute_residual = 0;

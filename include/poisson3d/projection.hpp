@@ -16,11 +16,13 @@ namespace poisson3d {
 /// The problem is Cartesian, on cells, with lambda = 0. The wind is a FaceViews, with each component on the faces
 /// across its own axis. Every face of the box is read and corrected, so a face that two ranks share, or the two ends of
 /// a periodic axis, must hold the same value in both places, and does so afterwards. The wind through a Neumann end is
-/// kept: it is the inflow or outflow, or 0 at a wall. At a Dirichlet end p = 0, and the wind adjusts. Over terrain the
-/// components are Cartesian, and nothing passes through the ground. p and f cover this rank's box, and need no halo.
+/// kept: it is the inflow or outflow, or 0 at a wall, and Options::outflow says what happens if those do not balance.
+/// At a Dirichlet end p = 0, and the wind adjusts. Over terrain the components are Cartesian, and nothing passes
+/// through the ground. p and f cover this rank's box, and need no halo.
 ///
 /// With a Distribution, all but the accessors is collective, and throws the same Error on every rank. A call that is
-/// refused leaves the wind as it was. One thread at a time may use a projection.
+/// refused leaves the wind and p as they were, and all ranks must give one dt. One thread at a time may use a
+/// projection.
 template <class T>
 class Projection {
   static_assert(std::is_same_v<T, double> || std::is_same_v<T, float>);
@@ -50,9 +52,11 @@ class Projection {
   /// it, as `subtract_gradient` would turn it.
   void divergence(const FaceViews<const T>& wind, View<T> f, double dt = 1);
   /// Sets v = v - dt k grad p. That takes from the divergence exactly what the solver's operator gives for p.
+  /// In single precision, the p of the last `project` counts with the digits that it had before it was rounded.
   void subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt = 1);
   /// All three steps. The divergence that remains is the report's perturbation and residual. A direct solve reports
-  /// no iterations and does not compute its residual, which is round-off. It allocates nothing.
+  /// no iterations, and is repeated if it leaves more than round-off and the tolerance, which is 1e-6 by default. By
+  /// default an iteration skips a wind that has no divergence, and gives p = 0. It allocates nothing.
   IterationReport project(const FaceViews<T>& wind, View<T> p, double dt = 1, const IterationOptions& iteration = {});
 
   /// Takes a problem with a new density or Robin alpha, and keeps the medium or terrain.

@@ -22,7 +22,7 @@ FaceArrays = Sequence[Optional[ArrayLike]]
 class Iterating(Guarded):
     """The base of the solvers that iterate. They iterate in double precision, whatever their dtype.
 
-    Each solve takes these keywords:
+    A solve ends when both its residual and an estimate of its error are small. It takes these keywords:
 
     ======================== ===========================================================================================
     ``tolerance``            The relative residual to reach. By default 1e-10, or round-off where that is larger
@@ -169,7 +169,15 @@ class Projection(Irregular):
 
     A `wind` is one array for each axis, on the faces across that axis, so with one more element along it than
     :attr:`shape`. A face that two ranks share, or the two ends of a periodic axis, must hold the same value in both
-    places. The wind through a Neumann end is kept.
+    places. The wind through a Neumann end is kept. The option `outflow` says what happens when more air then enters a
+    closed region than leaves it:
+
+    ============ =======================================================================================================
+    ``"refuse"`` The default: it raises :class:`InvalidArgumentError`
+    ``"sides"``  One speed is added on every open face of a Neumann end through which the wind leaves
+    ``"lid"``    One speed is added on every open face of the last axis's upper end
+    ``"spread"`` The excess stays, as an even divergence, and is the report's perturbation
+    ============ =======================================================================================================
 
     >>> room = p3.cartesian(p3.Axis.cells(16, 0, 1).neumann(), p3.Axis.cells(12, 0, 1).neumann())
     >>> u, w = np.zeros((17, 12)), np.zeros((16, 13))
