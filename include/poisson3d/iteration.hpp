@@ -8,6 +8,7 @@ namespace poisson3d {
 struct IterationOptions {
   /// The IterationReport::residual to reach. 0 asks for 1e-10, or for round-off on a grid so fine that round-off is
   /// larger. The estimate of the error, beside the largest |u|, must also fall to 1e5 times this, or to 1e-5.
+  /// From 1e-5 on, only the residual counts.
   double tolerance = 0;
   /// A solve that needs more has not converged.
   int max_iterations = 500;

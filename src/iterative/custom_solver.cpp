@@ -123,7 +123,9 @@ class CustomSystem final : public LinearSystem {
       return std::array{value > round_off * sizes_[n] ? value : 0};
     });
     require(left == 0, "the problem is singular, but the operator does not take constants to zero: for u = 1 it gives ",
-            "a magnitude of up to ", left, ". Give the problem a lambda or ends that are nearer the operator's");
+            "a magnitude of up to ", left,
+            ". Give the problem a lambda or ends that are nearer the operator's. If that is only the round-off of "
+            "coefficients in single precision, sum the diagonal in double");
   }
 
   const CustomOperator& custom_;

@@ -70,7 +70,7 @@ IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, co
   const Runs& unknowns = system.unknowns();
   unknowns.ranks().require_agreement(fingerprint(options), "the iteration's options");
   check(options);
-  if (options.fixed_iterations == 0) gauge_.calibrate(system, *method_, work_, options);
+  if (limits_error(options)) gauge_.calibrate(system, *method_, work_, options);
 
   // 1. Gather b, and take from it the constants that make it solvable.
   const double rhs_norm = first_right_side(system, data);
@@ -93,7 +93,7 @@ IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, co
     const auto shortfall = [&] { return gauge_.bound(system, work_) / convergence.allowed_error(); };
     while (!convergence.ends(residual, norm_of_terms, estimate_error)) {
       Cycle cycle = convergence.next_cycle();
-      if (options.fixed_iterations == 0 && gauge_.has_hidden_modes()) cycle.shortfall = std::cref(shortfall);
+      if (limits_error(options) && gauge_.has_hidden_modes()) cycle.shortfall = std::cref(shortfall);
       method_->run_cycle(system, work_, cycle);
       convergence.count(cycle);
       residual = true_residual(system, data, convergence.settled());

@@ -5,7 +5,6 @@
 #include "iterative/fluxes/flux_weights.hpp"
 #include "iterative/fluxes/inputs.hpp"
 #include "simd/wide_vectors.hpp"
-#include "support/entry.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -40,22 +39,6 @@ void with_line_kind(const MediumOnGrid& medium, int along, bool unit_strides, co
 template <class Face>
 bool has_unit_strides(const FaceViews<Face>& wind, int axes, int along) {
   return std::all_of(wind.begin(), wind.begin() + axes, [&](const auto& faces) { return faces.strides[along] == 1; });
-}
-
-/// A short line ends before the processor has seen that it is a stream. This asks for the line of each array that lies
-/// a little further along the axis `next`: of the cells, and of the faces that no earlier line has read, which are
-/// those above it for a wind that is only read.
-template <class Cell, class Face>
-void fetch_ahead(const View<Cell>& cells, const FaceViews<Face>& wind, int axes, int next, Index length,
-                 const Indices& start) {
-  constexpr Index longest_fetch = 1024;
-  if (start[next] + 1 >= cells.extents[next]) return;
-  const auto fetch = [&]<class Value>(const View<Value>& view, Index offset) {
-    const Value* const line = &view[start] + view.strides[next] + offset;
-    for (Index i = 0; i < std::min(length, longest_fetch); i += entry_width<Value>) __builtin_prefetch(line + i);
-  };
-  if (cells.data != nullptr) fetch(cells, 0);
-  for (int axis = 0; axis < axes; ++axis) fetch(wind[axis], std::is_const_v<Face> ? wind[axis].strides[axis] : 0);
 }
 
 /// The faces of one axis along a line.
@@ -176,39 +159,44 @@ template <class T, class P>
 template <class F>
 void BoxDifferences<T, P>::divergence(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<F> f, double dt,
                                       const Tally& tally) const {
-  const LineLoop lines({{0, 0, 0}, f.extents}, memory_order(f), threads_);
-  const int along = lines.axis();
-  const auto rate = static_cast<P>(1 / dt);
-  const int next = memory_order(f)[1];
+  LineLoop({{0, 0, 0}, f.extents}, memory_order(f), threads_).each_batch([&](const LineLoop::Batch& batch) {
+    divergence_of(batch, medium, wind, f, static_cast<P>(1 / dt), tally);
+  });
+}
+
+template <class T, class P>
+template <class F>
+void BoxDifferences<T, P>::divergence_of(const LineLoop::Batch& batch, const MediumOnGrid& medium,
+                                         const FaceViews<const T>& wind, const View<F>& f, P rate,
+                                         const Tally& tally) const {
+  const int along = batch.loop.axis();
+  const Index length = batch.loop.length();
   const bool is_in_place = std::is_same_v<F, P> && f.data != nullptr && f.strides[along] == 1;
-  lines.each_batch([&](Index /*batch*/, int thread, const auto& each_line) {
-    ExactSum* const sums = tally.surveyor != nullptr ? tally.surveyor->of_thread(thread).data() : nullptr;
-    const bool exact = sums != nullptr && tally.surveyor->takes_each_square();
-    with_line_kind<P>(medium, along, has_unit_strides(wind, axes_, along), [&]<class Kind>(Kind) {
-      Squares of_values(exact ? sums : nullptr);
-      Squares of_terms(exact ? sums + 1 : nullptr);
-      each_line([&](const Indices& first) {
-        alignas(64) std::array<P, longest_piece> own;
-        alignas(64) std::array<P, longest_piece> terms;
-        if constexpr (Kind::unit_strides) fetch_ahead(f, wind, axes_, next, lines.length(), first);
-        for (Index done = 0; done < lines.length(); done += longest_piece) {
-          const Index count = std::min(longest_piece, lines.length() - done);
-          const Indices start = moved(first, Kind::along, done);
-          P* values = own.data();
-          if constexpr (std::is_same_v<F, P>) values = is_in_place ? &f[start] : values;
-          tally.with_terms ? divergence_line<Kind, true>(medium, wind, rate, start, count, values, terms.data())
-                           : divergence_line<Kind, false>(medium, wind, rate, start, count, values, nullptr);
-          if (f.data != nullptr && !is_in_place) {
-            F* const line = &f[start];
-            for (Index i = 0, step = f.strides[along]; i < count; ++i) line[i * step] = static_cast<F>(values[i]);
-          }
-          if (sums != nullptr) of_values.add(values, count, static_cast<P>(tally.constant));
-          if (tally.with_terms) of_terms.add(terms.data(), count, P{0});
+  ExactSum* const sums = tally.surveyor != nullptr ? tally.surveyor->of_thread(batch.thread).data() : nullptr;
+  const bool exact = sums != nullptr && tally.surveyor->takes_each_square();
+  with_line_kind<P>(medium, along, has_unit_strides(wind, axes_, along), [&]<class Kind>(Kind) {
+    Squares of_values(exact ? sums : nullptr);
+    Squares of_terms(exact ? sums + 1 : nullptr);
+    alignas(64) std::array<P, longest_piece> own;
+    alignas(64) std::array<P, longest_piece> terms;
+    batch.each([&](const Indices& first) {
+      for (Index done = 0; done < length; done += longest_piece) {
+        const Index count = std::min(longest_piece, length - done);
+        const Indices start = moved(first, Kind::along, done);
+        P* values = own.data();
+        if constexpr (std::is_same_v<F, P>) values = is_in_place ? &f[start] : values;
+        tally.with_terms ? divergence_line<Kind, true>(medium, wind, rate, start, count, values, terms.data())
+                         : divergence_line<Kind, false>(medium, wind, rate, start, count, values, nullptr);
+        if (f.data != nullptr && !is_in_place) {
+          F* const line = &f[start];
+          for (Index i = 0, step = f.strides[along]; i < count; ++i) line[i * step] = static_cast<F>(values[i]);
         }
-      });
-      if (sums != nullptr) sums[0].add(of_values.rounded());
-      if (tally.with_terms) sums[1].add(of_terms.rounded());
+        if (sums != nullptr) of_values.add(values, count, static_cast<P>(tally.constant));
+        if (tally.with_terms) of_terms.add(terms.data(), count, P{0});
+      }
     });
+    if (sums != nullptr) sums[0].add(of_values.rounded());
+    if (tally.with_terms) sums[1].add(of_terms.rounded());
   });
 }
 
@@ -257,21 +245,22 @@ void BoxDifferences<T, P>::divergence_line(const MediumOnGrid& medium, const Fac
 
 template <class T, class P>
 void BoxDifferences<T, P>::subtract_gradient(const MediumOnGrid& medium, View<const P> p, const FaceViews<T>& wind,
-                                             double dt) {
+                                             double dt, const Tally& left) {
   halo_.exchange(p);
   const LineLoop lines({{0, 0, 0}, p.extents}, memory_order(p), threads_);
-  const int along = lines.axis();
-  const int next = memory_order(p)[1];
-  const bool unit_strides = p.strides[along] == 1 && has_unit_strides(wind, axes_, along);
-  lines.each_batch([&, step = static_cast<P>(dt)](Index /*batch*/, int /*thread*/, const auto& each_line) {
-    with_line_kind<P>(medium, along, unit_strides, [&]<class Kind>(Kind) {
-      each_line([&](const Indices& start) {
-        if constexpr (Kind::unit_strides) fetch_ahead(p, wind, axes_, next, lines.length(), start);
+  const bool unit_strides = p.strides[lines.axis()] == 1 && has_unit_strides(wind, axes_, lines.axis());
+  const auto correct = [&, step = static_cast<P>(dt)](const LineLoop::Batch& batch) {
+    with_line_kind<P>(medium, lines.axis(), unit_strides, [&]<class Kind>(Kind) {
+      batch.each([&](const Indices& start) {
         gradient_line<Kind, 0>(medium, p, wind[0], step, start);
         if (axes_ > 1) gradient_line<Kind, 1>(medium, p, wind[1], step, start);
         if (axes_ > 2) gradient_line<Kind, 2>(medium, p, wind[2], step, start);
       });
     });
+  };
+  lines.each_batch(correct, [&](const LineLoop::Batch& batch) {
+    if (left.surveyor != nullptr)
+      divergence_of(batch, medium, for_reading(wind), View<P>(), static_cast<P>(1 / dt), left);
   });
 }
 

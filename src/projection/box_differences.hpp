@@ -31,12 +31,13 @@ class BoxDifferences {
   /// Local. The domain's ranks must outlive it.
   explicit BoxDifferences(const Subdomain& domain);
 
-  /// Local. F is T or P. If the pointer of f is null, nothing is stored, and its strides only order the loops.
+  /// Local. F is T or P.
   template <class F>
   void divergence(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<F> f, double dt,
                   const Tally& tally = {}) const;
-  /// Collective.
-  void subtract_gradient(const MediumOnGrid& medium, View<const P> p, const FaceViews<T>& wind, double dt);
+  /// Collective. `left` is of the divergence that remains.
+  void subtract_gradient(const MediumOnGrid& medium, View<const P> p, const FaceViews<T>& wind, double dt,
+                         const Tally& left = {});
 
   /// The size of the factor on the wind through a cell's lower or upper face, in its divergence.
   [[nodiscard]] double weight(const MediumOnGrid& medium, int axis, int side, const Indices& cell) const;
@@ -51,6 +52,10 @@ class BoxDifferences {
     std::vector<P> inverse_gap;
   };
 
+  /// If the pointer of f is null, nothing is stored.
+  template <class F>
+  void divergence_of(const LineLoop::Batch& batch, const MediumOnGrid& medium, const FaceViews<const T>& wind,
+                     const View<F>& f, P rate, const Tally& tally) const;
   template <class Kind, bool WithTerms>
   void divergence_line(const MediumOnGrid& medium, const FaceViews<const T>& wind, P rate, const Indices& start,
                        Index length, P* values, P* terms) const;

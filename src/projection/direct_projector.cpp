@@ -68,29 +68,26 @@ class DirectProjector final : public Projector<T> {
   IterationReport correct(const FaceViews<T>& wind, View<T> p, double dt, const IterationOptions& options,
                           const Survey& before) override {
     const View<P> f = field_->view();
+    // Below this a wind has died away, and underflow takes its digits.
+    constexpr double epsilon = std::numeric_limits<T>::epsilon();
+    constexpr double calm = std::numeric_limits<T>::min() / (epsilon * epsilon);
     const double tolerance = options.tolerance > 0 ? options.tolerance : worst_round_off;
     IterationReport report;
     double earlier = std::numeric_limits<double>::infinity();
     for (int solves = 1;; ++solves) {
       const Report solved = solve_and_subtract(wind, p, dt, solves == 1);
-      const View<P> unstored{nullptr, f.extents, f.strides};
-      differences_->divergence({}, for_reading(wind), unstored, dt, {&*surveyor_, solved.perturbation, true});
       const Survey left = surveyor_->finish();
       report.perturbation = solved.perturbation;
       report.near_resonance = solved.near_resonance;
       report.absolute_residual = left.divergence;
       report.residual = before.divergence > 0 ? left.divergence / before.divergence : 0;
-      report.converged =
-          left.divergence <= std::max({tolerance * before.divergence, options.absolute_tolerance,
-                                       round_off_of_a_solve * std::numeric_limits<T>::epsilon() * left.terms});
+      report.converged = left.divergence <= std::max({tolerance * before.divergence, options.absolute_tolerance,
+                                                      round_off_of_a_solve * epsilon * left.terms, calm});
       if (report.converged || solves == most_solves || !(left.divergence < earlier / 2)) break;
       earlier = left.divergence;
       differences_->divergence({}, for_reading(wind), f, dt);
     }
-    if (report.converged || options.keep_unconverged || options.fixed_iterations > 0) return report;
-    fail(ErrorCode::not_converged, "not converged: the divergence that remains is ", report.residual,
-         " times the first, since the equations are too ill-conditioned for this precision. The gradient of p has been "
-         "taken from the wind");
+    return report;
   }
 
   void update(const Subdomain& changed) override {
@@ -118,13 +115,13 @@ class DirectProjector final : public Projector<T> {
     return std::is_same_v<T, P> ? domain.problem : problem_in_double(domain, 0);
   }
 
-  /// The first solve writes p, and a later one adds to it.
+  /// The first solve writes p, and a later one adds to it. The surveyor gets the divergence that remains.
   Report solve_and_subtract(const FaceViews<T>& wind, View<T> p, double dt, bool is_first) {
     View<P> solution = field_->view();
     if constexpr (std::is_same_v<T, P>) solution = is_first ? p : solution;
     const Report report = solver_.solve(field_->view(), solution);
     if (!is_first || !std::is_same_v<T, P>) pass_on(p, is_first);
-    differences_->subtract_gradient({}, solution, wind, dt);
+    differences_->subtract_gradient({}, solution, wind, dt, {&*surveyor_, report.perturbation, true});
     return report;
   }
 

@@ -49,6 +49,7 @@ template <class T>
 Survey IteratedProjector<T>::take_divergence(const FaceViews<const T>& wind, View<T> p, double dt, double constant,
                                              const std::array<double, 2>& riders) {
   field_->lay_out(memory_order(p));
+  constant_ = constant;
   const View<double> f = field_->view();
   // The terms over flat ground are near enough to those over terrain.
   differences_->divergence(medium(), wind, f, dt, {&*surveyor_, constant, true});
@@ -76,7 +77,7 @@ bool IteratedProjector<T>::is_settled(const Survey& before, double dt) const {
   const View<double> f = field_->view();
   std::array largest =
       LineLoop({{}, f.extents}, memory_order(f), domain_.options.threads).maxima<1>([&](const Indices& at) {
-        return std::array{std::abs(f[at])};
+        return std::array{std::abs(f[at] - constant_)};
       });
   domain_.ranks.max(largest);
   return largest[0] <= allowed;

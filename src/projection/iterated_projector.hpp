@@ -46,6 +46,8 @@ class IteratedProjector final : public Projector<T> {
   std::optional<PressureField<double>> field_;
   std::optional<Surveyor> surveyor_;
   std::vector<double> ground_data_;
+  /// As the last survey was given it.
+  double constant_ = 0;
   /// The root mean square of div(rho v) that the last iteration to the default tolerance left.
   double divergence_left_ = 0;
 };

@@ -12,7 +12,8 @@ MassBalance<T>::MassBalance(const Subdomain& domain, Enclosure<T> enclosure)
       has_singular_region_(std::ranges::any_of(volumes_, [](double volume) { return volume != 0; })),
       along_lid_(std::move(enclosure.along_lid)),
       nets_(volumes_.size()),
-      totals_(volumes_.size()) {
+      totals_(volumes_.size()),
+      speeds_(volumes_.size()) {
   const Runs& fluid = enclosure.cells;
   std::vector<Run> runs;
   for (int end = 0; end < 6; ++end) {
@@ -108,18 +109,29 @@ void MassBalance<T>::let_out(const FaceViews<T>& wind) {
   find_nets(read);
   std::vector<double>& areas = totals_;
   integrate(areas, [&](const Face& face) { return is_outlet(face) ? 1.0 : 0.0; });
-  cells_.each([&](const Run& run) {
-    const double speed =
-        areas[run.group] > 0 && std::isfinite(nets_[run.group]) ? -nets_[run.group] / areas[run.group] : 0;
-    for (Index i = 0; i < run.length; ++i) {
-      const Face face = face_of(run, i);
-      T& value = wind[face.axis][face.at];
-      before_letting_out_[face.number] = value;
-      if (is_outlet(face)) value = static_cast<T>(value + (face.side == 0 ? -speed : speed));
-    }
-  });
-  // Under a lid that slopes, the wind at a side also changes what crosses the lid.
-  if (along_lid_ && !by_lid) return find_nets(read);
+  for (std::size_t region = 0; region < nets_.size(); ++region) {
+    speeds_[region] = areas[region] > 0 && std::isfinite(nets_[region]) ? -nets_[region] / areas[region] : 0;
+  }
+  const auto add_speeds = [&] {
+    cells_.each([&](const Run& run) {
+      for (Index i = 0; i < run.length; ++i) {
+        const Face face = face_of(run, i);
+        T& value = wind[face.axis][face.at];
+        before_letting_out_[face.number] = value;
+        if (is_outlet(face)) value = static_cast<T>(value + (2 * face.side - 1) * speeds_[run.group]);
+      }
+    });
+  };
+  add_speeds();
+  if (along_lid_ && !by_lid && speeds_[0] != 0) {
+    // Under a lid that slopes, the wind at a side also changes what crosses the lid. The change is linear.
+    const double before = nets_[0];
+    find_nets(read);
+    restore(wind);
+    if (std::abs(nets_[0]) < std::abs(before) / 2) speeds_[0] *= before / (before - nets_[0]);
+    add_speeds();
+    return find_nets(read);
+  }
   for (std::size_t region = 0; region < nets_.size(); ++region) nets_[region] = areas[region] > 0 ? 0 : nets_[region];
 }
 
@@ -134,27 +146,36 @@ void MassBalance<T>::restore(const FaceViews<T>& wind) const {
 }
 
 template <class T>
-void MassBalance<T>::require_balance(const MediumOnGrid& medium, const FaceViews<const T>& wind, double harmless) {
+void MassBalance<T>::require_balance(const MediumOnGrid& medium, const FaceViews<const T>& wind, double harmless,
+                                     double& excused) {
   if (!has_singular_region_) return;
   if (domain_.options.outflow == Outflow::refuse) find_nets(wind);
   std::ranges::fill(totals_, 0);
-  const auto first_unbalanced = [&] {
+  const auto is_round_off = [&](std::size_t region) { return std::abs(nets_[region]) <= totals_[region]; };
+  const auto first_above = [&](double divergence) {
     std::size_t region = 0;
-    while (region < nets_.size() && std::abs(nets_[region]) <= std::max(totals_[region], harmless * volumes_[region]))
+    while (region < nets_.size() &&
+           (is_round_off(region) || std::abs(nets_[region]) <= divergence * volumes_[region])) {
       ++region;
+    }
     return region;
   };
   // Round-off is a share of each flux, and the whole of one that is itself round-off. The second needs a pass over the
   // wind, so it is tried last.
   for (const bool has_noise : {false, true}) {
-    if (first_unbalanced() == nets_.size()) return;
+    if (first_above(2 * excused) == nets_.size()) break;
     const double noise = has_noise ? wind_round_off<T> * largest_speed(domain_, medium, wind) : 0;
     integrate(totals_, [&](const Face& face) {
       const double speed = std::abs(outward(wind, face));
       return speed <= noise ? speed : wind_round_off<T> * speed;
     });
   }
-  if (const std::size_t region = first_unbalanced(); region < nets_.size()) refuse(wind, region);
+  if (const std::size_t region = first_above(std::max(2 * excused, harmless)); region < nets_.size())
+    refuse(wind, region);
+  for (std::size_t region = 0; region < nets_.size(); ++region) {
+    if (nets_[region] != 0 && is_round_off(region))
+      excused = std::max(excused, std::abs(nets_[region]) / volumes_[region]);
+  }
 }
 
 template <class T>

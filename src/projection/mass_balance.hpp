@@ -41,7 +41,8 @@ class MassBalance {
   /// For Outflow::sides and Outflow::lid. It balances each region that has such an outlet.
   void let_out(const FaceViews<T>& wind);
   /// Throws if a region's net is more than round-off, and would leave more divergence than `harmless`.
-  void require_balance(const MediumOnGrid& medium, const FaceViews<const T>& wind, double harmless);
+  /// `excused` is the most divergence that has passed as round-off so far. It passes again, so that a flow may decay.
+  void require_balance(const MediumOnGrid& medium, const FaceViews<const T>& wind, double harmless, double& excused);
 
   /// Local. Undoes let_out.
   void restore(const FaceViews<T>& wind) const;
@@ -81,6 +82,7 @@ class MassBalance {
   /// By region.
   std::vector<double> nets_;
   std::vector<double> totals_;
+  std::vector<double> speeds_;
 };
 
 }  // namespace poisson3d::detail

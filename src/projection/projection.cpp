@@ -103,6 +103,7 @@ class Projection<T>::Implementation {
     // 1. Let any excess of air out, if the caller has said where. Nothing else changes the wind before step 4.
     const bool lets_out = outflow == Outflow::sides || outflow == Outflow::lid;
     if (lets_out) balance_->let_out(wind);
+    IterationReport report;
     try {
       // 2. Take the divergence. What step 3 needs to know of the other ranks rides on its global sum.
       const double even = outflow == Outflow::spread ? balance_->even_divergence(read) / dt : 0;
@@ -113,23 +114,30 @@ class Projection<T>::Implementation {
       // 3. Refuse a wind whose divergence no pressure can remove.
       if (!std::isfinite(before.divergence)) {
         fail(ErrorCode::not_finite, "the wind reaches ", largest_speed(domain, medium, read), ", and with a dt of ", dt,
-             " its divergence overflows");
+             " its divergence or the square of that overflows");
       }
-      shared_faces_->require_agreement(before.riders[0], medium, read);
+      const bool copies_differ = shared_faces_->require_agreement(before.riders[0], medium, read);
       if (before.riders[1] > 0) {
         const double tolerance = options.tolerance > 0 ? options.tolerance : default_tolerance;
-        balance_->require_balance(medium, read,
-                                  dt * std::max(tolerance * before.divergence, options.absolute_tolerance));
+        const double harmless = dt * std::max(tolerance * before.divergence, options.absolute_tolerance);
+        balance_->require_balance(medium, read, harmless, excused_);
       }
 
       // 4. Solve for p, and subtract its gradient.
-      IterationReport report = projector->correct(wind, p, dt, options, before);
-      report.seconds = domain.ranks.seconds() - started;
-      return report;
+      report = projector->correct(wind, p, dt, options, before);
+      if (copies_differ) shared_faces_->join(wind);
     } catch (...) {
       if (lets_out) balance_->restore(wind);
       throw;
     }
+    // An iteration has said so itself, before it changed the wind.
+    if (!report.converged && !options.keep_unconverged && options.fixed_iterations == 0) {
+      fail(ErrorCode::not_converged, "not converged: the divergence that remains is ", report.residual,
+           " times the first, since the equations are too ill-conditioned for this precision. The gradient of p has "
+           "been taken from the wind");
+    }
+    report.seconds = domain.ranks.seconds() - started;
+    return report;
   }
 
   [[nodiscard]] const std::vector<Region>& regions() const {
@@ -160,6 +168,8 @@ class Projection<T>::Implementation {
   IteratedProjector<T>* iterated_ = nullptr;
   std::optional<SharedFaces<T>> shared_faces_;
   std::optional<MassBalance<T>> balance_;
+  /// As in MassBalance::require_balance. It outlasts a change of the equations.
+  double excused_ = 0;
   int remembered_ = 0;
   std::vector<Region> no_regions_;
 };

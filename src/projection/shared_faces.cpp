@@ -40,14 +40,19 @@ double SharedFaces<T>::checksum(const MediumOnGrid& medium, const FaceViews<cons
   return static_cast<std::uint32_t>(total);
 }
 
+// As a field of the cells above them, the first faces of the next box lie just beyond this one.
 template <class T>
-void SharedFaces<T>::require_agreement(double checksum, const MediumOnGrid& medium, const FaceViews<const T>& wind) {
-  if (std::fmod(checksum, 0x1p32) == 0) return;
+View<const double> SharedFaces<T>::copies_of_last(View<const T> component, int axis) {
+  halo_.exchange(component.slice(own_box(domain_)));
+  return halo_.face(axis, 1);
+}
+
+template <class T>
+bool SharedFaces<T>::require_agreement(double checksum, const MediumOnGrid& medium, const FaceViews<const T>& wind) {
+  if (std::fmod(checksum, 0x1p32) == 0) return false;
   const double allowed = wind_round_off<T> * largest_speed(domain_, medium, wind);
   for (int axis = 0; axis < domain_.problem.dimensions(); ++axis) {
-    // As a field of the cells above them, the first faces of the next box lie just beyond this one.
-    halo_.exchange(wind[axis].slice(own_box(domain_)));
-    const View<const double> copies = halo_.face(axis, 1);
+    const View<const double> copies = copies_of_last(wind[axis], axis);
     domain_.ranks.together([&] {
       if (copies.data == nullptr) return;
       for_each_point({{}, copies.extents}, [&, origin = domain_.box.begin](const Indices& at) {
@@ -60,6 +65,15 @@ void SharedFaces<T>::require_agreement(double checksum, const MediumOnGrid& medi
              ": bring the last face up to date before the projection");
       });
     });
+  }
+  return true;
+}
+
+template <class T>
+void SharedFaces<T>::join(const FaceViews<T>& wind) {
+  for (int axis = 0; axis < domain_.problem.dimensions(); ++axis) {
+    const View<const double> copies = copies_of_last(wind[axis], axis);
+    if (copies.data != nullptr) copy_view(copies, inwards(wind[axis], axis, 1, 0));
   }
 }
 

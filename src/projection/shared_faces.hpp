@@ -18,9 +18,15 @@ class SharedFaces {
   [[nodiscard]] double checksum(const MediumOnGrid& medium, const FaceViews<const T>& wind) const;
 
   /// Collective. Takes the sum of all ranks' terms. Throws, saying where, if two copies differ by more than round-off.
-  void require_agreement(double checksum, const MediumOnGrid& medium, const FaceViews<const T>& wind);
+  /// Says whether any differ at all.
+  [[nodiscard]] bool require_agreement(double checksum, const MediumOnGrid& medium, const FaceViews<const T>& wind);
+  /// Collective. Makes the copies the same. Otherwise a flow could decay until its first round-off is refused.
+  void join(const FaceViews<T>& wind);
 
  private:
+  /// Collective. The other copies of the box's last faces along the axis. Its pointer is null where the grid ends.
+  [[nodiscard]] View<const double> copies_of_last(View<const T> component, int axis);
+
   const Subdomain& domain_;
   Halo halo_;
 };

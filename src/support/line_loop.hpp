@@ -39,28 +39,51 @@ class LineLoop {
     in_batches([&](Index /*batch*/, const Indices& start) { work(start); });
   }
 
-  /// Calls work(batch, thread, each_line) for each batch of lines. The batches do not depend on the threads.
-  /// each_line(visit) calls visit(first point) for each line of the batch.
+  /// Lines that follow each other. The batches do not depend on the threads.
+  struct Batch {
+    /// Calls visit(first point) for each line.
+    template <class Visit>
+    void each(const Visit& visit) const {
+      const Index across = loop.box_.extent(loop.order_[1]);
+      const Index first = loop.lines() * number / loop.batches();
+      Index row = first % across;
+      Index plane = first / across;
+      for (Index left = loop.lines() * (number + 1) / loop.batches() - first; left > 0; --left) {
+        visit(moved(moved(loop.box_.begin, loop.order_[1], row), loop.order_[2], plane));
+        if (++row < across) continue;
+        row = 0;
+        ++plane;
+      }
+    }
+
+    const LineLoop& loop;
+    Index number;
+    int thread;
+  };
+
+  /// Calls work(Batch) for each batch.
   template <class Work>
   void each_batch(const Work& work) const {
-    if (box_.empty()) return;
-    const Index across = box_.extent(order_[1]);
-    const Index lines = across * box_.extent(order_[2]);
-    const Index used = std::min(batches, lines);
-    in_team(threads_, KernelFloatingPoint::denormals(), [&](int thread, int team) {
-      for (Index batch = used * thread / team; batch < used * (thread + 1) / team; ++batch) {
-        work(batch, thread, [&](const auto& visit) {
-          const Index first = lines * batch / used;
-          Index row = first % across;
-          Index plane = first / across;
-          for (Index left = lines * (batch + 1) / used - first; left > 0; --left) {
-            visit(moved(moved(box_.begin, order_[1], row), order_[2], plane));
-            if (++row < across) continue;
-            row = 0;
-            ++plane;
-          }
-        });
+    in_shares([&](Index first, Index end, int thread, int /*team*/) {
+      for (Index number = first; number < end; ++number) work(Batch{*this, number, thread});
+    });
+  }
+
+  /// The same, and calls follow(Batch) once the work is done on that batch and on the next line along each axis. Most
+  /// of them are then still in the cache.
+  template <class Work, class Follow>
+  void each_batch(const Work& work, const Follow& follow) const {
+    in_shares([&](Index first, Index end, int thread, int team) {
+      const Index reach = box_.extent(order_[2]) > 1 ? box_.extent(order_[1]) : 1;
+      const Index lag = reach / (lines() / batches()) + 1;
+      for (Index number = first; number < end; ++number) {
+        work(Batch{*this, number, thread});
+        if (number - lag >= first) follow(Batch{*this, number - lag, thread});
       }
+      if (team > 1) {
+#pragma omp barrier
+      }
+      for (Index number = std::max(first, end - lag); number < end; ++number) follow(Batch{*this, number, thread});
     });
   }
 
@@ -73,7 +96,7 @@ class LineLoop {
   /// The sum of work(first point) over the lines, in an order that does not depend on the threads.
   template <class Work>
   [[nodiscard]] double sum(const Work& work) const {
-    std::array<double, batches> parts{};
+    std::array<double, most_batches> parts{};
     in_batches([&](Index batch, const Indices& start) { parts[batch] += work(start); });
     double total = 0;
     for (const double part : parts) total += part;
@@ -87,7 +110,7 @@ class LineLoop {
     const auto raise = [](Values& largest, const Values& values) {
       for (std::size_t n = 0; n < N; ++n) largest[n] = std::max(largest[n], values[n]);
     };
-    std::array<Values, batches> parts{};
+    std::array<Values, most_batches> parts{};
     in_batches([&](Index batch, const Indices& start) {
       Values largest{};
       walk(start, [&](const Indices& at) { raise(largest, work(at)); });
@@ -99,7 +122,9 @@ class LineLoop {
   }
 
  private:
-  static constexpr Index batches = 1024;
+  static constexpr Index most_batches = 1024;
+  static constexpr Index least_batches = 128;
+  static constexpr Index points_a_batch = 2048;
   static constexpr Index least_parallel_points = 4096;
 
   template <class Work>
@@ -107,11 +132,23 @@ class LineLoop {
     for (; at[order_[0]] < box_.end[order_[0]]; ++at[order_[0]]) work(at);
   }
 
+  [[nodiscard]] Index lines() const { return box_.extent(order_[1]) * box_.extent(order_[2]); }
+  [[nodiscard]] Index batches() const {
+    return std::min(lines(), std::clamp(box_.count() / points_a_batch, least_batches, most_batches));
+  }
+
+  /// Calls work(first batch, end, thread, threads in the team) on each thread.
+  template <class Work>
+  void in_shares(const Work& work) const {
+    if (box_.empty()) return;
+    in_team(threads_, KernelFloatingPoint::denormals(), [&](int thread, int team) {
+      work(batches() * thread / team, batches() * (thread + 1) / team, thread, team);
+    });
+  }
+
   template <class Work>
   void in_batches(const Work& work) const {
-    each_batch([&](Index batch, int /*thread*/, const auto& each_line) {
-      each_line([&](const Indices& start) { work(batch, start); });
-    });
+    each_batch([&](const Batch& batch) { batch.each([&](const Indices& start) { work(batch.number, start); }); });
   }
 
   Box box_;

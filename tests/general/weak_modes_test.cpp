@@ -73,6 +73,41 @@ TEST(WeakModes, ARoomWithATinyOpeningIsRightOrRefused) {
   }
 }
 
+TEST(WeakModes, ARoomIsFoundWhereverItIs) {
+  const Problem problem = cartesian(Axis::cells(32, 0, 32).neumann(), Axis::cells(24, 0, 24).neumann());
+  for (Index place = 0; place < 26 * 8; ++place) {
+    const Indices corner{3 + place % 26, 4 + place / 26, 0};
+    const Box room{corner, {corner[0] + 3, corner[1] + 3, 1}};
+    const auto in_room = [&](const Indices& at) { return !room.intersection({at, {at[0] + 1, at[1] + 1, 1}}).empty(); };
+    FaceFields open(problem, problem.box(), [&](int axis, const Indices& at) {
+      return in_room(at) == in_room(detail::moved(at, axis, -1)) ? 1 : (axis == 0 && at == corner ? 0x1p-37 : 0);
+    });
+    // u is 1 in the room and at one point far from it, and otherwise 0.
+    Field u(problem.box());
+    u.fill([](const Indices& at) {
+      const Index distance = std::abs(at[0] - 5) + std::abs(at[1] - 20);
+      return distance == 0 ? -4 : (distance == 1 ? 1 : 0);
+    });
+    u[corner] = -0x1p-37;
+    u[detail::moved(corner, 0, -1)] = 0x1p-37;
+    VariableSolver<double> solver(problem);
+    solver.set_medium({.open = open.read()});
+    solver.solve(u.view(), u.view());
+    ASSERT_NEAR((u[corner] - u[{0, 0, 0}]), 1, 1e-4) << place;
+  }
+}
+
+TEST(WeakModes, AWeakLambdaIsSolvedWithLandAtAPole) {
+  const Problem globe = sphere(Axis::nodes(16, 0, pi).ends(pole, pole), Axis::nodes(32, 0, 2 * pi).periodic());
+  Field land(globe.box());
+  land.sample(globe, [](const Place& x) { return std::sin(3 * x[0]) * std::cos(2 * x[1]) > 0.5 ? 1 : 0; });
+  VariableSolver<double> solver(globe.with_lambda(-1e-6));
+  solver.set_medium({.solid = land.view()});
+  Field u(globe.box());
+  solver.solve(ones(globe.box()).scale(-1e-6).view(), u.view());
+  EXPECT_LT(Field(globe.box()).fill([&](const Indices& at) { return 1 - land[at]; }).distance(u), 1e-9);
+}
+
 /// div(k grad u) + term u on cells of size 1, with the ghosts that it is given.
 CustomOperator own_operator(const std::function<double(const Indices&)>& k, const std::function<double()>& term) {
   return {[=](View<const double> u, View<double> result) {

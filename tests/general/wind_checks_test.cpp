@@ -129,6 +129,40 @@ TEST(WindChecks, TheTwoCopiesOfAPeriodicFaceMustAgree) {
     wind[1][{3, 6, 5}] += 1e-15;
     if (ground == Ground::blocked) wind[1][{11, 6, 0}] = NAN;
     EXPECT_TRUE(projection.project(wind.views(), Field(box).view()).converged);
+    EXPECT_EQ((wind[1][{3, 6, 5}]), (wind[1][{3, 0, 5}]));
+  }
+}
+
+TEST(Outflow, TheSidesLetItOutUnderALidThatSlopes) {
+  const Problem problem = tunnel();
+  Field altitudes({{}, {12, 6, 9}});
+  altitudes.fill(
+      [&](const Indices& at) { return problem.axes[2].edge(at[2]) * (1 + 0.3 * problem.axes[0].point(at[0])); });
+  Projection<double> projection(problem, {.outflow = Outflow::sides});
+  projection.set_terrain({.face_heights = altitudes.view()});
+  FaceFields wind = through_flow(problem.box(), 1);
+  Field f(problem.box());
+  EXPECT_NEAR(projection.project(wind.views(), f.view()).perturbation, 0, 1e-13);
+  projection.divergence(wind.read(), f.view());
+  EXPECT_LT(largest(f, problem.box()), 1e-7);
+}
+
+TEST(WindChecks, AFlowMayDecayBelowItsFirstRoundOff) {
+  for (const Boundary sides : {Boundary::periodic, Boundary::neumann}) {
+    const Problem problem = cartesian(Axis::cells(16, 0, 1600).ends(sides, sides), Axis::cells(4, 0, 400).neumann());
+    // The last face is 0 only to round-off. Through a wall, that stays while the rest dies away.
+    FaceFields<float> wind(problem, problem.box(),
+                           [](int axis, const Indices& at) { return axis == 0 && at[0] % 16 != 0; });
+    for (Index k = 0; k < 4; ++k) wind[0][{16, k, 0}] = 2e-7F;
+    Projection<float> projection(problem);
+    Field<float> p(problem.box());
+    for (int step = 0; step < 50; ++step) {
+      ASSERT_TRUE(projection.project(wind.views(), p.view()).converged);
+      for_each_point(problem.box(),
+                     [&](const Indices& at) { wind[0][at] *= 0.1F * static_cast<float>(1 + noise(step, at) / 2); });
+      for (Index k = 0; k < 4 && sides == Boundary::periodic; ++k) wind[0][{16, k, 0}] = wind[0][{0, k, 0}];
+    }
+    EXPECT_LT(largest(wind[0], problem.box()), sides == Boundary::periodic ? 1e-30 : 1e-6);
   }
 }
 

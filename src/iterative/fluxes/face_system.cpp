@@ -10,6 +10,7 @@ FaceSystem::FaceSystem(FluxContext context, std::shared_ptr<const FaceCoefficien
       faces_(std::move(faces)),
       rows_{grid_, *faces_, FluxWeights(domain_), domain_.problem.dimensions(), domain_.problem.lambda} {
   find_unknowns();
+  find_pole_row_sizes();
   const Vector nearness = find_nearness_to_walls(domain_, grid_, rows_, unknowns());
   // The rows of cut cells may be tiny, but the smoother solves them.
   find_stiff_rows(nearness);
@@ -49,6 +50,28 @@ void FaceSystem::find_unknowns() {
       [&] { unknowns = Runs(grid_.describe(domain_), std::move(runs), std::max<Index>(1, std::ssize(regions_))); });
   std::vector<double> volumes = singular_volumes(unknowns);
   set_unknowns(std::move(unknowns), std::move(volumes));
+}
+
+void FaceSystem::find_pole_row_sizes() {
+  if (domain_.equations.shared.empty()) return;
+  const AxisStencil& longitude = domain_.equations.axes[1];
+  poles_.sum_by_group(pole_row_sizes_, [&](const Run& run, Sum& total) {
+    std::array<double, Run::longest> sizes;
+    rows_.sizes(run, sizes.data());
+    total.add(run.length,
+              [&](Index i) { return longitude.volume[domain_.row(1, poles_.place(run, i)[1])] * sizes[i]; });
+  });
+}
+
+// A copy of a pole node beside land would seem to have hardly any equation.
+void FaceSystem::row_sizes(const Run& run, double* sizes) const {
+  rows_.sizes(run, sizes);
+  for (const SharedPoint& pole : domain_.equations.shared) {
+    const Index row = pole.side * (domain_.equations.extents[0] - 1) - domain_.box.begin[0];
+    for (Index i = 0; i < run.length; ++i) {
+      if (unknowns().place(run, i)[0] == row) sizes[i] = pole_row_sizes_[pole.side];
+    }
+  }
 }
 
 // A region is singular unless it has a lambda, or an open face to a value that is given.

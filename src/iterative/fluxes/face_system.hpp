@@ -21,7 +21,7 @@ class FaceSystem final : public FluxSystem {
   void precondition(Vector& r, Vector& z) override;
   [[nodiscard]] const Runs* inexact_rows() const override { return inexact_rows_ ? &*inexact_rows_ : nullptr; }
   void rebalance(Vector& r) override;
-  void row_sizes(const Run& run, double* sizes) const override { rows_.sizes(run, sizes); }
+  void row_sizes(const Run& run, double* sizes) const override;
   void join_copies(Vector& values) const override;
 
   void load_right_side(const AnyView& rhs, const AnyFaces& faces, WorkVectors& work) override;
@@ -35,6 +35,7 @@ class FaceSystem final : public FluxSystem {
 
  private:
   void find_unknowns();
+  void find_pole_row_sizes();
   [[nodiscard]] std::vector<double> singular_volumes(const Runs& unknowns);
   void plan_preconditioner(const Vector& nearness);
   [[nodiscard]] double find_contrast() const;
@@ -47,6 +48,7 @@ class FaceSystem final : public FluxSystem {
   bool has_given_values_ = false;
   /// The copies of the two pole nodes, by side.
   Runs poles_;
+  std::array<double, 2> pole_row_sizes_{};
   std::optional<KScaling> scaling_;
   std::optional<WallSmoother> smoother_;
   std::optional<Runs> inexact_rows_;

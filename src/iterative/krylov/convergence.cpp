@@ -14,6 +14,10 @@ constexpr double error_over_tolerance = 1e5;
 
 }  // namespace
 
+bool limits_error(const IterationOptions& options) {
+  return options.fixed_iterations == 0 && options.tolerance < 1 / error_over_tolerance;
+}
+
 Convergence::Convergence(const IterationOptions& options, double rhs_norm, double unit_norm)
     : options_(options),
       rhs_norm_(rhs_norm),
@@ -38,9 +42,8 @@ void Convergence::count(const Cycle& cycle) {
   change_ = cycle.measures_change ? cycle.change : unknown;
 }
 
-// A count of iterations or an absolute tolerance asks for no particular error.
 bool Convergence::minds_error() const {
-  return report_.converged && options_.fixed_iterations == 0 && report_.absolute_residual > options_.absolute_tolerance;
+  return report_.converged && limits_error(options_) && report_.absolute_residual > options_.absolute_tolerance;
 }
 
 bool Convergence::meets_tolerance(double residual) {
@@ -102,11 +105,14 @@ bool Convergence::ends_with(const ErrorEstimate& error) {
   report_.converged = false;
   if (options_.keep_unconverged) return true;
   const double worst = std::max(error.from_residual, error.from_entries);
+  const char* cause =
+      "the equations are singular or nearly so, as where a part of the grid is joined to the rest only by a tiny "
+      "opening, or a drift runs against a Neumann end";
+  if (spent && !is_hopeless) cause = "max_iterations was reached";
+  if (error.ran_out) cause = "the solve that measures the equations ran out of iterations, so they may be singular";
   fail(ErrorCode::not_converged, "not converged: after ", report_.iterations, " iterations the relative residual is ",
-       report_.residual, ", but u may be wrong by ", worst < 1 ? concatenate(worst, " of") : "all of", " its size: ",
-       spent && !is_hopeless ? "max_iterations was reached"
-                             : "the equations are singular or nearly so, as where a part of the grid is joined to the "
-                               "rest only by a tiny opening, or a drift runs against a Neumann end");
+       report_.residual, ", but u may be wrong by ", worst < 1 ? concatenate(worst, " of") : "all of",
+       " its size: ", cause, ". If any u with a small residual will do, give an absolute_tolerance");
 }
 
 }  // namespace poisson3d::detail

@@ -13,6 +13,9 @@ constexpr double default_tolerance = 1e-10;
 /// Round-off excuses no relative residual above this. A huge u, as near a resonance, would otherwise excuse any.
 constexpr double worst_round_off = 1e-6;
 
+/// A count of iterations asks for no particular error, and a loose tolerance would allow any.
+bool limits_error(const IterationOptions& options);
+
 /// Counts iterations and decides when to stop. A Krylov method's own estimate of the residual drifts from the truth,
 /// so the method runs in cycles, and only a residual computed afresh between them can end the solve. Once that is small
 /// enough, the error must be too.

@@ -13,6 +13,8 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double round_off = 32 * epsilon;
 /// A weak mode that is still unsolved leaves about 0.5 in D^-1 r.
 constexpr double probe_tolerance = 0.03;
+/// The probe stirs modes that the caller's right side may not, so it can need more than a solve.
+constexpr int probe_iterations = 2000;
 /// The preconditioner misses a mode if the probe's solution is this much larger than it expects.
 constexpr double most_surprise = 100;
 /// Up to this, the contrast times M^-1 r is a sharp enough estimate by itself.
@@ -22,10 +24,11 @@ constexpr double most_amplification = 2 / epsilon;
 
 /// The shape s, from about 0.75 to 2.75. The step sets nearly any part of the grid apart from the mean of the whole,
 /// and the ramp and the noise do that within a small sealed region.
-double shape(const Runs& unknowns, const Indices& at) {
-  constexpr std::array slopes{0.4142, 0.3247, 0.2611};
-  double ramp = 0;
-  for (int axis = 0; axis < 3; ++axis) ramp += slopes[axis] * unknowns.fraction_along(axis, at[axis]);
+double shape(int which, const Runs& unknowns, const Indices& at) {
+  constexpr std::array<std::array<double, 4>, 2> planes{
+      {{0.4142, 0.3247, 0.2611, 0}, {-0.2917, 0.5772, 0.1311, 0.2917}}};
+  double ramp = planes[which][3];
+  for (int axis = 0; axis < 3; ++axis) ramp += planes[which][axis] * unknowns.fraction_along(axis, at[axis]);
   return (ramp > 0.4747 ? 2 : 1) + ramp / 2 + unknowns.noise(at) / 4;
 }
 
@@ -58,7 +61,7 @@ void ErrorGauge::reserve(const LinearSystem& system) {
 void ErrorGauge::calibrate(LinearSystem& system, KrylovMethod& method, WorkVectors& work,
                            const IterationOptions& options) {
   IterationOptions probing = options;
-  probing.max_iterations = std::max(options.max_iterations, IterationOptions().max_iterations);
+  probing.max_iterations = std::max(options.max_iterations, options.keep_unconverged ? 1 : probe_iterations);
   if (iterations_allowed_ >= (std::isinf(amplification_) ? probing.max_iterations : 1)) return;
   const PreconditionerFit fit = system.fit();
   if (fit.known_gain > 0 && fit.contrast <= most_contrast_without_probe) {
@@ -67,6 +70,24 @@ void ErrorGauge::calibrate(LinearSystem& system, KrylovMethod& method, WorkVecto
     return;
   }
   iterations_allowed_ = 0;
+  shape_ = 0;
+  run_probe(system, method, work, probing);
+  // In a singular problem, a part that straddles the step may happen to have the mean of the whole. If its opening
+  // could be tiny, a second shape is tried. Only the equations of fluxes know their least coefficient.
+  if (system.singular() && std::isfinite(amplification_) &&
+      (fit.contrast > most_contrast_without_probe || !system.works_on_differences())) {
+    const double amplification = amplification_;
+    const double gain = gain_;
+    shape_ = 1;
+    run_probe(system, method, work, probing);
+    amplification_ = std::max(amplification_, amplification);
+    gain_ = std::min(gain_, gain) > 0 ? std::max(gain_, gain) : 0;
+  }
+  iterations_allowed_ = probing.max_iterations;
+}
+
+void ErrorGauge::run_probe(LinearSystem& system, KrylovMethod& method, WorkVectors& work,
+                           const IterationOptions& options) {
   const Runs& unknowns = system.unknowns();
   choose_probe(system, work.residual);
   load_probe(system, work.residual);
@@ -78,10 +99,9 @@ void ErrorGauge::calibrate(LinearSystem& system, KrylovMethod& method, WorkVecto
   const double energy = unknowns.volume_dot(work.residual, work.operand);
   const double step = std::abs(energy / system.apply_and_dot(work.operand, work.product, unknowns));
 
-  amplification_ = solve_probe(system, method, work, probing) ? unknowns.largest(work.solution) / scale_ : infinity;
+  amplification_ = solve_probe(system, method, work, options) ? unknowns.largest(work.solution) / scale_ : infinity;
   if (amplification_ > most_amplification) amplification_ = infinity;
-  gain_ = amplification_ < most_surprise * step * expected ? fit.contrast * amplification_ / expected : 0;
-  iterations_allowed_ = probing.max_iterations;
+  gain_ = amplification_ < most_surprise * step * expected ? system.fit().contrast * amplification_ / expected : 0;
 }
 
 // In a singular group D s must add up to zero. A constant taken from D s, and not from s, would swamp the small rows.
@@ -93,14 +113,14 @@ void ErrorGauge::choose_probe(const LinearSystem& system, Vector& scratch) {
   scale_ = normalising_factor(unknowns.largest(scratch));
   if (!system.singular()) return;
   system.find_constants(scratch, constants_);
-  unknowns.each_point([&](const Indices& at, Index n) { scratch[n] *= shape(unknowns, at); });
+  unknowns.each_point([&](const Indices& at, Index n) { scratch[n] *= shape(shape_, unknowns, at); });
   system.find_constants(scratch, offsets_);
   for (std::size_t n = 0; n < offsets_.size(); ++n) offsets_[n] = constants_[n] != 0 ? offsets_[n] / constants_[n] : 0;
 }
 
 void ErrorGauge::load_probe(const LinearSystem& system, Vector& b) const {
   from_row_sizes(system, b, [&](double size, const Indices& at, int group) {
-    return scale_ * size * (shape(system.unknowns(), at) - offsets_[group]);
+    return scale_ * size * (shape(shape_, system.unknowns(), at) - offsets_[group]);
   });
   system.join_copies(b);
 }
@@ -111,11 +131,13 @@ bool ErrorGauge::solve_probe(LinearSystem& system, KrylovMethod& method, WorkVec
   unknowns.fill(work.solution, 0);
   double earlier_norm = infinity;
   for (int left = options.max_iterations;;) {
+    ran_out_ = false;
     const auto [scaled, largest] = largest_of(system, work);
     if (!std::isfinite(scaled + largest)) return false;
     if (scaled <= std::max(probe_tolerance * scale_, round_off * largest)) return true;
     const double norm = unknowns.norm(work.residual);
-    if (left == 0 || std::exchange(earlier_norm, norm) == norm) return false;
+    ran_out_ = left == 0;
+    if (ran_out_ || std::exchange(earlier_norm, norm) == norm) return false;
 
     // The residual gathers in a few rows, so its norm has to fall by more than its largest element.
     const double target = norm * std::max(probe_tolerance * scale_ / scaled / 4, deepest_cycle);
@@ -139,7 +161,7 @@ double ErrorGauge::bound(const LinearSystem& system, const WorkVectors& work) co
 }
 
 ErrorEstimate ErrorGauge::estimate(LinearSystem& system, WorkVectors& work, double allowed) const {
-  if (std::isinf(amplification_)) return {infinity, infinity};
+  if (std::isinf(amplification_)) return {.from_residual = infinity, .from_entries = infinity, .ran_out = ran_out_};
   const Runs& unknowns = system.unknowns();
   const auto by_preconditioner = [&](double largest) {
     system.precondition(work.residual, work.product);

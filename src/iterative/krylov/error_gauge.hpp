@@ -17,6 +17,8 @@ struct ErrorEstimate {
   double largest = 0;
   /// Whether each row's residual is only what rounding u leaves.
   bool at_round_off = false;
+  /// The probe needed more iterations than it was allowed.
+  bool ran_out = false;
 };
 
 /// A small residual r means a small error only if A^-1 is not huge. It is huge for a room with a tiny opening, or for a
@@ -48,6 +50,7 @@ class ErrorGauge {
   [[nodiscard]] ErrorEstimate estimate(LinearSystem& system, WorkVectors& work, double allowed) const;
 
  private:
+  void run_probe(LinearSystem& system, KrylovMethod& method, WorkVectors& work, const IterationOptions& options);
   void choose_probe(const LinearSystem& system, Vector& scratch);
   void load_probe(const LinearSystem& system, Vector& b) const;
   [[nodiscard]] bool solve_probe(LinearSystem& system, KrylovMethod& method, WorkVectors& work,
@@ -55,6 +58,9 @@ class ErrorGauge {
 
   /// To the last probe, or 0 if there has been none.
   int iterations_allowed_ = 0;
+  bool ran_out_ = false;
+  /// Which of two shapes the probe has.
+  int shape_ = 0;
   /// The power of two on D s that keeps its squares in range.
   double scale_ = 1;
   /// By group: what is taken from s to make the probe solvable, and scratch.
