@@ -135,7 +135,7 @@ TEST(WindChecks, TheTwoCopiesOfAPeriodicFaceMustAgree) {
 
 TEST(Outflow, TheSidesLetItOutUnderALidThatSlopes) {
   const Problem problem = tunnel();
-  Field altitudes({{}, {12, 6, 9}});
+  Field altitudes(Box{{}, {12, 6, 9}});
   altitudes.fill(
       [&](const Indices& at) { return problem.axes[2].edge(at[2]) * (1 + 0.3 * problem.axes[0].point(at[0])); });
   Projection<double> projection(problem, {.outflow = Outflow::sides});
