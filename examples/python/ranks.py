@@ -18,7 +18,7 @@ exact = np.sin(x) * np.cos(y) * np.cos(z)
 p = solver.solve(-3 * exact)
 
 # Second differences are wrong by a twelfth of the step's square.
-error = comm.allreduce(np.abs(p - exact).max(initial=0), MPI.MAX)
+error = np.max(comm.allgather(np.abs(p - exact).max(initial=0)))
 expected = (np.pi / 32)**2 / 12
 if comm.rank == 0:
     print(f"on {comm.size} ranks the error is {error:.1e}; the grid's own is {expected:.1e}")

@@ -67,7 +67,7 @@ class Benchmarks(CommandTest):
         # at least n ln(1e5) / 2 pi = 235 sweeps.
         self.assertTrue(235 < sor["iterations"] < 1.5 * 264, sor)
         self.assertGreater(unstabilised["error"], 1)
-        self.assertLess(max(row["error"] for row in direct), 1e-12)
+        self.assertEqual({row["error"] < 1e-12 for row in direct}, {True})
         self.assertEqual([row["levels"] for row in direct if row["method"] == "facr"], list(range(7)))
 
     def test_text_and_markdown_hold_the_same_table(self) -> None:

@@ -33,7 +33,9 @@ def simulate(arguments: str, ranks: int = 1) -> tuple[Results, Results]:
         done = run(f"{arguments} --json --output out.nc", ranks, folder)
         assert done.returncode == 0, done.stderr
         with netCDF4.Dataset(Path(folder, "out.nc")) as file:
-            return json.loads(done.stdout), {name: np.array(file[name][:], dtype=float) for name in file.variables}
+            fields = {name: np.array(file[name][:], dtype=float) for name in file.variables}
+    assert all(np.isfinite(values).all() for values in fields.values())
+    return json.loads(done.stdout), fields
 
 
 def widths(fields: Results, axis: str) -> Any:

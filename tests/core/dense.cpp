@@ -34,7 +34,8 @@ Indices first_copy(const Problem& problem, Indices at) {
 
 double largest_magnitude(const Box& box, Field<>& field) {
   double largest = 0;
-  for_each_point(box, [&](const Indices& at) { largest = std::max(largest, std::abs(field[at])); });
+  for_each_point(box, [&](const Indices& at) { largest = worse(largest, field[at]); });
+  EXPECT_TRUE(std::isfinite(largest));  // It scales tolerances.
   return largest;
 }
 

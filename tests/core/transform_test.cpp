@@ -42,11 +42,11 @@ void expect_fftws_transform(const Axis& axis, fftw_r2r_kind kind, const std::str
     const double sum =
         kind == FFTW_R2HC ? sign * sums[half_complex * width + i % width] : sums[k * width + i % width] / 2;
     const bool negated = (kind == FFTW_RODFT00 || kind == FFTW_RODFT01) && values[i - i % width] * sums[k * width] < 0;
-    error = std::max(error, std::abs(values[i] - (negated ? -sum : sum) / matrix.uniform->squared_norm(k)));
+    error = worse(error, values[i] - (negated ? -sum : sum) / matrix.uniform->squared_norm(k));
   }
   EXPECT_LE(error * std::sqrt(n), 1e-14) << describe(cartesian(axis)) << " " << target;
   transform->backward(values, values, values + n * width, none);
-  for (Index i = 0; i < n * width; ++i) error = std::max(error, std::abs(values[i] - given[i]));
+  for (Index i = 0; i < n * width; ++i) error = worse(error, values[i] - given[i]);
   EXPECT_LE(error, 4e-15) << describe(cartesian(axis)) << " " << target;
 }
 

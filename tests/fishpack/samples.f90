@@ -30,7 +30,7 @@ contains
     f(1, :) = 0
     call pwscrt(0, 0.0_wp, 2.0_wp, 100, 2, dummy, 4 * wave(1, :), -1.0_wp, 3.0_wp, 80, 0, dummy, dummy, -4.0_wp, f, &
                 101, pertrb, ierror, w)
-    call compare('PWSCRT', maxval(abs(f - x**2 * wave)), 5.35989e-4_dp, 6)
+    call compare('PWSCRT', largest(f - x**2 * wave), 5.35989e-4_dp, 6)
   end subroutine
 
   subroutine quarter_disk()
@@ -44,7 +44,7 @@ contains
     f(51, :) = exact(51, :)
     call pwsplr(0, 0.0_wp, 1.0_wp, 50, 5, dummy, dummy, 0.0_wp, pi / 2, 48, 3, zero, zero, 0.0_wp, f, 51, pertrb, &
                 ierror, w)
-    call compare('PWSPLR', maxval(abs(f - exact)), 6.19134e-4_dp, 6)
+    call compare('PWSPLR', largest(f - exact), 6.19134e-4_dp, 6)
   end subroutine
 
   subroutine cylinder()
@@ -55,7 +55,7 @@ contains
     call pwscyl(0, 0.0_wp, 1.0_wp, 50, 6, dummy, 4 * z(1, :)**4, 0.0_wp, 1.0_wp, 100, 3, 0 * r(:, 1), 4 * r(:, 1)**4, &
                 0.0_wp, f, 51, pertrb, ierror, w)
     f = f - (r * z)**4
-    call compare('PWSCYL', maxval(abs(f - sum(f) / size(f))), 3.73672e-4_dp, 6)
+    call compare('PWSCYL', largest(f - sum(f) / size(f)), 3.73672e-4_dp, 6)
     call compare('PWSCYL PERTRB', pertrb, 2.26743e-4_dp, 6)
   end subroutine
 
@@ -70,13 +70,13 @@ contains
     f(:, 33) = cos(theta(:, 33))**4
     call pwscsp(0, 0.0_wp, pi / 2, 36, 6, dummy, zero, 0.0_wp, 1.0_wp, 32, 5, dummy, dummy, 0.0_wp, f, 37, pertrb, &
                 ierror, w)
-    call compare('PWSCSP', maxval(abs(f - (r * cos(theta))**4)), 7.9984e-4_dp, 5)
+    call compare('PWSCSP', largest(f - (r * cos(theta))**4), 7.9984e-4_dp, 5)
 
     f = 0
     f(:, 33) = sin(theta(:, 33))
     call pwscsp(0, 0.0_wp, pi / 2, 36, 2, dummy, zero, 0.0_wp, 1.0_wp, 32, 1, dummy, dummy, &
                 -(2 * sin(dphi / 2) / dphi)**2, f, 37, pertrb, ierror, w)
-    call compare('PWSCSP, first mode', maxval(abs(f - r * sin(theta))), 5.8682e-5_dp, 5)
+    call compare('PWSCSP, first mode', largest(f - r * sin(theta)), 5.8682e-5_dp, 5)
   end subroutine
 
   subroutine hemisphere()
@@ -87,7 +87,7 @@ contains
     f = 2 - 6 * exact
     call pwsssp(0, 0.0_wp, pi / 2, 18, 6, dummy, 0 * phi(1, :), 0.0_wp, 2 * pi, 72, 0, dummy, dummy, 0.0_wp, f, 19, &
                 pertrb, ierror, w)
-    call compare('PWSSSP', maxval(abs(f - f(1, 1) - exact)), 3.3811e-3_dp, 5)
+    call compare('PWSSSP', largest(f - f(1, 1) - exact), 3.3811e-3_dp, 5)
     call compare('PWSSSP PERTRB', pertrb, 6.3220e-4_dp, 5)
   end subroutine
 
@@ -108,7 +108,7 @@ contains
     a(1) = 0
     c(20) = 0
     call pois(0, 0, 120, 1, 20, a, b, c, 20, y, ierror, w)
-    call compare('POIS', maxval(abs(y - s**4 * wave)), 7.9411e-3_dp, 5, scale=16.0_dp)
+    call compare('POIS', largest(y - s**4 * wave), 7.9411e-3_dp, 5, scale=16.0_dp)
   end subroutine
 
   ! Poisson's equation in x = s^2 and y = t^2. The corner coefficients stay non-zero, as in the manual.
@@ -126,7 +126,7 @@ contains
     do iflg = 0, 1
       call blktri(iflg, 1, 63, an, bn, cn, 1, 50, am, bm, cm, 50, y, ierror, w)
     end do
-    call compare('BLKTRI', maxval(abs(y - (s * t)**5)), 1.6478e-5_dp, 5)
+    call compare('BLKTRI', largest(y - (s * t)**5), 1.6478e-5_dp, 5)
   end subroutine
 
   subroutine stretched_diagonals(s, a, b, c)

@@ -47,7 +47,7 @@ contains
     integer, intent(in) :: digits
     call solve(r)
     call check_code(ierror, 0)
-    call compare(name, maxval(abs(usol(:32, :32) / exact(:32, :32) - 1)), published, digits)
+    call compare(name, largest(usol(:32, :32) / exact(:32, :32) - 1), published, digits)
   end subroutine
 
   ! The error stays below a multiple of h^order. Its ratio between two grids would be no test, as terms of different
@@ -64,7 +64,7 @@ contains
         r%n = 18 * level
         call solve(r)
         call check_code(ierror, 0)
-        call check_near(real(maxval(abs(usol(:r%m, :r%n) - exact(:r%m, :r%n))), dp), 0.0_dp, &
+        call check_near(real(largest(usol(:r%m, :r%n) - exact(:r%m, :r%n)), dp), 0.0_dp, &
                         (2 * pi / r%n)**order / 2 + round_off, 'the error')
       end do
     end do
@@ -78,7 +78,7 @@ contains
       call check_code(ierror, 0)
       call check_near(real(pertrb, dp), 0.25_dp, 5e-3_dp, 'PERTRB')
       usol = usol - exact
-      call check(maxval(usol(:40, :40)) - minval(usol(:40, :40)) < 2e-3, 'u is wrong')
+      call check(all(usol(:40, :40) - minval(usol(:40, :40)) < 2e-3), 'u is wrong')
     end do
   end subroutine
 

@@ -53,6 +53,12 @@ contains
     call check_near(maxval(abs(error - offset)), 0.0_dp, round_off, 'the error')
   end subroutine
 
+  ! MAXVAL alone would pass over a NaN.
+  real(wp) function largest(error)
+    real(wp), intent(in) :: error(:, :)
+    largest = merge(maxval(abs(error)), huge(largest), all(error == error))
+  end function
+
   ! Marks what a routine must neither read nor write.
   real(wp) function unset()
     unset = ieee_value(1.0_wp, ieee_quiet_nan)

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <vector>
 
 #include "poisson3d/poisson3d.hpp"
+#include "support/worse.hpp"
 
 namespace poisson3d::test {
 
@@ -23,7 +23,7 @@ double round_trip_error(Solver<T>& solver) {
   Operator<T>(solver.problem(), {.threads = solver.info().threads}).apply(packed_view(exact.data(), extents), view);
   solver.solve(view);
   double error = 0;
-  for (std::size_t n = 0; n < exact.size(); ++n) error = std::max<double>(error, std::abs(field[n] - exact[n]));
+  for (std::size_t n = 0; n < exact.size(); ++n) error = testing::worse(error, field[n] - exact[n]);
   return error;
 }
 

@@ -14,6 +14,7 @@
 #include "poisson3d/poisson3d.hpp"
 #include "support/boxes.hpp"
 #include "support/hash.hpp"
+#include "support/worse.hpp"
 
 namespace poisson3d::testing {
 
@@ -70,10 +71,7 @@ class Field {
   template <class Other>
   double distance(Field<Other>& other) {
     double largest = 0;
-    for_each_point(box_, [&](const Indices& at) {
-      const double difference = std::abs((*this)[at] - other[at]);
-      largest = std::isnan(difference) ? INFINITY : std::max(largest, difference);
-    });
+    for_each_point(box_, [&](const Indices& at) { largest = worse(largest, (*this)[at] - other[at]); });
     return largest;
   }
 

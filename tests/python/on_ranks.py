@@ -18,7 +18,7 @@ for box in (None, columns, np.s_[:, :, :] if comm.rank == 1 else np.s_[:0, :, :]
     solver = p3.Solver(problem, comm=own, box=box)
     own.Free()
     part = solver.solve(f[solver.box], upper={"z": top[solver.box[:2]]})
-    np.testing.assert_allclose(part, whole[solver.box], atol=1e-14)
+    np.testing.assert_allclose(part, whole[solver.box], atol=1e-14, equal_nan=False)
     assert solver.info.strategy.ranks == comm.size
 
 last = comm.rank == comm.size - 1
@@ -38,7 +38,7 @@ solid = f > 0.9
 alone, together = p3.VariableSolver(problem), p3.VariableSolver(problem, comm=comm, box=columns)
 alone.set_medium(solid=solid)
 together.set_medium(solid=solid[columns])
-np.testing.assert_allclose(together.solve(f[columns]), alone.solve(f)[columns], atol=1e-9)
+np.testing.assert_allclose(together.solve(f[columns]), alone.solve(f)[columns], atol=1e-9, equal_nan=False)
 
 with pytest.raises(ZeroDivisionError if last else p3.Error):
     p3.CustomSolver(problem, lambda u: 1 / 0 if last else u[1:-1, 1:-1, 1:-1], comm=comm, box=columns).solve(f[columns])

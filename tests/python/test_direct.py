@@ -78,7 +78,7 @@ def test_boundary_data_and_ghosts():
     padded = p3.Solver(problem, fill_ghosts=True).solve(f, **data)
     np.testing.assert_allclose(padded[1:-1], x[:, :1]**2 + 3 * np.linspace(0.875, 2.125, 6))
     operator = p3.Operator(problem)
-    np.testing.assert_allclose(operator.fill_ghosts(exact, **data), padded)
+    np.testing.assert_allclose(operator.fill_ghosts(exact, **data), padded, equal_nan=False)
     np.testing.assert_allclose(operator.apply(exact, **data)[1:], 2)
     assert operator.residual(f + 1, exact, **data).max_norm == pytest.approx(1)
     assert operator.residual(f + 1, exact, perturbation=1, **data).backward_error < 1e-14
@@ -129,14 +129,14 @@ def test_threads_may_share_a_solver():
 
     def work(seed):
         u, f = atmosphere_field(seed)
-        errors.append(max(np.abs(solver.solve(f) - u).max() for _ in range(200)))
+        errors.append(np.max([np.abs(solver.solve(f) - u).max() for _ in range(200)]))
 
     threads = [threading.Thread(target=work, args=(seed,)) for seed in range(3)]
     for thread in threads:
         thread.start()
     for thread in threads:
         thread.join()
-    assert len(errors) == 3 and max(errors) < 1e-12
+    assert len(errors) == 3 and np.max(errors) < 1e-12
 
 
 def test_a_solve_releases_the_gil():

@@ -32,4 +32,4 @@ def test_an_open_top_is_a_very_high_one():
     x = Axis.cells(8, 0, 8).periodic()
     high = p3.Solver(p3.cartesian(x, Axis.cells(200, 0, 200))).solve(f)
     low = p3.Solver(p3.cartesian(x, Axis.cells(6, 0, 6).ends("dirichlet", "open"))).solve(f[:, :6])
-    np.testing.assert_allclose(low, high[:, :6], atol=1e-12)
+    np.testing.assert_allclose(low, high[:, :6], atol=1e-12, equal_nan=False)

@@ -44,6 +44,6 @@ contains
     line = f
     call poisson3d_plan(solver, problem)
     call poisson3d_solve(solver, line)
-    call check(maxval(abs(line - u)) < 1e-12_dp, what)
+    call check(all(abs(line - u) < 1e-12_dp), what)
   end subroutine
 end program
