@@ -16,7 +16,7 @@ module poisson3d_media
   !> The kinds of walls. With given values, the right side holds u at the solid points.
   integer, parameter, public :: poisson3d_no_flux = 0, poisson3d_given_values = 1
 
-  !> What fills this rank's box. Assign poisson3d_values(array) to the components that apply.
+  !> What fills this rank's box. Assign poisson3d_values of an array or a number to the components that apply.
   type, public :: poisson3d_medium
     type(poisson3d_data) :: k  !< Positive, at the points.
     type(poisson3d_data) :: face_k(3)  !< In place of k, by axis: 0 or more, with one more element along that axis.

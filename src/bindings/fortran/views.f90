@@ -5,7 +5,7 @@ module poisson3d_views
   implicit none
   private
   public :: poisson3d_values, poisson3d_function
-  public :: array_data, address_of, field_view, to_c_boundary, to_c_coefficient, to_c_data, on_faces
+  public :: array_data, number_data, address_of, field_view, to_c_boundary, to_c_coefficient, to_c_data, on_faces
 
   abstract interface
     !> The form of a coefficient that is a function of x and y.
@@ -19,7 +19,7 @@ module poisson3d_views
   type, public :: poisson3d_data
     real(c_double) :: constant = 0
     integer, private :: rank = 0, shape(3) = 1
-    real(c_double), allocatable, private :: values(:)
+    real(c_double), allocatable, private :: values(:)  ! For a number too, which tells a given 0 from nothing.
     procedure(poisson3d_function), pointer, nopass, private :: callback => null()
   end type
 
@@ -69,6 +69,13 @@ contains
     data%rank = size(extents)
     data%shape(:size(extents)) = extents
     allocate (data%values, source=values)
+  end function
+
+  recursive pure type(poisson3d_data) function number_data(number) result(data)
+    real(c_double), intent(in) :: number
+
+    data%constant = number
+    allocate (data%values(0))
   end function
 
   recursive pure integer(c_intptr_t) function address_of(pointer)
@@ -129,10 +136,19 @@ contains
 
     if (.not. present(boundary)) return
     do axis = 1, 3
-      call to_c_data(layout, boundary%lower(axis), axis, held%c%lower(axis), held%lower(axis))
-      call to_c_data(layout, boundary%upper(axis), axis, held%c%upper(axis), held%upper(axis))
+      if (.not. is_zero(boundary%lower(axis))) &
+        call to_c_data(layout, boundary%lower(axis), axis, held%c%lower(axis), held%lower(axis))
+      if (.not. is_zero(boundary%upper(axis))) &
+        call to_c_data(layout, boundary%upper(axis), axis, held%c%upper(axis), held%upper(axis))
     end do
   end subroutine
+
+  !> On a boundary, that is the same as no data.
+  recursive logical function is_zero(data)
+    type(poisson3d_data), intent(in) :: data
+
+    is_zero = data%rank == 0 .and. data%constant == 0 .and. .not. associated(data%callback)
+  end function
 
   !> The layout of the faces across an axis.
   recursive pure type(array_layout) function on_faces(layout, axis)
@@ -143,7 +159,7 @@ contains
     if (all(layout%extents > 0)) on_faces%extents(axis) = layout%extents(axis) + 1
   end function
 
-  !> `data`, on a face of `axis`, or at every point if that is 0.
+  !> `data`, on a face of `axis`, or at every point if that is 0. The view is empty if nothing was assigned.
   recursive subroutine to_c_data(layout, data, axis, view, single)
     type(array_layout), intent(in) :: layout
     type(poisson3d_data), intent(in), target :: data
@@ -152,7 +168,7 @@ contains
     type(single_values), intent(out), target :: single
 
     if (associated(data%callback)) call refuse('a boundary face or a field takes a number or an array, not a function')
-    if (data%rank == 0 .and. data%constant == 0) return
+    if (data%constant == 0 .and. .not. allocated(data%values)) return
     view = data_view(layout, data, axis)
     if (layout%precision == c_precision_double) return
     if (all(view%strides == 0) .or. any(view%extents == 0)) then

@@ -53,6 +53,49 @@ contains
     call poisson3d_destroy(solver)
   end subroutine
 
+  !> A 0 is a value like any other. On 8 x 4 unit cells with u = 0 on the rim, u_xx = 1 has the least value -8.
+  subroutine check_zeros
+    type(poisson3d_variable_solver) :: solver
+    type(poisson3d_problem) :: problem
+    type(poisson3d_medium) :: medium
+    type(poisson3d_terrain) :: terrain
+    real(dp) :: u(8, 4)
+    real(sp) :: single(8, 4)
+
+    problem%axes(1) = poisson3d_cells(8, 0.0, 8.0)
+    problem%axes(2) = poisson3d_cells(4, -1.0, 3.0)
+    call poisson3d_plan(solver, problem, kind=sp)
+    medium%face_k(2) = poisson3d_values(0.0)
+    call poisson3d_set_medium(solver, medium)
+    single = 1
+    call poisson3d_solve(solver, single)
+    call check(all(abs(single(4, :) + 8) < 1e-3), 'faces with a k of 0')
+
+    call poisson3d_plan(solver, problem)
+    medium = poisson3d_medium()
+    medium%open(2) = poisson3d_values(0.0_dp)
+    medium%solid_height = poisson3d_values(0.0_dp)
+    call poisson3d_set_medium(solver, medium)
+    u = 1
+    call poisson3d_solve(solver, u)
+    call check(all(u(:, 1) == 0) .and. all(abs(u(4, 2:) + 8) < 1e-6_dp), 'closed faces, above solid up to a height of 0')
+    medium%k = poisson3d_values(0.0_dp)
+    call poisson3d_set_medium(solver, medium, stat, errmsg)
+    call check_refused('positive')
+
+    terrain%height = poisson3d_values(0.0_dp)
+    problem%axes(2)%ends = poisson3d_neumann
+    call poisson3d_plan(solver, problem)
+    call poisson3d_set_terrain(solver, terrain)
+    u = 1
+    call poisson3d_solve(solver, u)
+    call check(all(abs(u(4, :) + 8) < 1e-6_dp), 'flat ground')
+    terrain%density = poisson3d_values(0.0_dp)
+    call poisson3d_set_terrain(solver, terrain, stat, errmsg)
+    call check_refused('density')
+    call poisson3d_destroy(solver)
+  end subroutine
+
   subroutine check_projection
     type(poisson3d_projection) :: projection
     type(poisson3d_problem) :: problem
@@ -69,7 +112,7 @@ contains
     w = 0
     call poisson3d_project(projection, u, w, p, 2.0_dp)
     call poisson3d_divergence(projection, u, w, f, 1.0_dp)
-    call check(maxval(abs(f)) < 1e-9_dp .and. u(5, 1) > 1.2_dp, 'the wind is faster over the crest')
+    call check(all(abs(f) < 1e-9_dp) .and. u(5, 1) > 1.2_dp, 'the wind is faster over the crest')
 
     lifted = reshape([((k + sin(i * acos(-1.0_dp) / 8) * (8 - k) / 8, i = 1, 16), k = 0, 8)], shape(lifted))
     terrain = poisson3d_terrain()
@@ -78,7 +121,7 @@ contains
     again = 1
     w = 0
     call poisson3d_subtract_gradient(projection, p, again, w, 2.0_dp)
-    call check(maxval(abs(again - u)) < 1e-12_dp, 'the gradient alone')
+    call check(all(abs(again - u) < 1e-12_dp), 'the gradient alone')
     call poisson3d_project(projection, u(:16, :), w, p, 1.0_dp, stat=stat, errmsg=errmsg)
     call check_refused('needs 17 x 8')
     call poisson3d_destroy(projection)
@@ -109,7 +152,7 @@ contains
     call random_number(f)
     call poisson3d_solve(solver, f, u(:, :, 1))
     call drift(u, left)
-    call check(maxval(abs(left(:, :, 1) - f)) < 1e-9_dp, 'an own operator')
+    call check(all(abs(left(:, :, 1) - f) < 1e-9_dp), 'an own operator')
     deallocate (u, left)
     call poisson3d_destroy(solver)
   end subroutine
@@ -120,6 +163,7 @@ program media
   implicit none
 
   call check_regions
+  call check_zeros
   call check_projection
   call check_own_operator
   if (failures > 0) error stop 1
