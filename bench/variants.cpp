@@ -50,12 +50,15 @@ Axis seven_diagonals() {
 
 Axis levels() { return Axis::cells(stretched(n)).neumann(); }
 Axis walls() { return Axis::cells(n, 0, 1); }
+Axis cells(Index count) { return Axis::cells(count, 0, static_cast<double>(count)); }
 
 #define VARIANT(name, problem, plain) \
   BENCHMARK_CAPTURE(beside, name, problem, plain)->Name("variant/" #name)->Iterations(20)
 VARIANT(open_top, over(levels().ends(Boundary::neumann, Boundary::open)), over(levels()));
 VARIANT(two_open_axes, over(walls(), walls().open()), cube(walls()));
 VARIANT(three_open_axes, cube(walls().open()), cube(walls()));
+VARIANT(open_strip, cartesian(cells(8192).open(), cells(32).open()), cartesian(cells(8192), cells(32)));
+VARIANT(open_beam, over(cells(3000).periodic(), cells(10).open()), over(cells(3000).periodic(), cells(10)));
 VARIANT(spectral_sides, over(levels(), walls().periodic().spectral()), over(levels()));
 VARIANT(seven_diagonals, over(seven_diagonals(), walls().periodic().stencil(wide_weights())), over(levels()));
 VARIANT(order_4, cube(walls()).with_order(4), cube(walls()));

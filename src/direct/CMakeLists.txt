@@ -13,6 +13,7 @@ poisson3d_core_sources(
   cores/upper_levels.cpp
   corrections/correction.cpp
   corrections/endless_axis.cpp
+  corrections/face_modes.cpp
   corrections/face_potential.cpp
   corrections/fourth_order.cpp
   corrections/free_space.cpp

@@ -12,7 +12,7 @@ namespace poisson3d::detail {
 /// The rows whose sums stay in registers together.
 constexpr Index panel_rows = 6;
 
-/// out[i out_stride + lane] = sum over k, in that order, of M(i, k) in[k in_stride + lane]
+/// out[i lanes + lane] = sum over k, in that order, of M(i, k) in[k lanes + lane]
 template <class T>
 struct Product {
   /// M, panel by panel, and in each panel column by column.
@@ -22,9 +22,9 @@ struct Product {
   /// A multiple of entry_width.
   Index lanes;
   const T* in;
-  Index in_stride;
   T* out;
-  Index out_stride;
+  /// The sum starts from what `out` holds.
+  bool adds;
 };
 
 template <class T>
@@ -41,9 +41,8 @@ class DenseMatrix {
   }
 
   /// For TransformKernels::multiply. `in` and `out` must not overlap.
-  [[nodiscard]] Product<T> times(const T* in, T* out, Index lanes = entry_width<T>,
-                                 Index stride = entry_width<T>) const {
-    return {panels_.data(), rows_, columns_, lanes, in, stride, out, stride};
+  [[nodiscard]] Product<T> times(const T* in, T* out, Index lanes = entry_width<T>, bool adds = false) const {
+    return {panels_.data(), rows_, columns_, lanes, in, out, adds};
   }
 
   [[nodiscard]] Index rows() const { return rows_; }

@@ -93,9 +93,7 @@ void expect_same_in_larger_box(const Problem& problem, Index more, Boundary far,
                }).data());
   const double offset = solver.info().strategy.singular ? u[{0, 0, 0}] - expected[origin] : 0;
   double error = 0;
-  const auto compare = [&](const Indices& at) {
-    error = std::max(error, std::abs(u[at] - offset - expected[shifted(at)]));
-  };
+  const auto compare = [&](const Indices& at) { error = worse(error, u[at] - offset - expected[shifted(at)]); };
   for_each_point(box, compare);
   Box unknowns = box;
   for (int axis = 0; axis < problem.dimensions(); ++axis) {
@@ -158,6 +156,71 @@ TEST(OpenEnds, TheSolutionDoesNotDependOnWhereTheBoxEnds) {
     const Problem problem = random_open_problem(seed).with_lambda(seed % 5 == 0 ? -1e-7 : 0);
     expect_same_in_larger_box<double>(problem, 1 + seed % 7, open, seed, 1e-11);
     if (seed % 4 == 0) expect_same_in_larger_box<float>(problem, 3, open, seed, 3e-5);
+  }
+}
+
+/// Each kind of long axis, at each place among short ones.
+std::vector<Problem> beams(int n) {
+  std::vector<double> edges = stretched(n);
+  for (double& edge : edges) edge *= n;
+  const Axis even = unit_cells(n);
+  const Axis side = unit_cells(5);
+  const Axis other = Axis::nodes(5, 0, 4).ends(neumann, open);
+  return {cartesian(even.periodic(), side, other),
+          cartesian(side, even.neumann(), side),
+          cartesian(other, side, Axis::cells(edges).ends(dirichlet, robin).alpha(0, 1e-3)),
+          cartesian(side, Axis::cells(edges).periodic(), side),
+          cartesian(side, other, even),
+          cartesian(Axis::nodes(n, 0, n).ends(open, dirichlet), side.periodic(), side),
+          cartesian(side, Axis::nodes(n, 0, n).ends(neumann, open)),
+          cartesian(even, side)};
+}
+
+// A field that is 0 near the ends, continued by zeros, solves the endless problem for its own differences.
+TEST(OpenEnds, ALongAxisSolvesForAFieldThatVanishesOutside) {
+  for (const Problem& beam : beams(300)) {
+    const Problem problem = beam.with_lambda(-1e-3);
+    Problem closed = problem;
+    Box inside = problem.box();
+    for (int axis = 0; axis < problem.dimensions(); ++axis) {
+      Axis::Definition given = problem.axes[axis].definition();
+      std::ranges::replace(given.ends, open, neumann);
+      closed.axes[axis] = Axis(given);
+      const Index rim = given.points == Points::nodes ? 2 : 1;
+      inside.begin[axis] += rim;
+      inside.end[axis] -= rim;
+    }
+    Field<> u(problem.box());
+    u.fill([](const Indices&) { return 0; });
+    for_each_point(inside, [&](const Indices& at) { u[at] = noise(1, at); });
+    Field<> f(problem.box());
+    Operator<double>(closed).apply(u.view(), f.view());
+    Solver<double>(problem).solve(f.view());
+    EXPECT_LT(f.distance(u), 1e-12) << describe(problem);
+  }
+}
+
+TEST(OpenEnds, ALongAxisGivesTheSolutionOfOtherBoxes) {
+  int seed = 0;
+  for (const Problem& problem : beams(150)) {
+    expect_same_in_larger_box<double>(problem.with_lambda(-2), 20, dirichlet, ++seed, 1e-12);
+    expect_same_in_larger_box<double>(problem, 20, open, seed, 1e-11);
+    expect_same_in_larger_box<float>(problem, 3, open, seed, 3e-5);
+  }
+}
+
+TEST(OpenEnds, ALongBoxHasTheLatticeGreenFunction) {
+  Field<> u = point_source_field(cartesian(unit_cells(3), unit_cells(20000), unit_cells(2)), {1, 9000, 0});
+  EXPECT_NEAR((u[{1, 9000, 0}]), -1.516386059151978 / 6, 1e-13);
+  EXPECT_NEAR((u[{1, 19000, 0}]), -(1 + 0.25e-8) / (4e4 * pi), 1e-15);  // -(1 + 1 / (4 r^2)) / (4 pi r) along an axis
+  u = point_source_field(cartesian(unit_cells(20000), unit_cells(4)), {7000, 1, 0});
+  EXPECT_NEAR((u[{7001, 2, 0}] - u[{7000, 1, 0}]), 1 / pi, 1e-12);
+}
+
+TEST(OpenEnds, TheMemoryIsAFewFieldsHoweverLongAnAxisIs) {
+  for (const Axis& x : {unit_cells(60000), unit_cells(60000).periodic(), unit_cells(60000).neumann()}) {
+    const Problem problem = cartesian(x, unit_cells(8), unit_cells(8));
+    EXPECT_LT(Solver<double>(problem, {.threads = 1}).info().work_bytes, 8 * problem.box().count() * sizeof(double));
   }
 }
 

@@ -60,6 +60,15 @@ TEST(Reproducible, SlicesAndPipelinesGiveOneRanksBits) {
   }
 }
 
+TEST(Reproducible, OpenFacesGiveOneRanksBits) {
+  const Axis side = Axis::cells(6, 0, 1).open();
+  const Axis beam = Axis::cells(150, 0, 20);
+  int seed = 0;
+  for (const Problem& problem : {cartesian(beam.periodic(), side, side), cartesian(side, beam.open())}) {
+    expect_one_ranks_bits<double>(problem, random_box(problem, ++seed), {}, 1);
+  }
+}
+
 TEST(Reproducible, TimedPlanningIsRefused) {
   EXPECT_THROW(Solver<double>(cartesian(Axis::cells(8, 0, 1)), {.planning = Planning::measure, .reproducible = true}),
                Error);

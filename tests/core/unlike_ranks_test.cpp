@@ -142,6 +142,7 @@ TEST(UnlikeRanks, SolveOpenWideAndFourthOrderProblemsInAnyBoxes) {
       cartesian(x.open(), y.open(), x.ends(neumann, open)),
       cartesian(channel(36), y.ends(open, dirichlet), x.open()),
       cartesian(x.open(), y.open()),
+      cartesian(y.open(), channel(140).periodic(), x.ends(open, neumann)),
       cartesian(wide, x.periodic(), channel(20).ends(neumann, open)),
       cartesian(x.periodic(), y.open()).with_lambda(-1),
       cartesian(wide, wide, wide_bands(10, 1)),

@@ -4,17 +4,15 @@
 #include <span>
 #include <vector>
 
-#include "direct/corrections/endless_axis.hpp"
-#include "direct/corrections/mode_line.hpp"
-#include "domain/subdomain.hpp"
+#include "direct/corrections/face_modes.hpp"
 #include "support/buffer.hpp"
-#include "transform/kernels.hpp"
+#include "support/stopwatch.hpp"
 
 namespace poisson3d::detail {
 
-/// The potential on the open faces of the box, of charges on those faces, on the endless grid. It is a sum over the
-/// products of the axes' modes, none of which is ever stored: each face is transformed in its own two axes, and one
-/// loop over the modes takes all faces' charges to all faces' potentials. Ranks share out the modes of axis 0.
+/// The potential on the open faces of the box, of charges on those faces, on the endless grid. With the axes of
+/// FaceModes, each pair of modes of x and y has one line along z, which takes all faces' charges to all faces'
+/// potentials. The faces along z are transformed a block of modes at a time, so no array holds every mode's line.
 class FacePotential {
  public:
   /// Collective. The subdomain must outlive this.
@@ -32,52 +30,66 @@ class FacePotential {
   [[nodiscard]] Index bytes() const;
 
  private:
-  /// One axis's modes, group after group. Along axis 0 they are the rank's own, and each group fills whole entries.
-  struct Modes {
-    Index points = 0;
-    std::vector<Index> starts{0};
-    std::vector<double> eigenvalues;
-    std::vector<double> at_end;
-    DenseMatrix<double> to_modes;
-    DenseMatrix<double> to_points;
-
-    [[nodiscard]] Index count() const { return starts.back(); }
-    [[nodiscard]] int groups() const { return static_cast<int>(starts.size()) - 1; }
-  };
-
-  /// An open face, or with two on an axis their sum (group 0) or difference. Of its axes, `fast` is the lower. In
-  /// `values` the index along `slow` runs fastest, and among the modes that along `fast`.
-  struct Face {
-    int axis;
-    int group;
-    int fast;
-    int slow;
+  /// An axis's open faces in `values`, the upper one first. Their rows run along z, or along y on the faces of z.
+  /// While the two faces of x or y are worked on, they hold their sum and difference, one for each group of modes.
+  struct Faces {
+    int count;
     Index offset;
-    Buffer<double> charge;
-    Buffer<double> potential;
+    Index rows;
+    Index stride;
+
+    [[nodiscard]] Index size() const { return rows * stride; }
   };
 
-  void set_modes(int axis, const std::vector<ModeGroup>& groups, const std::vector<double>& weights);
-  [[nodiscard]] const Face* face_of(int axis, int group) const;
-  [[nodiscard]] Index size_in_values(const Face& face) const;
+  /// A thread's task: some blocks of a group of x, with some of a group of y. The parts do not depend on the count of
+  /// threads, and nor does the order of their sum.
+  struct Part {
+    std::array<int, 2> groups;
+    std::array<std::span<const ModeBlock>, 2> blocks;
+    /// Its share of the potential on the faces of x and y.
+    std::array<Buffer<double>, 2> potentials;
+  };
+
+  /// What a thread holds of the lines along z.
+  struct Lines {
+    /// For each mode in a block of y, a row.
+    Buffer<double> charge_x;
+    Buffer<double> potential_x;
+    /// For each point, the lanes of a block of x.
+    Buffer<double> charge_y;
+    Buffer<double> potential_y;
+    Buffer<double> work;
+  };
+
+  /// A face of z. `modes` has a row of x's modes for each of y's, and the others are the steps on the way there.
+  struct End {
+    int side;
+    Buffer<double> half_way;
+    Buffer<double> turned;
+    Buffer<double> modes;
+  };
+
+  [[nodiscard]] const AxisStencil& stencil(int role) const { return domain_.equations.axes[modes_.axes[role]]; }
+  [[nodiscard]] double* face(int role, int number) {
+    return values_.data() + faces_[role].offset + number * faces_[role].size();
+  }
+  void allocate();
   /// Turns the two ends' values into their sum and difference, or back.
   void combine_ends();
-  void to_modes(const Face& face, double* work);
-  void to_points(const Face& face, double* work);
-  void sum_over_modes(Index part);
+  void end_to_modes(Index number);
+  void end_to_points(Index number);
+  void solve_part(const Part& part, const Lines& lines);
+  void solve_block(const ModeBlock& x, const ModeBlock& y, const Lines& lines);
 
   const Subdomain& domain_;
-  bool shared_out_;
+  FaceModes modes_;
   void (*multiply_)(const Product<double>& product) = nullptr;
   CoupleFaces couple_ = nullptr;
-  std::array<Modes, 3> modes_;
-  std::vector<Face> faces_;
+  std::array<Faces, 3> faces_{};
   std::vector<double> values_;
-  /// Each group of axis 1 is summed in two halves. These take the second's share of its face's potential.
-  std::array<Buffer<double>, 2> second_halves_;
-  /// For each part of the sum, a line that stands in for the faces of a closed axis.
-  Scratch<double> unused_;
-  Scratch<double> work_;
+  std::vector<Part> parts_;
+  std::vector<Lines> lines_;
+  std::vector<End> ends_;
 };
 
 }  // namespace poisson3d::detail
