@@ -78,6 +78,33 @@ TEST(Extremes, StrongDriftOnThreeAxesKeepsItsDigits) {
   EXPECT_LT(f.distance(u), 1e-12);
 }
 
+// Ever weaker leaks, in single precision, until no refinement converges.
+TEST(Extremes, ARefinementThatFailsIsAnErrorAndLeavesTheField) {
+  const Axis y = Axis::nodes(5, 0, 1).neumann().coefficients({}, std::vector(6, -9.3), {});
+  int refused = 0;
+  for (int decades = 0; decades < 24; ++decades) {
+    const Axis x = Axis::nodes(5, 0, 1).ends(neumann, robin).alpha(0, std::pow(10.0, -decades));
+    const Problem problem = cartesian(x, y, y);
+    Field<float> u(problem.box());
+    Field<float> f(problem.box());
+    u.randomise(1);
+    f.randomise(1);
+    try {
+      Solver<float>(problem).solve(u.view());
+    } catch (const Error& error) {
+      refused += std::string(error.what()).find("refinement") == std::string::npos ? 0 : 1;
+      EXPECT_EQ(u.distance(f), 0) << decades;
+      continue;
+    }
+    const reference::Solution expected =
+        reference::solve(problem, {[&](const Indices& at) { return f[at]; }, [](auto...) { return 0; }});
+    double error = 0;
+    for (std::size_t n = 0; n < expected.u.size(); ++n) error = worse(error, u[expected.points[n]] - expected.u[n]);
+    EXPECT_LT(error, 1e-3 * expected.sensitivity) << decades;
+  }
+  EXPECT_GT(refused, 0);
+}
+
 TEST(Extremes, EveryResonanceIsSeen) {
   for (const Index n : {8, 21, 32, 34, 64, 89, 144}) {
     for (const bool ring : {false, true}) {
@@ -171,9 +198,8 @@ TEST(Extremes, EigenvectorsOfGradedLinesAndRingsSolveTheirEquations) {
         double error = 0;
         double shape_error = 0;
         for (Index i = 0; i < n; ++i) {
-          error = std::max(error, static_cast<double>(std::abs(u[i] - expected.u[i])));
-          shape_error =
-              std::max(shape_error, static_cast<double>(std::abs(u[i] - u[0] - (expected.u[i] - expected.u[0]))));
+          error = worse(error, u[i] - expected.u[i]);
+          shape_error = worse(shape_error, u[i] - u[0] - (expected.u[i] - expected.u[0]));
         }
         EXPECT_LT(error, 1e-11 * expected.sensitivity) << n << ", " << ratio << ", " << ring;
         EXPECT_LT(shape_error, 1e-11 * (edges.back() * edges.back() + std::abs(u[0])))

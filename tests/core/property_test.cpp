@@ -154,6 +154,7 @@ bool has_reason(const Error& error, const ExtremeProblem& drawn, const Options& 
   if (error.code() != ErrorCode::unsupported) return false;
   if (says("underflow"))
     return single && problem.lambda != 0 && std::abs(problem.lambda) * drawn.length * drawn.length < 1e-8;
+  if (says("refinement")) return sensitivity * std::numeric_limits<T>::epsilon() > drawn.size;  // Nearly singular.
   if (says("FFTW cannot") || says("halvings")) return may_refuse(problem, options.method);
   if (says("have no density") && problem.lambda == 0)
     return !problem.axes.back().definition().density_points.empty() ||
@@ -211,7 +212,7 @@ void check(int seed, Tally& tally) {
   const Real offset = expected.singular ? field[expected.points[0]] - expected.u[0] : 0;
   Real error = 0;
   for (std::size_t n = 0; n < expected.u.size(); ++n) {
-    error = std::max(error, std::abs(field[expected.points[n]] - offset - expected.u[n]));
+    error = worse(error, field[expected.points[n]] - offset - expected.u[n]);
   }
   const Real round_off = std::numeric_limits<T>::epsilon() * expected.sensitivity + std::numeric_limits<T>::min();
   EXPECT_LE(error / round_off, 1000) << context << "; relative error " << error / largest;
@@ -224,6 +225,8 @@ void check_many() {
   const int seeds = 1500 * (factor == nullptr ? 1 : std::stoi(factor));
   Tally tally;
   for (int seed = 0; seed < seeds; ++seed) check<T>(seed, tally);
+  // Refinements that penalty rows upset, and some that fail in single precision.
+  for (const int seed : {5972, 8006, 35370, 38272, 115274, 139416, 142714, 198108}) check<T>(seed, tally);
   std::printf("%d accurate, %d flagged, %d refused\n", tally.accurate, tally.flagged, tally.refused);
   EXPECT_GT(tally.accurate, 0.75 * seeds);
   EXPECT_LT(tally.flagged, 0.03 * seeds);

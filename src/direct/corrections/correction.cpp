@@ -50,7 +50,7 @@ std::unique_ptr<Correction<T>> plan_correction(Plan<T>& plan) {
     if (plan.info().strategy.roles[axis] != Role::line) growth *= round_off_growth(domain, axis);
     penalty = std::max(penalty, penalty_ratio(axes[axis].matrix));
   }
-  if (std::max(growth, penalty) > harmless_growth) return refinement(plan);
+  if (std::max(growth, penalty) > harmless_growth) return refinement(plan, penalty > harmless_growth);
   if (domain.problem.order == 4) return fourth_order(plan);
   if (std::ranges::any_of(axes, lacks_data)) return free_space(plan);
   const auto is_open = [](const AxisStencil& axis) { return axis.matrix.has_open_end(); };

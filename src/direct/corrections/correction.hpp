@@ -37,9 +37,9 @@ std::unique_ptr<Correction<T>> free_space(Plan<T>& plan);
 template <class T>
 std::unique_ptr<Correction<T>> open_ghosts(Plan<T>& plan);
 
-/// Wins back the digits that a strong drift, density or penalty has cost.
+/// Wins back the digits that a strong drift, density or penalty has cost. A solve in which that fails throws.
 template <class T>
-std::unique_ptr<Correction<T>> refinement(Plan<T>& plan);
+std::unique_ptr<Correction<T>> refinement(Plan<T>& plan, bool penalised);
 
 /// About the factor by which round-off grows in an axis's eigenvectors, through a drift or a density.
 double round_off_growth(const Subdomain& domain, int axis);
