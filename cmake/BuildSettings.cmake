@@ -24,11 +24,41 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 
+# IEEE arithmetic, whatever a parent project or the compiler's default says: these come after their flags. SHELL keeps
+# CMake from dropping one that the parent has too. src/support/ieee.hpp stops a build that escapes them.
+add_compile_options(
+  "$<$<COMPILE_LANG_AND_ID:C,GNU,Clang,AppleClang,IntelLLVM>:SHELL:-fno-fast-math -fno-finite-math-only>"
+  "$<$<COMPILE_LANG_AND_ID:CXX,GNU,Clang,AppleClang,IntelLLVM>:SHELL:-fno-fast-math -fno-finite-math-only>"
+  "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:SHELL:-fno-fast-math -fprotect-parens -fno-stack-arrays>"
+  "$<$<COMPILE_LANG_AND_ID:Fortran,IntelLLVM>:-fp-model=precise>")
+# The rest of GCC's -Ofast. Only where it is used, since clang-tidy and clangd refuse these flags.
+get_directory_property(inherited COMPILE_OPTIONS)
+if("${inherited} ${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_RELEASE} ${CMAKE_CXX_FLAGS_RELWITHDEBINFO}" MATCHES "-Ofast")
+  add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,GNU>:SHELL:-fno-cx-limited-range -fno-allow-store-data-races>")
+endif()
+# Clang warns when they override the parent's, under a name that has changed.
+set(quiet "-Wno-unknown-warning-option -Wno-overriding-t-option -Wno-overriding-option")
+add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,Clang,AppleClang,IntelLLVM>:SHELL:${quiet}>")
+# Linked with fast math, a library would flush denormals in every process that loads it. Only a later -O undoes -Ofast.
+add_link_options(
+  "$<$<LINK_LANG_AND_ID:CXX,GNU,Clang,IntelLLVM>:SHELL:-O3 -fno-fast-math -fno-unsafe-math-optimizations>"
+  "$<$<LINK_LANG_AND_ID:Fortran,GNU>:SHELL:-O3 -fno-fast-math -fno-unsafe-math-optimizations>")
+if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 2025)
+  add_link_options($<$<LINK_LANGUAGE:CXX>:-mno-daz-ftz>)
+endif()
+
+# How many threads to use. The library does not export this, so the programs and FISHPACK's routines compile it too.
+function(poisson3d_processor_sources target)
+  set(sources control_groups.cpp processors.cpp teams.cpp)
+  list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/src/support/)
+  target_sources(${target} PRIVATE ${sources})
+endfunction()
+
 # For the library and the programs.
 function(poisson3d_warnings target)
   target_compile_options(${target} PRIVATE
-    $<$<COMPILE_LANG_AND_ID:CXX,GNU,Clang>:-Wall -Wextra -Wpedantic -Wshadow>
-    $<$<AND:$<BOOL:${POISSON3D_WARNINGS_AS_ERRORS}>,$<COMPILE_LANG_AND_ID:CXX,GNU,Clang>>:-Werror>)
+    $<$<COMPILE_LANG_AND_ID:CXX,GNU,Clang,IntelLLVM>:-Wall -Wextra -Wpedantic -Wshadow>
+    $<$<AND:$<BOOL:${POISSON3D_WARNINGS_AS_ERRORS}>,$<COMPILE_LANG_AND_ID:CXX,GNU,Clang,IntelLLVM>>:-Werror>)
 endfunction()
 
 # Declares a versioned library, which is installed, and which users link as poisson3d::<name>.

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds with warnings as errors on other toolchains, and runs a quick set of tests on each. Needs Debian 12 on x86-64.
-# Usage: scripts/toolchains.sh [conda | clang | aarch64 | sanitize-mpi]...     Without names: all.
+# Usage: scripts/toolchains.sh [conda | clang | intel | aarch64 | sanitize-mpi]...     Without names: all.
 # Each has a folder under $TOOLCHAINS (build/toolchains). $OPTIMISE (-O0) trades the build's time for deeper warnings.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -66,6 +66,20 @@ toolchain_clang() {
   try "$serial_tests|$fortran_tests" "${serial_targets[@]}" "${fortran_targets[@]}"
 }
 
+# Intel's compiler, with LLVM's OpenMP and Debian's libraries. Its default is fast math, which shows only in optimised code.
+toolchain_intel() {
+  install_packages build test
+  command -v micromamba >/dev/null || fail "the toolchain intel needs micromamba."
+  [[ -d $folder/root ]] || micromamba create --quiet --yes --prefix "$folder/root" --channel conda-forge \
+    dpcpp_linux-64 llvm-openmp
+  export CC=$folder/root/bin/icx CXX=$folder/root/bin/icpx
+  # It takes minutes to optimise the kernels, so they are built for AVX2 alone.
+  export CXXFLAGS="-march=haswell -maes -DHWY_COMPILE_ONLY_STATIC -idirafter $folder/root/include"
+  export CXXFLAGS+=" -Wno-deprecated-declarations" LD_LIBRARY_PATH=$folder/root/lib
+  OPTIMISE=${OPTIMISE:--O1} configure -DPOISSON3D_MPI=OFF -DPOISSON3D_FORTRAN=OFF
+  try "$serial_tests|host_fast_math.*|wide_test" "${serial_targets[@]}" wide_test
+}
+
 toolchain_aarch64() {
   install_packages aarch64
   unpack arm64 libfftw3-{dev,double3,single3} libhwy{-dev,1} libblas{-dev,3} liblapack{-dev,3} libgfortran5 libgtest-dev
@@ -84,10 +98,10 @@ toolchain_sanitize-mpi() {
   local flags="-fsanitize=address,undefined -fno-sanitize-recover=all"
   export CFLAGS=$flags CXXFLAGS="$flags -g1 -DHWY_COMPILE_ONLY_STATIC" UBSAN_OPTIONS=print_stacktrace=1
   configure -DPOISSON3D_FORTRAN=OFF
-  try "$mpi_tests|c_model_5_ranks" "${mpi_targets[@]}" c_model
+  try "$mpi_tests|c_model_5_ranks|reproducible_test_3_ranks" "${mpi_targets[@]}" c_model reproducible_test
 }
 
-(($# > 0)) || set -- conda clang aarch64 sanitize-mpi
+(($# > 0)) || set -- conda clang intel aarch64 sanitize-mpi
 for name in "$@"; do
   declare -F "toolchain_$name" >/dev/null || fail "there is no toolchain '$name'."
 done

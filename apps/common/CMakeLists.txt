@@ -12,7 +12,8 @@ add_library(poisson3d_app_common STATIC
   process.cpp
   progress.cpp
   staged_file.cpp)
-target_include_directories(poisson3d_app_common PUBLIC ${PROJECT_SOURCE_DIR}/apps)
+poisson3d_processor_sources(poisson3d_app_common)
+target_include_directories(poisson3d_app_common PUBLIC ${PROJECT_SOURCE_DIR}/apps ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(poisson3d_app_common PRIVATE POISSON3D_VERSION="${PROJECT_VERSION}")
 target_link_libraries(poisson3d_app_common
   PUBLIC poisson3d::poisson3d fmt::fmt netCDF::netcdf OpenMP::OpenMP_CXX

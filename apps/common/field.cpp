@@ -1,9 +1,12 @@
 #include "common/field.hpp"
 
+#include <omp.h>
 #include <sys/mman.h>
 
 #include <cstring>
 #include <new>
+
+#include "support/teams.hpp"
 
 namespace poisson3d::app {
 
@@ -18,7 +21,7 @@ void* allocate_zeroed(std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   if (large) madvise(memory, blocks * block, MADV_HUGEPAGE);
 #endif
-#pragma omp parallel for schedule(static) if (large)
+#pragma omp parallel for schedule(static) num_threads(large ? detail::startable_threads(omp_get_max_threads()) : 1)
   for (std::size_t n = 0; n < blocks; ++n) std::memset(memory + n * block, 0, block);
   return memory;
 }

@@ -7,43 +7,13 @@
 
 #include <algorithm>
 #include <array>
-#include <fstream>
-#include <limits>
 #include <numeric>
 #include <set>
 
+#include "support/control_groups.hpp"
+
 namespace poisson3d::app {
 namespace {
-
-namespace fs = std::filesystem;
-
-constexpr double unlimited = std::numeric_limits<double>::infinity();
-
-/// The least of what `limit_in` finds in the folders of this process's control group and of those above it. Version 1
-/// has a tree for each controller, and version 2 has one tree, whose controller's name is empty.
-template <class Limit>
-double least_limit(const fs::path& root, const std::string& controller, const Limit& limit_in) {
-  std::ifstream groups(root / "proc/self/cgroup");
-  double least = unlimited;
-  for (std::string id, controllers, path;
-       std::getline(groups, id, ':') && std::getline(groups, controllers, ':') && std::getline(groups, path);) {
-    if (("," + controllers + ",").find("," + controller + ",") == std::string::npos) continue;
-    for (fs::path group = fs::path(path).relative_path();; group = group.parent_path()) {
-      least = std::min(least, limit_in(root / "sys/fs/cgroup" / controller / group));
-      if (group.empty()) break;
-    }
-  }
-  return least;
-}
-
-/// The file holds a number, or a quota and its period. "max" and -1 mean no limit.
-double read_limit(const fs::path& file) {
-  std::ifstream in(file);
-  double limit = 0;
-  double period = 0;
-  if (!(in >> limit) || limit < 0) return unlimited;
-  return in >> period ? limit / period : limit;
-}
 
 std::vector<int> processors_of_openmp_places() {
   std::set<int> all;
@@ -75,23 +45,13 @@ std::vector<int> allowed_processors() {
   return processors;
 }
 
-double processor_quota(const fs::path& root) {
-  const auto version_1 = [](const fs::path& group) {
-    const double quota = read_limit(group / "cpu.cfs_quota_us");
-    return quota == unlimited ? quota : quota / read_limit(group / "cpu.cfs_period_us");
-  };
-  return std::min(least_limit(root, "cpu", version_1),
-                  least_limit(root, "", [](const fs::path& group) { return read_limit(group / "cpu.max"); }));
+double available_processors() {
+  return std::min(static_cast<double>(allowed_processors().size()), detail::processor_quota());
 }
 
-double available_processors() { return std::min(static_cast<double>(allowed_processors().size()), processor_quota()); }
-
-double memory_limit(const fs::path& root) {
+double memory_limit() {
   const double physical = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  const auto limit = [&](const char* controller, const char* file) {
-    return least_limit(root, controller, [&](const fs::path& group) { return read_limit(group / file); });
-  };
-  return std::min({physical, limit("memory", "memory.limit_in_bytes"), limit("", "memory.max")});
+  return std::min(physical, detail::memory_quota());
 }
 
 std::string format_bytes(double bytes) {

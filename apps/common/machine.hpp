@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -9,14 +8,11 @@ namespace poisson3d::app {
 /// The numbers of the processors that this process may run on. Never empty.
 std::vector<int> allowed_processors();
 
-/// The processors' worth of time that a container allows, or infinity. /proc and /sys are taken from `root`.
-double processor_quota(const std::filesystem::path& root = "/");
-
-/// The lesser of those two.
+/// Their count, or the processors' worth of time that a container allows if that is less.
 double available_processors();
 
 /// The bytes of this node's memory, or the limit of a container or batch job if that is less.
-double memory_limit(const std::filesystem::path& root = "/");
+double memory_limit();
 
 /// Such as "1.5 GiB".
 std::string format_bytes(double bytes);

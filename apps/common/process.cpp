@@ -14,6 +14,7 @@
 #include <thread>
 
 #include "common/machine.hpp"
+#include "support/control_groups.hpp"
 
 #ifdef POISSON3D_WITH_MPI
 #include "poisson3d/mpi.hpp"
@@ -72,7 +73,7 @@ double share_of_processors(MPI_Comm node) {
   for (const int processor : mine) share += 1.0 / users[processor];
   int ranks = 1;
   MPI_Comm_size(node, &ranks);
-  return std::min(share, processor_quota() / ranks);
+  return std::min(share, detail::processor_quota() / ranks);
 }
 
 bool all_arrive(MPI_Comm communicator, std::chrono::seconds patience) {

@@ -6,11 +6,12 @@
 #include <charconv>
 #include <cmath>
 
+#include "support/teams.hpp"
+
 namespace poisson3d::app {
 namespace {
 
 constexpr std::array methods{Method::automatic, Method::cyclic_reduction, Method::fourier, Method::facr};
-constexpr int max_threads = 4096;
 
 std::vector<std::string> method_names() {
   std::vector<std::string> names;
@@ -29,7 +30,7 @@ std::vector<Flag> SolverFlags::flags() {
        &threads,
        {},
        1,
-       max_threads},
+       detail::most_threads},
       {"--facr-levels", "The halvings of --method facr (default: the planner's choice)", &facr_levels, {}, 0, 62},
       {"--eigenvalues",
        "Those of the difference equations, or of the differential equation",
@@ -50,7 +51,9 @@ Options SolverFlags::options(const Process& process) const {
   options.method = *std::ranges::find(methods, method, [](Method candidate) { return name(candidate); });
   if (facr_levels >= 0 && options.method == Method::automatic) options.method = Method::facr;
   if (facr_levels >= 0 && options.method != Method::facr) refuse("--facr-levels does not apply to --method {}", method);
-  options.threads = threads > 0 ? threads : process.default_threads();
+  const int wanted = threads > 0 ? threads : process.default_threads();
+  if (wanted < 1 || wanted > detail::most_threads) refuse("OMP_NUM_THREADS must be from 1 to {}", detail::most_threads);
+  options.threads = detail::startable_threads(wanted);
   options.facr_levels = facr_levels;
   options.eigenvalues = eigenvalues == "spectral" ? Eigenvalues::spectral : Eigenvalues::second_order;
   options.planning = planning == "measure" ? Planning::measure : Planning::estimate;

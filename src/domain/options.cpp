@@ -5,13 +5,31 @@
 #include <limits>
 
 #include "support/errors.hpp"
+#include "support/floating_point.hpp"
 #include "support/hash.hpp"
 #include "support/processors.hpp"
+#include "support/teams.hpp"
 
 namespace poisson3d::detail {
+namespace {
+
+/// Unoptimised code calls these tests out of line, and a static link may take the copies of a host with fast math.
+void require_nans() {
+  const auto is_seen = [](auto value) {
+    const volatile auto nan = value;
+    return std::isnan(nan) && !std::isfinite(nan);
+  };
+  if (!is_seen(std::numeric_limits<double>::quiet_NaN()) || !is_seen(std::numeric_limits<float>::quiet_NaN())) {
+    fail(ErrorCode::unsupported,
+         "the program's fast math has replaced the library's tests for NaN. Build poisson3d optimised, or as a shared "
+         "library");
+  }
+}
+
+}  // namespace
 
 Options checked_options(Options options, int processor_sharers) {
-  constexpr int most_threads = 4096;
+  require_nans();
   require(options.method >= Method::automatic && options.method <= Method::facr, "unknown method ",
           static_cast<int>(options.method));
   require(options.eigenvalues == Eigenvalues::second_order || options.eigenvalues == Eigenvalues::spectral,
@@ -30,7 +48,12 @@ Options checked_options(Options options, int processor_sharers) {
   require(options.bandwidth > 0, "bandwidth must be positive");
   require(options.max_message_bytes > 0, "max_message_bytes is ", options.max_message_bytes, ", but must be positive");
   options.max_message_bytes = std::min<Index>(options.max_message_bytes, std::numeric_limits<int>::max());
-  if (options.threads == 0) options.threads = default_threads(processor_sharers);
+  if (options.threads == 0) {
+    const HostFloatingPoint with_the_hosts_count;
+    options.threads = default_threads(processor_sharers);
+    require(options.threads > 0 && options.threads <= most_threads, "OpenMP's count of threads is ", options.threads,
+            ", but must be from 1 to ", most_threads, ". Lower OMP_NUM_THREADS, or give the option threads");
+  }
   return options;
 }
 

@@ -3,7 +3,7 @@
 function(poisson3d_unfused_sources)
   poisson3d_core_sources(${ARGN})
   set_source_files_properties(${ARGN} TARGET_DIRECTORY poisson3d PROPERTIES
-    COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,IntelLLVM>:-ffp-contract=off>;$<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>")
+    COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,IntelLLVM>:-ffp-contract=off>;$<$<CXX_COMPILER_ID:Clang,IntelLLVM>:-Wno-pass-failed>")
 endfunction()
 
 poisson3d_unfused_sources(

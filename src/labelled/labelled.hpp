@@ -21,3 +21,4 @@
 #include "labelled/undeclared_fill.hpp"
 #include "labelled/units.hpp"
 #include "labelled/winds.hpp"
+#include "support/ieee.hpp"

@@ -1,4 +1,4 @@
 poisson3d_core_sources(
   buffer.cpp
-  floating_point.cpp
-  processors.cpp)
+  floating_point.cpp)
+poisson3d_processor_sources(poisson3d)

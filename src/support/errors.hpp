@@ -6,6 +6,7 @@
 #include <string>
 
 #include "poisson3d/error.hpp"
+#include "support/ieee.hpp"
 
 namespace poisson3d::detail {
 

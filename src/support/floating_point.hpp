@@ -3,6 +3,8 @@
 #include <cfenv>
 #include <optional>
 
+#include "support/ieee.hpp"
+
 namespace poisson3d::detail {
 
 /// The far field of a point source is full of denormals, which are slow, so the direct solver flushes them to zero.

@@ -5,9 +5,10 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstdlib>
 
-#include "support/floating_point.hpp"
+#include "support/control_groups.hpp"
 #include "support/hash.hpp"
 
 namespace poisson3d::detail {
@@ -36,12 +37,19 @@ std::uint64_t processors_fingerprint() {
   return hash.value();
 }
 
-int default_threads(int sharers) {
-  const HostFloatingPoint with_the_hosts_count;
+int default_threads(int sharers, double quota) {
   const int offered = omp_get_max_threads();
   if (std::getenv("OMP_NUM_THREADS") != nullptr || offered != omp_get_num_procs()) return offered;
   const long on_node = std::max<long>(offered, sysconf(_SC_NPROCESSORS_ONLN));
-  return static_cast<int>(std::max(1L, std::min<long>(offered / sharers, on_node / launched_on_node())));
+  const long launched = launched_on_node();
+  const long paid = static_cast<long>(std::min(quota, 1e9)) / std::max<long>(sharers, launched);
+  return static_cast<int>(std::max(1L, std::min<long>({offered / sharers, on_node / launched, paid})));
+}
+
+int default_threads(int sharers) {
+  static constinit std::atomic<double> quota = 0;  // No guard of a static, which a fork could leave locked.
+  if (quota == 0) quota = processor_quota();
+  return default_threads(sharers, quota);
 }
 
 }  // namespace poisson3d::detail

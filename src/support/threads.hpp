@@ -9,11 +9,12 @@
 
 #include "poisson3d/box.hpp"
 #include "support/floating_point.hpp"
+#include "support/teams.hpp"
 
 // This folder holds what the others build on: threads (here), their floating-point mode, memory, errors and clocks.
 namespace poisson3d::detail {
 
-/// Calls work(thread, threads in the team) on each thread of a team, which OpenMP may make smaller than `threads`.
+/// Calls work(thread, threads in the team) on each thread of a team, which may be smaller than `threads`.
 /// They work in the kernels' floating-point mode, and are left in the host's. Every parallel region starts here.
 template <class Work>
 void in_team(int threads, Denormals denormals, const Work& work) {
@@ -22,7 +23,7 @@ void in_team(int threads, Denormals denormals, const Work& work) {
     return work(0, 1);
   }
   const HostFloatingPoint inherited;
-#pragma omp parallel num_threads(threads)
+#pragma omp parallel num_threads(startable_threads(threads))
   {
     const KernelFloatingPoint mode(denormals);
     work(omp_get_thread_num(), omp_get_num_threads());

@@ -1,6 +1,7 @@
 #include "transform/fftw_plan.hpp"
 
 #include <fftw3.h>
+#include <pthread.h>
 
 #include <mutex>
 
@@ -64,6 +65,8 @@ class PlannerLock {
 
   static inline std::mutex mutex_;
   static inline thread_local int depth_ = 0;
+  /// A fork waits for other threads' planning, which would never end in the child.
+  [[maybe_unused]] static inline const int fork_handler_ = pthread_atfork(enter, leave, leave);
 };
 
 template <class T>

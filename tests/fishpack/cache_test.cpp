@@ -11,6 +11,8 @@
 #include "bindings/fishpack/plan_cache.hpp"
 #include "poisson3d/error.hpp"
 #include "poisson3d/fishpack.h"
+#include "support/child.hpp"
+#include "support/worse.hpp"
 
 namespace poisson3d {
 namespace {
@@ -55,10 +57,7 @@ double hwscrt_error(int n, int code, double lambda) {
   EXPECT_EQ(ierror, 0);
   const double offset = code == 3 && lambda == 0 ? f[0] - exact[0] : 0;
   double error = 0;
-  for (std::size_t i = 0; i < f.size(); ++i) {
-    const double here = std::abs(f[i] - exact[i] - offset);
-    error = std::isnan(here) ? INFINITY : std::max(error, here);
-  }
+  for (std::size_t i = 0; i < f.size(); ++i) error = testing::worse(error, f[i] - exact[i] - offset);
   return error;
 }
 
@@ -151,6 +150,20 @@ TEST(Fishpack, SolvesOnManyThreadsAtOnce) {
         EXPECT_LT(hwscrt_error(8 + (call + t) % 20, call % 2 == 0 ? 1 : 3, -(call % 7)), 1e-11);
       }
     });
+  }
+}
+
+TEST(Fishpack, SolvesInAChildThoughAnotherThreadWasUsingTheCache) {
+#ifdef __SANITIZE_ADDRESS__
+  GTEST_SKIP() << "The sanitizer's own allocator may stay locked in a child.";
+#endif
+  omp_set_num_threads(2);
+  EXPECT_LT(hwscrt_error(300, 1, 0), 1e-11);
+  const std::jthread other([](const std::stop_token& stop) {
+    while (!stop.stop_requested()) hwscrt_error(4, 1, 0);
+  });
+  for (int n = 0; n < 40 && !HasFailure(); ++n) {
+    EXPECT_TRUE(testing::holds_in_child([] { return hwscrt_error(300, 1, 0) < 1e-11; }));
   }
 }
 

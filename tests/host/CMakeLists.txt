@@ -1,7 +1,18 @@
 # The library as a guest in another program.
-poisson3d_add_gtest(host_test SOURCES host_test.cpp LIBRARIES FFTW::FFTW OpenMP::OpenMP_CXX hwy::hwy)
+poisson3d_add_gtest(host_test SOURCES host_test.cpp process_test.cpp LIBRARIES FFTW::FFTW OpenMP::OpenMP_CXX hwy::hwy)
 if(POISSON3D_MPI)
   poisson3d_add_gtest(host_ranks_test SOURCES ranks_test.cpp LIBRARIES OpenMP::OpenMP_CXX RANKS 2)
+endif()
+
+# As a subproject of one with fast math.
+if(NOT CMAKE_CROSSCOMPILING)
+  set(parent ${CMAKE_CTEST_COMMAND} --build-and-test ${CMAKE_CURRENT_SOURCE_DIR}/fast_math
+    ${CMAKE_CURRENT_BINARY_DIR}/fast_math --build-generator ${CMAKE_GENERATOR} --build-noclean)
+  set(options --build-options -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} -Dhwy_DIR=${hwy_DIR})
+  poisson3d_add_test(host_fast_math COMMAND ${parent} --build-target run_probe ${options})
+  poisson3d_add_test(host_fast_math_escaped COMMAND ${parent} --build-target escaped ${options})
+  set_tests_properties(host_fast_math_escaped PROPERTIES PASS_REGULAR_EXPRESSION "poisson3d needs IEEE arithmetic")
+  set_tests_properties(host_fast_math host_fast_math_escaped PROPERTIES RESOURCE_LOCK fast_math)
 endif()
 
 # Every public header, in a project that asks for C++17 and must be left with it.

@@ -32,6 +32,17 @@ TEST(Host, KeepsItsHighwayTarget) {
   hwy::DisableTargets(0);
 }
 
+TEST(Host, ANanIsRefusedWhateverTheCompilersDefaults) {
+  const Problem problem = channel(20, 12, 9);
+  for (const std::string& simd : simd_targets()) {
+    std::vector<double> field(problem.box().count(), 1.0);
+    field[100] = std::numeric_limits<double>::quiet_NaN();
+    EXPECT_THROW(Solver<double>(problem, {.simd = simd}).solve(packed_view(field.data(), problem.extents())), Error);
+    EXPECT_EQ(field[0], 1) << simd;
+  }
+  EXPECT_THROW(Solver<double>(problem.with_lambda(NAN)), Error);
+}
+
 // This is the check of the kernels on toolchains that run no other.
 TEST(Host, EveryMethodAndInstructionSetSolves) {
   for (const std::string& simd : simd_targets()) {

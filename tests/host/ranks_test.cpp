@@ -8,6 +8,7 @@
 
 #include "host/round_trip.hpp"
 #include "poisson3d/mpi.hpp"
+#include "support/control_groups.hpp"
 
 namespace {
 
@@ -69,7 +70,8 @@ TEST(HostRanks, RanksOnTheSameProcessorsShareThem) {
   unsetenv("OMP_NUM_THREADS");
   omp_set_num_threads(omp_get_num_procs());
   EXPECT_EQ(detail::Ranks(halves()).processor_sharers(), 2);
-  EXPECT_EQ(Solver<double>(channel(4, 4, 4), halves()).info().threads, std::max(1, omp_get_num_procs() / 2));
+  EXPECT_EQ(Solver<double>(channel(4, 4, 4), halves()).info().threads,
+            std::max(1, static_cast<int>(std::min<double>(omp_get_num_procs(), detail::processor_quota())) / 2));
   sched_setaffinity(0, sizeof own, &own);
 }
 #endif

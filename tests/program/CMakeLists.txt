@@ -1,7 +1,5 @@
 include(TestPython)
 
-poisson3d_add_gtest(program_machine SOURCES machine_test.cpp LIBRARIES poisson3d_app_common)
-
 set(suites command_line examples global_files netcdf_input problem_file released_formats solids stored_fields winds)
 set(settings POISSON3D_PROGRAM=$<TARGET_FILE:poisson3d_program>)
 if(POISSON3D_MPI)

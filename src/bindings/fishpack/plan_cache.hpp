@@ -1,14 +1,22 @@
 #pragma once
 
 #include <omp.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <list>
 #include <mutex>
 
 #include "poisson3d/solver.hpp"
+#include "support/processors.hpp"
+#include "support/teams.hpp"
 
 namespace poisson3d::fishpack {
+
+/// A fork waits for it, since another thread would never let go of it in the child.
+inline std::mutex cache_mutex;
+inline const int fork_handler =
+    pthread_atfork([] { cache_mutex.lock(); }, [] { cache_mutex.unlock(); }, [] { cache_mutex.unlock(); });
 
 /// Plans for callers who never plan. A plan leaves the cache while it is used, so threads plan and solve without
 /// holding the lock, and two that solve the same problem at once get a plan each.
@@ -63,6 +71,7 @@ class PlanCache {
 
   /// Never destroyed: at exit the host may have shut FFTW down, or may still be solving on another thread.
   static PlanCache& shared() {
+    const std::lock_guard lock(cache_mutex);
     static auto* const cache = new PlanCache(Limits{});
     return *cache;
   }
@@ -76,7 +85,7 @@ class PlanCache {
 
   /// The plans that are not on loan.
   [[nodiscard]] Index size() const {
-    const std::lock_guard lock(mutex_);
+    const std::lock_guard lock(cache_mutex);
     return std::ssize(idle_);
   }
 
@@ -87,7 +96,9 @@ class PlanCache {
     if (omp_in_parallel() != 0) return 1;
     double points = 1;
     for (const Index extent : problem.extents()) points *= static_cast<double>(extent);
-    return static_cast<int>(std::clamp<double>(points / points_a_thread, 1, omp_get_max_threads()));
+    if (points < 2 * points_a_thread) return 1;
+    const int most = std::clamp(detail::default_threads(), 1, detail::most_threads);
+    return static_cast<int>(std::min<double>(points / points_a_thread, most));
   }
 
   static bool same_grid(const Problem& one, const Problem& other) {
@@ -120,7 +131,7 @@ class PlanCache {
   }
 
   void lend(const Problem& problem, int threads, Plans& loan) {
-    const std::lock_guard lock(mutex_);
+    const std::lock_guard lock(cache_mutex);
     most_callers_ = std::max(most_callers_, ++callers_);
     const auto plan = choose(problem, threads);
     if (plan != idle_.end()) loan.splice(loan.begin(), idle_, plan);
@@ -128,7 +139,7 @@ class PlanCache {
 
   /// Leaves the evicted plans in `loan`, to be freed outside the lock.
   void take_back(Plans& loan) {
-    const std::lock_guard lock(mutex_);
+    const std::lock_guard lock(cache_mutex);
     --callers_;
     idle_.splice(idle_.begin(), loan);
     while (std::ssize(idle_) > limits_.plans * most_callers_ ||
@@ -138,7 +149,6 @@ class PlanCache {
   }
 
   Limits limits_;
-  mutable std::mutex mutex_;
   Plans idle_;
   Index callers_ = 0;
   Index most_callers_ = 0;

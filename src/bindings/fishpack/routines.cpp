@@ -6,6 +6,7 @@
 #include "checks.hpp"
 #include "poisson3d/error.hpp"
 #include "poisson3d/fishpack.h"
+#include "support/ieee.hpp"
 
 namespace poisson3d::fishpack {
 namespace {
