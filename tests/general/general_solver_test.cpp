@@ -24,7 +24,7 @@ double backward_error(const GeneralProblem& problem, Solved& solved) {
       residual -= system.diagonals[d][n] * solved.u[{at[0] + di, at[1] + dj, 0}];
       terms += std::abs(system.diagonals[d][n]) * size;
     }
-    worst = std::isnan(residual) ? INFINITY : std::max(worst, std::abs(residual) / terms);
+    worst = worse(worst, residual / terms);
   });
   return worst;
 }

@@ -47,7 +47,7 @@ class FaceFields {
   double distance(FaceFields& other) {
     double largest = 0;
     for (int axis = 0; axis < std::ssize(fields_); ++axis)
-      largest = std::max(largest, fields_[axis].distance(other[axis]));
+      largest = worse(largest, fields_[axis].distance(other[axis]));
     return largest;
   }
 

@@ -116,7 +116,7 @@ std::array<double, 2> potential_flow_errors(Index n) {
       const Complex exact = velocity(x[0], x[1] + ridge(x) * (1 - x[1] / lid));
       const double error = std::abs(wind[axis][at] - (axis == 0 ? exact.real() : exact.imag()));
       errors[0] += error / static_cast<double>(2 * problem.box().count());
-      if (at[1] > axis) errors[1] = std::max(errors[1], error);
+      if (at[1] > axis) errors[1] = worse(errors[1], error);
     }
   });
   return errors;
