@@ -5,6 +5,7 @@
 #include "iterative/fluxes/flux_weights.hpp"
 #include "iterative/fluxes/inputs.hpp"
 #include "simd/wide_vectors.hpp"
+#include "support/entry.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -24,12 +25,12 @@ struct LineKind {
 
 /// Calls work(a LineKind).
 template <class P, class Work>
-void with_line_kind(const MediumOnGrid& medium, int along, bool unit_strides, const Work& work) {
+void with_line_kind(const MediumOnGrid& medium, int along, bool unit_strides, bool any_simd, const Work& work) {
   const auto choose = [&]<int Along>(std::integral_constant<int, Along>) {
     if constexpr (std::is_same_v<P, double>) {
       if (medium.faces != nullptr) return work(LineKind<Along, false, true>());
     }
-    if (unit_strides) return with_wide_vectors([&] { work(LineKind<Along, true, false>()); });
+    if (unit_strides) return with_widest_vectors(any_simd, [&] { work(LineKind<Along, true, false>()); });
     work(LineKind<Along, false, false>());
   };
   if (along == 0) return choose(std::integral_constant<int, 0>());
@@ -39,6 +40,16 @@ void with_line_kind(const MediumOnGrid& medium, int along, bool unit_strides, co
 template <class Face>
 bool has_unit_strides(const FaceViews<Face>& wind, int axes, int along) {
   return std::all_of(wind.begin(), wind.begin() + axes, [&](const auto& faces) { return faces.strides[along] == 1; });
+}
+
+/// On a large box the loops wait for memory. This asks for the part of an array that a later line will need.
+template <class Value>
+void fetch_ahead(const Value* line, Index length) {
+  constexpr Index bytes_ahead = 2048;
+  for (Index i = 0; i < length; i += entry_width<Value>) {
+    __builtin_prefetch(reinterpret_cast<const char*>(line + i) + bytes_ahead);
+    asm volatile("");  // GCC would drop a loop of nothing but prefetches.
+  }
 }
 
 /// The faces of one axis along a line.
@@ -79,6 +90,7 @@ class FaceLine {
   Index step_ = 0;
 };
 
+constexpr Index most_cached_cells = Index{1} << 19U;
 /// So that a piece of a line stays in the first-level cache.
 constexpr Index longest_piece = 512;
 
@@ -122,7 +134,11 @@ class Squares {
 // The gaps come from the solver's own couplings, so that the two agree wherever it takes a spacing to be uniform.
 template <class T, class P>
 BoxDifferences<T, P>::BoxDifferences(const Subdomain& domain)
-    : axes_(domain.problem.dimensions()), threads_(domain.options.threads), halo_(domain) {
+    : axes_(domain.problem.dimensions()),
+      threads_(domain.options.threads),
+      any_simd_(domain.options.simd.empty()),
+      is_large_(domain.box.count() > most_cached_cells),
+      halo_(domain) {
   for (int axis = 0; axis < 3 && !domain.box.empty(); ++axis) {
     AxisTables& tables = tables_[axis];
     tables.density.assign(domain.box.extent(axis), 1);
@@ -174,7 +190,7 @@ void BoxDifferences<T, P>::divergence_of(const LineLoop::Batch& batch, const Med
   const bool is_in_place = std::is_same_v<F, P> && f.data != nullptr && f.strides[along] == 1;
   ExactSum* const sums = tally.surveyor != nullptr ? tally.surveyor->of_thread(batch.thread).data() : nullptr;
   const bool exact = sums != nullptr && tally.surveyor->takes_each_square();
-  with_line_kind<P>(medium, along, has_unit_strides(wind, axes_, along), [&]<class Kind>(Kind) {
+  with_line_kind<P>(medium, along, has_unit_strides(wind, axes_, along), any_simd_, [&]<class Kind>(Kind) {
     Squares of_values(exact ? sums : nullptr);
     Squares of_terms(exact ? sums + 1 : nullptr);
     alignas(64) std::array<P, longest_piece> own;
@@ -185,6 +201,10 @@ void BoxDifferences<T, P>::divergence_of(const LineLoop::Batch& batch, const Med
         const Indices start = moved(first, Kind::along, done);
         P* values = own.data();
         if constexpr (std::is_same_v<F, P>) values = is_in_place ? &f[start] : values;
+        if (Kind::unit_strides && is_large_ && f.data != nullptr) {
+          fetch_ahead(&f[start], count);
+          for (int axis = 0; axis < axes_; ++axis) fetch_ahead(&wind[axis][start] + wind[axis].strides[axis], count);
+        }
         tally.with_terms ? divergence_line<Kind, true>(medium, wind, rate, start, count, values, terms.data())
                          : divergence_line<Kind, false>(medium, wind, rate, start, count, values, nullptr);
         if (f.data != nullptr && !is_in_place) {
@@ -250,8 +270,13 @@ void BoxDifferences<T, P>::subtract_gradient(const MediumOnGrid& medium, View<co
   const LineLoop lines({{0, 0, 0}, p.extents}, memory_order(p), threads_);
   const bool unit_strides = p.strides[lines.axis()] == 1 && has_unit_strides(wind, axes_, lines.axis());
   const auto correct = [&, step = static_cast<P>(dt)](const LineLoop::Batch& batch) {
-    with_line_kind<P>(medium, lines.axis(), unit_strides, [&]<class Kind>(Kind) {
+    with_line_kind<P>(medium, lines.axis(), unit_strides, any_simd_, [&]<class Kind>(Kind) {
       batch.each([&](const Indices& start) {
+        if (Kind::unit_strides && is_large_) {
+          const Index count = std::min(lines.length(), longest_piece);
+          fetch_ahead(&p[start], count);
+          for (int axis = 0; axis < axes_; ++axis) fetch_ahead(&wind[axis][start], count);
+        }
         gradient_line<Kind, 0>(medium, p, wind[0], step, start);
         if (axes_ > 1) gradient_line<Kind, 1>(medium, p, wind[1], step, start);
         if (axes_ > 2) gradient_line<Kind, 2>(medium, p, wind[2], step, start);

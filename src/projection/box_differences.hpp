@@ -65,6 +65,9 @@ class BoxDifferences {
 
   int axes_;
   int threads_;
+  /// The caller has not held the instruction set back.
+  bool any_simd_;
+  bool is_large_;
   std::array<AxisTables, 3> tables_;
   Halo halo_;
 };

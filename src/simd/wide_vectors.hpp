@@ -25,4 +25,26 @@ void with_wide_vectors(const Work& work) {
 
 #endif
 
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__AVX512F__)
+
+template <class Work>
+[[gnu::target("avx512f"), gnu::flatten]] void with_avx512(const Work& work) {
+  work();
+}
+
+/// The same, and a third time for AVX-512, which some hosts do not want. Its source must be compiled without fusing.
+template <class Work>
+void with_widest_vectors(bool is_allowed, const Work& work) {
+  is_allowed&& __builtin_cpu_supports("avx512f") ? with_avx512(work) : with_wide_vectors(work);
+}
+
+#else
+
+template <class Work>
+void with_widest_vectors(bool /*is_allowed*/, const Work& work) {
+  work();
+}
+
+#endif
+
 }  // namespace poisson3d::detail
