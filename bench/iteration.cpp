@@ -192,11 +192,15 @@ class Study {
   using Setter = std::function<void(VariableSolver<double>&)>;
 
   Outcome solve(VariableSolver<double>& solver, const std::vector<double>& f, const Setter& set) const {
-    Outcome outcome{.setup_seconds = best_seconds(1, [&] { set(solver); }), .u = f};
-    outcome.solve_seconds = best_seconds(repeats_, [&] {
-      const View<double> u = packed_view(outcome.u.data(), problem_.extents());
-      outcome.iterations = solver.solve(view(f), u, {}, {.tolerance = tolerance}).iterations;
+    // The first solve also measures the equations. With an f of zero, it does nothing else.
+    Outcome outcome{.u = std::vector<double>(f.size())};
+    const View<double> u = packed_view(outcome.u.data(), problem_.extents());
+    outcome.setup_seconds = best_seconds(1, [&] {
+      set(solver);
+      solver.solve(u, u);
     });
+    outcome.solve_seconds = best_seconds(
+        repeats_, [&] { outcome.iterations = solver.solve(view(f), u, {}, {.tolerance = tolerance}).iterations; });
     return outcome;
   }
 

@@ -62,6 +62,7 @@ class FaceCoefficients::Reader {
     for (int axis = 0; axis < axes_; ++axis) read_faces(axis);
     if (any(has_face_k_) || any(has_open_)) mark_enclosed_points();
     if (has_k_) multiply_by_k();
+    if (result_.has_k_ || any(has_open_)) find_contrast();
     domain_.ranks.together([&] { narrow_if_exact(); });
   }
 
@@ -197,6 +198,20 @@ class FaceCoefficients::Reader {
     each_point(domain_.local(layer(whole, axis, end)), [&](const Indices& /*at*/, Index n) {
       resistance_[n - stride] = resistance_[n] * (has_slopes ? std::exp(scratch_[n + stride] * distance) : 1);
     });
+  }
+
+  void find_contrast() {
+    std::array<double, 2> extremes{};
+    for (int axis = 0; axis < axes_; ++axis) {
+      const auto [greatest, inverse_least] =
+          lines_of(domain_, grid_, own_faces(axis)).maxima<2>([&](const Indices& at) {
+            const double k = result_.wide_[axis][grid_.offset(at)];
+            return std::array{k, k > 0 ? 1 / k : 0};
+          });
+      extremes = {std::max(extremes[0], greatest), std::max(extremes[1], inverse_least)};
+    }
+    domain_.ranks.max(extremes);
+    result_.contrast_ = std::max(1.0, extremes[0] * extremes[1]);
   }
 
   void narrow_if_exact() {

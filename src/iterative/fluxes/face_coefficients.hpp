@@ -25,6 +25,8 @@ class FaceCoefficients {
 
   /// Whether K is more than an open fraction.
   [[nodiscard]] bool has_k() const { return has_k_; }
+  /// The greatest K over the least that is not 0, on all ranks.
+  [[nodiscard]] double contrast() const { return contrast_; }
   /// Whether there may be solids or closed faces.
   [[nodiscard]] bool has_walls() const { return !solid_.empty(); }
   [[nodiscard]] Walls walls() const { return walls_; }
@@ -42,6 +44,7 @@ class FaceCoefficients {
   std::array<WorkArray<float>, 3> narrow_;
   std::array<Vector, 3> open_;
   WorkArray<std::uint8_t> solid_;
+  double contrast_ = 1;
   bool has_k_ = false;
   Walls walls_;
 };

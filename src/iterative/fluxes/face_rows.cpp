@@ -69,9 +69,11 @@ void FaceRows::apply(const Run& run, const Vector& u, Vector& result) const {
 }
 
 void FaceRows::sizes(const Run& run, double* result) const {
-  sum_faces(
-      *this, run, result, [](double weight, Index /*i*/, Index /*beyond*/) { return 2 * std::abs(weight); },
-      [](double weight, Index /*i*/) { return std::abs(weight); });
+  with_wide_vectors([&] {
+    sum_faces(
+        *this, run, result, [](double weight, Index /*i*/, Index /*beyond*/) { return 2 * std::abs(weight); },
+        [](double weight, Index /*i*/) { return std::abs(weight); });
+  });
 }
 
 }  // namespace poisson3d::detail

@@ -114,25 +114,8 @@ void FaceSystem::plan_preconditioner(const Vector& nearness) {
     if (!nearness.empty()) smoother_.emplace(domain_, grid_, rows_, unknowns(), nearness);
   });
   if (!nearness.empty() && is_exact_elsewhere) find_inexact_rows(nearness);
-  fit_.contrast = find_contrast();
+  fit_.contrast = faces_->contrast();
   if (nearness.empty()) fit_.known_gain = scaling_->inverse.empty() ? 1 / scaling_->typical_k : 1;
-}
-
-/// Of the faces that are not closed.
-double FaceSystem::find_contrast() const {
-  const auto [greatest, inverse_least] = unknowns().maxima_by_run<2>([&](const Run& run) {
-    return [&](Index i) {
-      double most = 0;
-      double least = std::numeric_limits<double>::infinity();
-      for (int face = 0; face < 2 * rows_.axes; ++face) {
-        const double k = faces_->at(face / 2, run.offset + i + face % 2 * grid_.stride(face / 2));
-        most = std::max(most, k);
-        least = k > 0 ? std::min(least, k) : least;
-      }
-      return std::array{most, 1 / least};
-    };
-  });
-  return std::max(1.0, greatest * inverse_least);
 }
 
 void FaceSystem::find_inexact_rows(const Vector& nearness) {

@@ -38,7 +38,6 @@ class FaceSystem final : public FluxSystem {
   void find_pole_row_sizes();
   [[nodiscard]] std::vector<double> singular_volumes(const Runs& unknowns);
   void plan_preconditioner(const Vector& nearness);
-  [[nodiscard]] double find_contrast() const;
   void find_inexact_rows(const Vector& nearness);
   void subtract_face(int axis, int side, const AnyView& g, Vector& b) const;
   void subtract_given_values(const AnyView& rhs, const AnyFaces& faces, WorkVectors& work);

@@ -24,13 +24,30 @@ constexpr double most_amplification = 2 / epsilon;
 
 /// The shape s, from about 0.75 to 2.75. The step sets nearly any part of the grid apart from the mean of the whole,
 /// and the ramp and the noise do that within a small sealed region.
-double shape(int which, const Runs& unknowns, const Indices& at) {
-  constexpr std::array<std::array<double, 4>, 2> planes{
-      {{0.4142, 0.3247, 0.2611, 0}, {-0.2917, 0.5772, 0.1311, 0.2917}}};
-  double ramp = planes[which][3];
-  for (int axis = 0; axis < 3; ++axis) ramp += planes[which][axis] * unknowns.fraction_along(axis, at[axis]);
-  return (ramp > 0.4747 ? 2 : 1) + ramp / 2 + unknowns.noise(at) / 4;
-}
+class Shape {
+ public:
+  /// `which` is 0 or 1, whose steps lie across each other.
+  Shape(int which, const Runs& unknowns) : unknowns_(unknowns), start_(which == 0 ? 0 : 0.2917) {
+    const std::array rises = which == 0 ? std::array{0.4142, 0.3247, 0.2611} : std::array{-0.2917, 0.5772, 0.1311};
+    for (int axis = 0; axis < 3; ++axis) {
+      slopes_[axis] = rises[axis] / static_cast<double>(unknowns.grid().extents[axis]);
+      start_ += slopes_[axis] / 2;
+    }
+  }
+
+  double operator()(const Indices& at) const {
+    double ramp = start_;
+    for (int axis = 0; axis < 3; ++axis) {
+      ramp += slopes_[axis] * static_cast<double>(unknowns_.grid().origin[axis] + at[axis]);
+    }
+    return (ramp > 0.4747 ? 2 : 1) + ramp / 2 + unknowns_.noise(at) / 4;
+  }
+
+ private:
+  const Runs& unknowns_;
+  double start_;
+  std::array<double, 3> slopes_{};
+};
 
 /// Writes value(the row's size, the point's place, its group).
 template <class Value>
@@ -113,14 +130,14 @@ void ErrorGauge::choose_probe(const LinearSystem& system, Vector& scratch) {
   scale_ = normalising_factor(unknowns.largest(scratch));
   if (!system.singular()) return;
   system.find_constants(scratch, constants_);
-  unknowns.each_point([&](const Indices& at, Index n) { scratch[n] *= shape(shape_, unknowns, at); });
+  unknowns.each_point([&, shape = Shape(shape_, unknowns)](const Indices& at, Index n) { scratch[n] *= shape(at); });
   system.find_constants(scratch, offsets_);
   for (std::size_t n = 0; n < offsets_.size(); ++n) offsets_[n] = constants_[n] != 0 ? offsets_[n] / constants_[n] : 0;
 }
 
 void ErrorGauge::load_probe(const LinearSystem& system, Vector& b) const {
-  from_row_sizes(system, b, [&](double size, const Indices& at, int group) {
-    return scale_ * size * (shape(shape_, system.unknowns(), at) - offsets_[group]);
+  from_row_sizes(system, b, [&, shape = Shape(shape_, system.unknowns())](double size, const Indices& at, int group) {
+    return scale_ * size * (shape(at) - offsets_[group]);
   });
   system.join_copies(b);
 }

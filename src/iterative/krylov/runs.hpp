@@ -123,10 +123,6 @@ class Runs {
   /// The place in the box of a run's point i.
   [[nodiscard]] Indices place(const Run& run, Index i) const { return moved(run.start, axis(), i); }
 
-  /// How far along the whole grid a place in the box lies, from 0 to 1.
-  [[nodiscard]] double fraction_along(int along, Index i) const {
-    return (static_cast<double>(grid_.origin[along] + i) + 0.5) / static_cast<double>(grid_.extents[along]);
-  }
   /// A number from -1 to 1 that looks random, and depends only on the point of the whole grid.
   [[nodiscard]] double noise(const Indices& at) const {
     Hash hash;
