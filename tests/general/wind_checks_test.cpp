@@ -158,8 +158,9 @@ TEST(WindChecks, AFlowMayDecayBelowItsFirstRoundOff) {
     Field<float> p(problem.box());
     for (int step = 0; step < 50; ++step) {
       ASSERT_TRUE(projection.project(wind.views(), p.view()).converged);
-      for_each_point(problem.box(),
-                     [&](const Indices& at) { wind[0][at] *= 0.1F * static_cast<float>(1 + noise(step, at) / 2); });
+      for_each_point(problem.box(), [&](const Indices& at) {
+        for (int axis = 0; axis < 2; ++axis) wind[axis][at] *= 0.1F * static_cast<float>(1 + noise(step, at) / 2);
+      });
       for (Index k = 0; k < 4 && sides == Boundary::periodic; ++k) wind[0][{16, k, 0}] = wind[0][{0, k, 0}];
     }
     EXPECT_LT(largest(wind[0], problem.box()), sides == Boundary::periodic ? 1e-30 : 1e-6);
