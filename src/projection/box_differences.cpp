@@ -229,10 +229,11 @@ void BoxDifferences<T, P>::divergence_line(const MediumOnGrid& medium, const Fac
   constexpr int along = Kind::along;
   // Gives a function of the place along the line: one axis's part of the divergence. It adds the terms' size to `size`.
   const auto fluxes_along = [&]<int Axis>(std::integral_constant<int, Axis>) {
-    const int read = Axis < axes_ ? Axis : 0;
+    const int read = std::min(Axis, axes_ - 1);
     P scale = rate;
     for (int other = 0; other < 3; ++other) {
-      if (other != Axis && other != along) scale *= tables_[other].density[start[other]];
+      if (other == Axis) continue;
+      if (other != along) scale *= tables_[other].density[start[other]];
     }
     const P* const lower = &tables_[Axis].flux[0][start[Axis]];
     const P* const upper = &tables_[Axis].flux[1][start[Axis]];

@@ -75,7 +75,7 @@ TEST(WeakModes, ARoomWithATinyOpeningIsRightOrRefused) {
 
 TEST(WeakModes, ARoomIsFoundWhereverItIs) {
   const Problem problem = cartesian(Axis::cells(32, 0, 32).neumann(), Axis::cells(24, 0, 24).neumann());
-  for (Index place = 0; place < 26 * 8; ++place) {
+  for (Index place = 0; place < 208; ++place) {
     const Indices corner{3 + place % 26, 4 + place / 26, 0};
     const Box room{corner, {corner[0] + 3, corner[1] + 3, 1}};
     const auto in_room = [&](const Indices& at) { return !room.intersection({at, {at[0] + 1, at[1] + 1, 1}}).empty(); };

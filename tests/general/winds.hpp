@@ -9,8 +9,8 @@ namespace poisson3d::testing {
 /// Of div(rho v) - constant over a box's cells, by plain differences in double. Infinite if there is a NaN.
 template <class T>
 double divergence_norm(const Problem& problem, const Box& box, FaceFields<T>& wind, double constant = 0) {
-  const auto& [points, edges] =
-      std::tie(problem.axes.back().definition().density_points, problem.axes.back().definition().density_edges);
+  const std::vector<double>& points = problem.axes.back().definition().density_points;
+  const std::vector<double>& edges = problem.axes.back().definition().density_edges;
   const int up = problem.dimensions() - 1;
   double squares = 0;
   for_each_point(box, [&](const Indices& at) {

@@ -39,7 +39,8 @@ Cycle Convergence::next_cycle() const {
 void Convergence::count(const Cycle& cycle) {
   report_.iterations += cycle.iterations;
   estimate_ = cycle.estimate / rhs_norm_;
-  change_ = cycle.measures_change ? cycle.change : unknown;
+  change_ = unknown;
+  if (cycle.measures_change) change_ = cycle.change;
 }
 
 bool Convergence::minds_error() const {
