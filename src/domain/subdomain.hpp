@@ -56,6 +56,11 @@ struct Subdomain {
     return product;
   }
 
+  /// The factor on that axis's terms in that point's equation: the w_a of Discretisation.
+  [[nodiscard]] double axis_weight(int axis, const Indices& at) const {
+    return axis == equations.angle ? equations.angle_weight[row(equations.carrier, at[equations.carrier])] : 1;
+  }
+
   /// The part of a box of the grid that this rank owns, counted from its first point.
   [[nodiscard]] Box local(const Box& global) const { return relative_to(box.intersection(global), box.begin); }
 

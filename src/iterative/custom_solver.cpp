@@ -95,8 +95,7 @@ class CustomSystem final : public LinearSystem {
     const Discretisation& equations = domain.equations;
     double size = std::abs(equations.shift);
     for (int axis = 0; axis < equations.dimensions; ++axis) {
-      const double weight =
-          axis == equations.angle ? equations.angle_weight[domain.row(equations.carrier, at[equations.carrier])] : 1;
+      const double weight = domain.axis_weight(axis, at);
       size += 2 * weight * std::abs(equations.axes[axis].matrix.diagonal(domain.row(axis, at[axis])));
     }
     return size / domain.row_scale(at);

@@ -58,9 +58,7 @@ class Rows {
   }
 
  private:
-  [[nodiscard]] double angle_weight(const Indices& at) const {
-    return equations_.angle_weight[domain_.row(equations_.carrier, at[equations_.carrier])];
-  }
+  [[nodiscard]] double angle_weight(const Indices& at) const { return domain_.axis_weight(equations_.angle, at); }
 
   /// A coupling of 0 marks a neighbour that does not exist, or is a Dirichlet node.
   void add_neighbour(const Indices& at, int axis, int side, double coupling, double centre, Row& row) const {

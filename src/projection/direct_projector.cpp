@@ -68,8 +68,8 @@ class DirectProjector final : public Projector<T> {
   IterationReport correct(const FaceViews<T>& wind, View<T> p, double dt, const IterationOptions& options,
                           const Survey& before) override {
     const View<P> f = field_->view();
-    // Below this a wind has died away, and underflow takes its digits.
     constexpr double epsilon = std::numeric_limits<T>::epsilon();
+    // Below this a wind has died away, and underflow takes its digits.
     constexpr double calm = std::numeric_limits<T>::min() / (epsilon * epsilon);
     const double tolerance = options.tolerance > 0 ? options.tolerance : worst_round_off;
     IterationReport report;

@@ -41,8 +41,13 @@ void IteratedProjector<T>::divergence(const FaceViews<const T>& wind, View<T> f,
 
 template <class T>
 void IteratedProjector<T>::subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) {
-  if (has_terrain_) return over_terrain().subtract_gradient(field_->widened(p), wind, dt);
-  differences_->subtract_gradient(medium(), field_->widened(p), wind, dt);
+  subtract_wide_gradient(field_->widened(p), wind, dt);
+}
+
+template <class T>
+void IteratedProjector<T>::subtract_wide_gradient(View<const double> p, const FaceViews<T>& wind, double dt) {
+  if (has_terrain_) return over_terrain().subtract_gradient(p, wind, dt);
+  differences_->subtract_gradient(medium(), p, wind, dt);
 }
 
 template <class T>
@@ -97,8 +102,12 @@ IterationReport IteratedProjector<T>::correct(const FaceViews<T>& wind, View<T> 
   if (by_default && !settled && options.absolute_tolerance == 0 && report.converged) {
     divergence_left_ = report.absolute_residual * dt;
   }
-  if constexpr (!std::is_same_v<T, double>) solver_.store(field_->view());
-  subtract_gradient(p, wind, dt);
+  if constexpr (std::is_same_v<T, double>) {
+    subtract_wide_gradient(p, wind, dt);
+  } else {
+    solver_.store(field_->view());
+    subtract_wide_gradient(field_->view(), wind, dt);
+  }
   return report;
 }
 

@@ -37,6 +37,7 @@ class IteratedProjector final : public Projector<T> {
 
  private:
   [[nodiscard]] TerrainDifferences<T> over_terrain() { return {solver_, ground_data_}; }
+  void subtract_wide_gradient(View<const double> p, const FaceViews<T>& wind, double dt);
   [[nodiscard]] bool is_settled(const Survey& before, double dt) const;
 
   const Subdomain& domain_;

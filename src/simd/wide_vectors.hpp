@@ -35,7 +35,8 @@ template <class Work>
 /// The same, and a third time for AVX-512, which some hosts do not want. Its source must be compiled without fusing.
 template <class Work>
 void with_widest_vectors(bool is_allowed, const Work& work) {
-  is_allowed&& __builtin_cpu_supports("avx512f") ? with_avx512(work) : with_wide_vectors(work);
+  if (is_allowed && __builtin_cpu_supports("avx512f")) return with_avx512(work);
+  with_wide_vectors(work);
 }
 
 #else

@@ -87,8 +87,7 @@ class Refinement final : public Correction<T> {
     for (int axis = 0; axis < 3; ++axis) {
       const Tridiagonal& matrix = equations.axes[axis].matrix;
       const Index i = domain.row(axis, at[axis]);
-      const double weight =
-          axis == equations.angle ? equations.angle_weight[domain.row(equations.carrier, at[equations.carrier])] : 1;
+      const double weight = domain.axis_weight(axis, at);
       excess += weight * matrix.excess[i];
       rest += weight * (std::abs(matrix.lower[i]) + std::abs(matrix.upper[i]));
     }

@@ -52,14 +52,25 @@ void FaceSystem::find_unknowns() {
   set_unknowns(std::move(unknowns), std::move(volumes));
 }
 
+/// By side, the mean over a pole's copies. of_run(run) gives a run's values, as something to index.
+template <class OfRun>
+std::array<double, 2> FaceSystem::pole_means(const OfRun& of_run) const {
+  std::array<double, 2> means{};
+  const AxisStencil& longitude = domain_.equations.axes[1];
+  poles_.sum_by_group(means, [&](const Run& run, Sum& total) {
+    const auto values = of_run(run);
+    total.add(run.length,
+              [&](Index i) { return longitude.volume[domain_.row(1, poles_.place(run, i)[1])] * values[i]; });
+  });
+  return means;
+}
+
 void FaceSystem::find_pole_row_sizes() {
   if (domain_.equations.shared.empty()) return;
-  const AxisStencil& longitude = domain_.equations.axes[1];
-  poles_.sum_by_group(pole_row_sizes_, [&](const Run& run, Sum& total) {
+  pole_row_sizes_ = pole_means([&](const Run& run) {
     std::array<double, Run::longest> sizes;
     rows_.sizes(run, sizes.data());
-    total.add(run.length,
-              [&](Index i) { return longitude.volume[domain_.row(1, poles_.place(run, i)[1])] * sizes[i]; });
+    return sizes;
   });
 }
 
@@ -186,13 +197,7 @@ void FaceSystem::precondition(Vector& r, Vector& z) {
 /// A pole node has one equation, the mean over its copies.
 void FaceSystem::join_copies(Vector& values) const {
   if (domain_.equations.shared.empty()) return;
-  std::array<double, 2> means{};
-  const AxisStencil& longitude = domain_.equations.axes[1];
-  poles_.sum_by_group(means, [&](const Run& run, Sum& total) {
-    total.add(run.length, [&](Index i) {
-      return longitude.volume[domain_.row(1, poles_.place(run, i)[1])] * values[run.offset + i];
-    });
-  });
+  const std::array means = pole_means([&](const Run& run) { return &values[run.offset]; });
   poles_.each([&](const Run& run) { std::fill_n(&values[run.offset], run.length, means[run.group]); });
 }
 

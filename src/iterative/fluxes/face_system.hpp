@@ -35,6 +35,8 @@ class FaceSystem final : public FluxSystem {
 
  private:
   void find_unknowns();
+  template <class OfRun>
+  [[nodiscard]] std::array<double, 2> pole_means(const OfRun& of_run) const;
   void find_pole_row_sizes();
   [[nodiscard]] std::vector<double> singular_volumes(const Runs& unknowns);
   void plan_preconditioner(const Vector& nearness);
