@@ -1,8 +1,8 @@
 // Each kernel on data that stay in the cache: what its stage would cost if memory were free.
 #include <numeric>
 
-#include "direct/cores/sweeps.hpp"
-#include "direct/cores/tile_runner.hpp"
+#include "direct/transposing/cores/sweeps.hpp"
+#include "direct/transposing/cores/tile_runner.hpp"
 #include "grid/discretisation.hpp"
 #include "support.hpp"
 

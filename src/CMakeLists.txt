@@ -33,11 +33,9 @@ endfunction()
 
 # A folder includes only the folders above it here. scripts/check_layers.py reads this order.
 add_subdirectory(support)
-add_subdirectory(simd)
 add_subdirectory(linalg)
 add_subdirectory(grid)
-add_subdirectory(transform)
-add_subdirectory(reduction)
+add_subdirectory(kernels)
 add_subdirectory(parallel)
 add_subdirectory(domain)
 add_subdirectory(planner)

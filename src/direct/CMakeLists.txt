@@ -1,16 +1,4 @@
 poisson3d_core_sources(
-  agreement.cpp
-  constant_mode/constant_mode.cpp
-  constant_mode/mean_line.cpp
-  constant_mode/shared_flux.cpp
-  cores/band_solves.cpp
-  cores/lone_line_core.cpp
-  cores/sweeps.cpp
-  cores/line_core.cpp
-  cores/line_solves.cpp
-  cores/pipeline_core.cpp
-  cores/plane_core.cpp
-  cores/upper_levels.cpp
   corrections/correction.cpp
   corrections/endless_axis.cpp
   corrections/face_modes.cpp
@@ -21,13 +9,7 @@ poisson3d_core_sources(
   corrections/open_ghosts.cpp
   corrections/refinement.cpp
   extremes.cpp
-  first_transform/first_transform.cpp
-  first_transform/mode_lanes.cpp
-  first_transform/right_side.cpp
-  first_transform/slice_transform.cpp
   plan.cpp
   solve.cpp
-  solver.cpp
-  stages.cpp
-  system.cpp
-  workspace.cpp)
+  solver.cpp)
+add_subdirectory(transposing)

@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "direct/agreement.hpp"
 #include "direct/extremes.hpp"
+#include "direct/transposing/agreement.hpp"
 #include "planner/planner.hpp"
 
 namespace poisson3d::detail {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "direct/stages.hpp"
+#include "direct/transposing/stages.hpp"
 #include "domain/face_relay.hpp"
 #include "domain/halo.hpp"
 #include "domain/subdomain.hpp"

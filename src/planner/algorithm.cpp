@@ -4,9 +4,9 @@
 #include <cmath>
 #include <string>
 
+#include "kernels/transform/transform.hpp"
 #include "linalg/bands.hpp"
 #include "support/errors.hpp"
-#include "transform/transform.hpp"
 
 namespace poisson3d::detail {
 namespace {

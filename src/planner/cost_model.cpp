@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <bit>
 
+#include "kernels/transform/factorisation.hpp"
+#include "kernels/transform/fast_transform.hpp"
+#include "kernels/transform/radices.hpp"
 #include "planner/pipeline.hpp"
 #include "support/entry.hpp"
-#include "transform/factorisation.hpp"
-#include "transform/fast_transform.hpp"
-#include "transform/radices.hpp"
 
 namespace poisson3d::detail {
 namespace {

@@ -6,11 +6,11 @@
 #include <limits>
 #include <map>
 
+#include "kernels/transform/transform.hpp"
 #include "parallel/messages.hpp"
 #include "planner/pipeline.hpp"
 #include "support/entry.hpp"
 #include "support/errors.hpp"
-#include "transform/transform.hpp"
 
 namespace poisson3d::detail {
 namespace {

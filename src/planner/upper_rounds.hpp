@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
+#include "kernels/reduction/schedule.hpp"
 #include "planner/layout.hpp"
 #include "poisson3d/report.hpp"
-#include "reduction/schedule.hpp"
 
 // Where the reduction axis is split, each rank's last line is a separator, so the levels below are local. A block of
 // the levels above spans several ranks. They share out its tiles, or with too few tiles its terms, and only the

@@ -4,7 +4,7 @@
 
 #include "iterative/fluxes/flux_weights.hpp"
 #include "iterative/fluxes/inputs.hpp"
-#include "simd/wide_vectors.hpp"
+#include "kernels/simd/wide_vectors.hpp"
 #include "support/entry.hpp"
 
 namespace poisson3d::detail {

@@ -1,12 +1,12 @@
-#include "transform/batch_fft.hpp"
+#include "kernels/transform/batch_fft.hpp"
 
 #include <gtest/gtest.h>
 
 #include <numbers>
 #include <random>
 
+#include "kernels/transform/radices.hpp"
 #include "support/buffer.hpp"
-#include "transform/radices.hpp"
 
 namespace poisson3d::detail {
 namespace {

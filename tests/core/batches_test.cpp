@@ -2,9 +2,9 @@
 
 #include <numeric>
 
+#include "kernels/transform/kernels.hpp"
 #include "poisson3d/options.hpp"
 #include "support/buffer.hpp"
-#include "transform/kernels.hpp"
 
 namespace poisson3d::detail {
 namespace {

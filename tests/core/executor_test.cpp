@@ -1,6 +1,6 @@
 // Only a long reduction axis has quartered blocks at several levels, and enough of them to share their pivots. The
 // planner avoids such an axis in a small problem, so these tests run its schedule on one tile.
-#include "reduction/executor.hpp"
+#include "kernels/reduction/executor.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "reduction/schedule.hpp"
+#include "kernels/reduction/schedule.hpp"
 
 #include <gtest/gtest.h>
 

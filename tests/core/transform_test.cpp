@@ -1,4 +1,4 @@
-#include "transform/transform.hpp"
+#include "kernels/transform/transform.hpp"
 
 #include <fftw3.h>
 

@@ -5,7 +5,7 @@
 
 #include "direct/corrections/mode_line.hpp"
 #include "domain/subdomain.hpp"
-#include "transform/dense_matrix.hpp"
+#include "kernels/transform/dense_matrix.hpp"
 
 namespace poisson3d::detail {
 

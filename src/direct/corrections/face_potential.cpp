@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/transform/kernels.hpp"
 #include "support/threads.hpp"
-#include "transform/kernels.hpp"
 
 namespace poisson3d::detail {
 namespace {

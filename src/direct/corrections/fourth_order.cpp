@@ -15,7 +15,7 @@
 #include "direct/corrections/correction.hpp"
 #include "direct/corrections/wide_halo.hpp"
 #include "domain/faces.hpp"
-#include "simd/wide_vectors.hpp"
+#include "kernels/simd/wide_vectors.hpp"
 #include "support/line_loop.hpp"
 
 namespace poisson3d::detail {

@@ -6,7 +6,7 @@
 // foreach_target.h must come first.
 #include <hwy/highway.h>
 
-#include "simd/chunk-inl.hpp"
+#include "kernels/simd/chunk-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {

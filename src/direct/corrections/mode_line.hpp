@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
+#include "kernels/simd/targets.hpp"
 #include "poisson3d/box.hpp"
-#include "simd/targets.hpp"
 
 namespace poisson3d::detail {
 

@@ -1,6 +1,6 @@
 #include "iterative/fluxes/face_rows.hpp"
 
-#include "simd/wide_vectors.hpp"
+#include "kernels/simd/wide_vectors.hpp"
 
 namespace poisson3d::detail {
 namespace {

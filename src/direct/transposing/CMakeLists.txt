@@ -1,0 +1,20 @@
+poisson3d_core_sources(
+  agreement.cpp
+  constant_mode/constant_mode.cpp
+  constant_mode/mean_line.cpp
+  constant_mode/shared_flux.cpp
+  cores/band_solves.cpp
+  cores/line_core.cpp
+  cores/line_solves.cpp
+  cores/lone_line_core.cpp
+  cores/pipeline_core.cpp
+  cores/plane_core.cpp
+  cores/sweeps.cpp
+  cores/upper_levels.cpp
+  first_transform/first_transform.cpp
+  first_transform/mode_lanes.cpp
+  first_transform/right_side.cpp
+  first_transform/slice_transform.cpp
+  stages.cpp
+  system.cpp
+  workspace.cpp)

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "direct/transposing/first_transform/batches.hpp"
+#include "direct/transposing/system.hpp"
+
+namespace poisson3d::detail {
+
+/// Makes the b of a System out of the caller's f and g, a batch at a time.
+template <class T>
+class RightSide {
+ public:
+  /// `stored` is the rank's box.
+  RightSide(const Discretisation& equations, const System& system, const Box& stored,
+            const TransformKernels<T>& kernels);
+
+  /// The rank's unknowns in a view of its box, by direction.
+  template <class Value>
+  [[nodiscard]] View<Value> unknowns_in(const View<Value>& view) const {
+    return by_direction(view.slice(local_));
+  }
+
+  /// Sets the data that `load` reads, and multiplies by `factor`. A face must be given to the rank that has the
+  /// unknowns next to it.
+  void bind(const View<const T>& rhs, const BoundaryData<T>& faces, double factor);
+  [[nodiscard]] const View<const T>& rhs() const { return rhs_; }
+  void load(const Batch& batch, T* out, Prefetches& ahead) const;
+
+ private:
+  struct Face {
+    int direction;
+    int side;
+    /// The rank's unknowns whose equations hold its g.
+    Box rows;
+    /// Along the line.
+    std::vector<double> factors;
+    View<const T> values;
+  };
+
+  template <class Value>
+  [[nodiscard]] View<Value> by_direction(const View<Value>& view) const {
+    View<Value> turned{view.data, {}, {}};
+    for (int d = 0; d < 3; ++d) {
+      turned.extents[d] = view.extents[axes_[d]];
+      turned.strides[d] = view.strides[axes_[d]];
+    }
+    return turned;
+  }
+
+  void add_face(const Discretisation& equations, const System& system, const Box& owned, int direction, int side);
+
+  std::array<int, 3> axes_;
+  /// The unknowns, counted from the corner of the rank's box.
+  Box local_;
+  TransformKernels<T> kernels_;
+  double gain_;
+  std::array<std::vector<T>, 3> scale_;
+  /// Whether a direction's scale is all ones.
+  std::array<bool, 3> unscaled_{};
+  std::vector<Face> faces_;
+  View<const T> rhs_;
+  double factor_ = 1;
+};
+
+}  // namespace poisson3d::detail

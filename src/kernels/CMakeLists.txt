@@ -1,0 +1,3 @@
+add_subdirectory(simd)
+add_subdirectory(transform)
+add_subdirectory(reduction)
