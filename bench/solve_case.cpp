@@ -14,7 +14,8 @@ void report_workload(benchmark::State& state, const Case& given) {
   const Box grid = given.problem.box();
   const Discretisation equations = discretise(given.problem, epsilon_of(Precision::float64));
   const Workload work =
-      choose_layout(given.problem, equations, {&grid, 1}, given.options, Precision::float64).compute.work;
+      std::get<TransposingChoice>(choose({given.problem, equations, {&grid, 1}, given.options, Precision::float64}))
+          .compute.work;
   for (std::size_t kind = 0; kind < fitted_costs.size(); ++kind) {
     if (work.amounts[kind] == 0) continue;
     state.counters["work:" + std::string(fitted_costs[kind].name)] =

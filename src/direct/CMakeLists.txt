@@ -8,7 +8,6 @@ poisson3d_core_sources(
   corrections/mode_line.cpp
   corrections/open_ghosts.cpp
   corrections/refinement.cpp
-  extremes.cpp
   plan.cpp
   solve.cpp
   solver.cpp)

@@ -2,72 +2,54 @@
 
 #include <utility>
 
-#include "direct/extremes.hpp"
-#include "direct/transposing/agreement.hpp"
-#include "planner/planner.hpp"
+#include "grid/penalties.hpp"
+#include "kernels/simd/targets.hpp"
 
 namespace poisson3d::detail {
-namespace {
-
-/// Below this a rank's threads cost more to wake than they save.
-constexpr Index least_threaded_points = 8192;
-/// The same where they share one mode, and so meet at each level of the reduction.
-constexpr Index least_threaded_points_in_mode = 65536;
-
-}  // namespace
 
 template <class T>
 Plan<T>::Plan(Subdomain domain, const Plan* earlier) : domain_(std::move(domain)) {
   const KernelFloatingPoint mode;
-  const Ranks& ranks = domain_.ranks;
-  SimdTarget target;
-  ranks.together([&] {
-    target = choose_simd_target(domain_.options.simd);
+  info_.threads = domain_.options.threads;
+  domain_.ranks.together([&] {
+    info_.simd = choose_simd_target(domain_.options.simd).name;
+    relay_.emplace(domain_);
     if (domain_.options.fill_ghosts) halo_.emplace(domain_);
   });
-  info_.threads = domain_.options.threads;
-  info_.simd = target.name;
   if (domain_.equations.unknowns().empty()) {
-    info_.strategy = strategy_without_unknowns(domain_.options, ranks.size());
+    info_.strategy = strategy_without_unknowns(domain_.options, domain_.ranks.size());
     return;
   }
   limit_penalties(domain_.problem, domain_.field_epsilon, domain_.equations);
-  Layout layout =
-      agreed_layout(domain_, sizeof(T),
-                    earlier != nullptr && earlier->stages_
-                        ? std::optional(EarlierChoice{earlier->domain_, earlier->stages_->workspace->layout})
-                        : std::nullopt);
-  share_eigenpairs(layout, earlier != nullptr ? &earlier->domain_.equations : nullptr, domain_);
-
-  double minus_gap = 0;
-  ranks.together([&] {
-    build(std::move(layout), target, earlier);
-    require_range(domain_.equations, stages_->system, domain_.field_epsilon);
-    if (info_.strategy.indefinite) minus_gap = -stages_->least_eigenvalue();
-  });
-  if (info_.strategy.indefinite) {
-    ranks.max({&minus_gap, 1});
-    settled_ = judge_resonance(stages_->system, -minus_gap, domain_.field_epsilon);
-  }
-  settled_.sent = info_.sent;
+  choice_ = agreed_choice(earlier);
+  const DirectScheme<T>* const kept = earlier != nullptr ? earlier->scheme_.get() : nullptr;
+  scheme_ = std::visit([&](const auto& choice) { return plan_scheme<T>(choice, domain_, kept); }, *choice_);
+  info_.strategy = strategy_of(*choice_, domain_.equations);
+  info_.work_bytes = scheme_->bytes();
+  info_.sent = scheme_->settled().sent;
 }
 
 template <class T>
-void Plan<T>::build(Layout layout, const SimdTarget& target, const Plan* earlier) {
-  const Discretisation& equations = domain_.equations;
-  const Options& options = domain_.options;
-  info_.strategy = strategy_of(layout, equations);
-  const bool small = equations.unknowns().count() / info_.strategy.busy_ranks <
-                     (layout.width == 1 ? least_threaded_points_in_mode : least_threaded_points);
-  const Toolkit<T> toolkit{transform_kernels<T>(target),
-                           reduction_kernels<T>(target),
-                           {options.eigenvalues, options.planning},
-                           options.reproducible};
-  stages_.emplace(domain_, std::move(layout), toolkit, small ? 1 : options.threads,
-                  earlier != nullptr && earlier->stages_ ? &*earlier->stages_ : nullptr);
-  relay_.emplace(domain_);
-  info_.work_bytes = stages_->bytes();
-  info_.sent = stages_->sent();
+Request Plan<T>::request() const {
+  return {domain_.problem, domain_.equations, domain_.boxes, domain_.options,
+          std::is_same_v<T, float> ? Precision::float32 : Precision::float64};
+}
+
+// Ranks' processors and libraries may round differently, so rank 0 decides. An update seldom needs a new search.
+template <class T>
+Choice Plan<T>::agreed_choice(const Plan* earlier) const {
+  const bool has_earlier = earlier != nullptr && earlier->choice_;
+  std::optional<Choice> choice;
+  const std::vector<double> told = domain_.ranks.from_first([&]() -> std::vector<double> {
+    if (has_earlier && choose_alike(earlier->request(), request())) return {};
+    const Ticket ticket = ticket_of(choice.emplace(choose(request())));
+    return {static_cast<double>(ticket.scheme), static_cast<double>(ticket.candidate)};
+  });
+  domain_.ranks.together([&] {
+    if (has_earlier && told.empty()) choice = earlier->choice_;
+    if (!choice) choice = choose(request(), {static_cast<Index>(told[0]), static_cast<Index>(told[1])});
+  });
+  return *std::move(choice);
 }
 
 template class Plan<double>;

@@ -1,16 +1,16 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
-#include "direct/transposing/stages.hpp"
+#include "direct/scheme.hpp"
 #include "domain/face_relay.hpp"
 #include "domain/halo.hpp"
-#include "domain/subdomain.hpp"
 
-// This folder is the direct solver. plan.cpp prepares a problem's stages, and solve.cpp runs them: start there.
+// This folder is the direct solver. plan.cpp chooses a problem's scheme, and solve.cpp runs it: start there.
 namespace poisson3d::detail {
 
-/// All that a Solver prepares for one problem. An update makes another.
+/// All that is prepared for the separable equations of one problem. An update makes another.
 template <class T>
 class Plan {
  public:
@@ -21,24 +21,26 @@ class Plan {
 
   /// Collective.
   Report solve(const View<const T>& rhs, const View<T>& solution, const BoundaryData<T>& boundary);
+  /// Collective. The same for the data of Source::iteration.
+  void precondition(const View<const T>& rhs, const View<T>& solution);
   /// Local. Throws if the arguments of a solve are wrong.
   void check(const View<const T>& rhs, const View<T>& solution, const BoundaryData<T>& faces) const;
 
   [[nodiscard]] const Subdomain& domain() const { return domain_; }
   [[nodiscard]] const PlanInfo& info() const { return info_; }
+  /// The part of every Report that planning settles.
+  [[nodiscard]] Report settled() const { return scheme_ ? scheme_->settled() : Report(); }
 
  private:
-  /// Local.
-  void build(Layout layout, const SimdTarget& target, const Plan* earlier);
-
+  [[nodiscard]] Request request() const;
+  [[nodiscard]] Choice agreed_choice(const Plan* earlier) const;
   [[noreturn]] void refuse_data(const View<const T>& rhs, const BoundaryData<T>& faces) const;
 
   Subdomain domain_;
   PlanInfo info_;
-  /// The part of every Report that planning settles.
-  Report settled_;
   /// Both are empty if every point is a Dirichlet node.
-  std::optional<Stages<T>> stages_;
+  std::optional<Choice> choice_;
+  std::unique_ptr<DirectScheme<T>> scheme_;
   std::optional<FaceRelay<T>> relay_;
   /// With Options::fill_ghosts.
   std::optional<Halo> halo_;

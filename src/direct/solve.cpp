@@ -1,8 +1,4 @@
-// A whole solve. The first transform turns the 3-D equations into one 2-D problem for each mode, with t its eigenvalue:
-//
-//   (R + L + t W - lambda) u = b
-//
-// docs/method.md explains the terms, and docs/architecture.md has a picture of these steps.
+// A whole solve: what comes before and after every scheme. docs/architecture.md has a picture of these steps.
 #include "direct/plan.hpp"
 #include "domain/faces.hpp"
 #include "domain/ghosts.hpp"
@@ -37,9 +33,10 @@ Report Plan<T>::solve(const View<const T>& rhs, const View<T>& solution, const B
   const KernelFloatingPoint mode;
   const Ranks& ranks = domain_.ranks;
   Stopwatch watch = ranks.stopwatch();
-  Report report = settled_;
+  Report report = settled();
 
-  // 1. Check the arguments. Other ranks hear of a failure in step 2's global sum, so until then this one plays along.
+  // 1. Check the arguments. Other ranks hear of a failure in the scheme's global sum, so until then this one plays
+  // along.
   BoundaryData<T> faces;
   const auto check_arguments = [&] {
     faces = checked_faces(domain_.problem, domain_.box, boundary);
@@ -51,40 +48,35 @@ Report Plan<T>::solve(const View<const T>& rhs, const View<T>& solution, const B
   const View<const T> read = sound ? rhs : View<const T>{&zero, domain_.box.extents(), {0, 0, 0}};
   if (!sound) faces = {};
 
-  bool finite = true;
-  if (stages_) {
-    // 2. Scale f, add the boundary terms, transform along one axis into tiles of modes, and send those to the ranks
-    //    that solve them. This only reads the caller's arrays, so data that are refused stay as they were.
-    const Verdict verdict = stages_->forward(read, relay_->pass_on(faces, watch), !sound, watch);
-    if (verdict == Verdict::bad_arguments) ranks.together(check_arguments);
-    if (verdict == Verdict::not_finite) refuse_data(rhs, faces);
-
-    // 3. Take the mean line out of the constant mode. It gives a singular problem's perturbation.
-    report.perturbation = stages_->take_mean_line();
-
-    // 4. Solve each mode's 2-D problem, by cyclic reduction or by a second transform and sweeps.
-    stages_->solve_modes(watch);
-
-    // 5. Undo steps 3 and 2.
-    stages_->constant_mode.restore_mean_line(ranks, watch);
-    watch.lap(&StageSeconds::modes);
-    finite = stages_->backward(solution, watch);
-  } else {
-    ranks.together(check_arguments);
+  // 2. Solve for the unknowns, by the scheme that the planner chose. Data that it refuses stay as they were.
+  Outcome outcome;
+  if (scheme_) {
+    const Source source = sound ? Source::caller : Source::refused_caller;
+    outcome = scheme_->solve(read, relay_->pass_on(faces, watch), solution, source, watch);
   }
+  if (!scheme_ || outcome.verdict == Verdict::bad_arguments) ranks.together(check_arguments);
+  if (outcome.verdict == Verdict::not_finite) refuse_data(rhs, faces);
 
-  // 6. Write the Dirichlet nodes and, if asked, the ghosts.
+  // 3. Write the Dirichlet nodes and, if asked, the ghosts.
   write_dirichlet_nodes(domain_.equations, domain_.box, faces, solution);
   watch.lap(&StageSeconds::backward);
-  std::array agreed{finite ? 0.0 : 1.0, report.perturbation};  // Ranks may have rounded the perturbation differently.
+  std::array agreed{outcome.finite ? 0.0 : 1.0, outcome.perturbation};
   ranks.max(agreed);
   report.perturbation = agreed[1];
   if (agreed[0] != 0) fail(ErrorCode::not_finite, "the solution overflows, and is not finite");
-  if (halo_) fill_ghosts(domain_.equations, *halo_, solution, faces);
+  if (halo_) fill_ghosts(domain_, *halo_, solution, faces);
   watch.lap_collective(&StageSeconds::backward);
 
   report.seconds = watch.seconds();
   return report;
+}
+
+template <class T>
+void Plan<T>::precondition(const View<const T>& rhs, const View<T>& solution) {
+  const KernelFloatingPoint mode;
+  Stopwatch watch = domain_.ranks.stopwatch();
+  if (scheme_) scheme_->solve(rhs, {}, solution, Source::iteration, watch);
+  write_dirichlet_nodes<T>(domain_.equations, domain_.box, {}, solution);
 }
 
 template <class T>
@@ -93,8 +85,7 @@ void Plan<T>::check(const View<const T>& rhs, const View<T>& solution, const Bou
   check_view(solution, domain_.box.extents(), "the solution");
   require_finite_faces(domain_.equations, domain_.box, faces, true);
   for (int axis = 0; axis < domain_.problem.dimensions(); ++axis) {
-    const bool mirrored = domain_.options.eigenvalues == Eigenvalues::spectral ||
-                          domain_.equations.axes[axis].matrix.has_own_eigenvalues();
+    const bool mirrored = domain_.equations.axes[axis].matrix.has_own_eigenvalues();
     if (mirrored && has_nonzero_data(BoundaryData<T>{{faces.lower[axis]}, {faces.upper[axis]}})) {
       fail(ErrorCode::unsupported, "axis ", domain_.problem.axis_name(axis),
            ": spectral eigenvalues and stencils need boundary data of zero");
@@ -113,6 +104,8 @@ void Plan<T>::refuse_data(const View<const T>& rhs, const BoundaryData<T>& faces
 
 template void Plan<double>::check(const View<const double>&, const View<double>&, const BoundaryData<double>&) const;
 template void Plan<float>::check(const View<const float>&, const View<float>&, const BoundaryData<float>&) const;
+template void Plan<double>::precondition(const View<const double>&, const View<double>&);
+template void Plan<float>::precondition(const View<const float>&, const View<float>&);
 template Report Plan<double>::solve(const View<const double>&, const View<double>&, const BoundaryData<double>&);
 template Report Plan<float>::solve(const View<const float>&, const View<float>&, const BoundaryData<float>&);
 

@@ -23,19 +23,18 @@ void apply_rule(const GhostRule& rule, View<T> field, int axis, int side, View<c
 }  // namespace
 
 template <class T>
-void fill_ghosts(const Discretisation& equations, Halo& halo, View<T> field, const BoundaryData<T>& faces) {
+void fill_ghosts(const Subdomain& domain, Halo& halo, View<T> field, const BoundaryData<T>& faces) {
   // Neighbours come first: in a box one point thick, an end's rule reads the ghost on the other side.
   halo.fill_around(field);
-  if (field.count() == 0) return;
-  for (int axis = 0; axis < equations.dimensions; ++axis) {
+  for (int axis = 0; axis < 3; ++axis) {
     for (int side = 0; side < 2; ++side) {
-      if (halo.face(axis, side).data != nullptr) continue;
-      apply_rule(equations.axes[axis].ghost[side], field, axis, side, faces.face(axis, side));
+      if (!is_at_end(domain, axis, side)) continue;
+      apply_rule(domain.equations.axes[axis].ghost[side], field, axis, side, faces.face(axis, side));
     }
   }
 }
 
-template void fill_ghosts(const Discretisation&, Halo&, View<double>, const BoundaryData<double>&);
-template void fill_ghosts(const Discretisation&, Halo&, View<float>, const BoundaryData<float>&);
+template void fill_ghosts(const Subdomain&, Halo&, View<double>, const BoundaryData<double>&);
+template void fill_ghosts(const Subdomain&, Halo&, View<float>, const BoundaryData<float>&);
 
 }  // namespace poisson3d::detail

@@ -7,113 +7,92 @@
 namespace poisson3d::detail {
 namespace {
 
-/// The grid points just outside one face of the box. There are none where the grid ends.
-Box beyond(const Problem& problem, const Box& box, int axis, int side) {
-  if (box.empty()) return {};
-  const Index extent = problem.axes[axis].size();
-  const Index index = side == 0 ? box.begin[axis] - 1 : box.end[axis];
-  const bool periodic = problem.axes[axis].definition().ends[side] == Boundary::periodic;
-  if (!periodic && (index < 0 || index >= extent)) return {};
-  return layer(box, axis, (index + extent) % extent);
+/// Calls visit(side, points of the owner, the same points as the holder counts them), in an order that both know.
+template <class Visit>
+void for_each_overlap(const Subdomain& domain, int axis, const Box& given, const Box& holder, const Box& held,
+                      const Visit& visit) {
+  // A halo two deep goes twice round an axis of one point.
+  const Index turns = is_periodic(domain.problem, axis) ? 2 : 0;
+  for (int side = 0; side < 2; ++side) {
+    Box slab = held;
+    (side == 0 ? slab.end : slab.begin)[axis] = (side == 0 ? holder.begin : holder.end)[axis];
+    for (Index turn = -turns; turn <= turns; ++turn) {
+      const Index shift = turn * domain.equations.extents[axis];
+      const Box from = relative_to(slab, moved({}, axis, shift)).intersection(given);
+      if (!from.empty()) visit(side, from, relative_to(from, moved({}, axis, -shift)));
+    }
+  }
+}
+
+/// One for each other rank, whose pieces lie end to end in the buffer from `start(piece)` on.
+template <class Start>
+std::vector<Message> messages_for(const Subdomain& domain, const std::vector<HaloPiece>& pieces, const Start& start) {
+  constexpr Index bytes = sizeof(double);
+  std::vector<Message> messages;
+  Message next;
+  for (std::size_t n = 0; n < pieces.size(); ++n) {
+    const Index first = start(pieces[n]);
+    if (n == 0 || pieces[n - 1].peer != pieces[n].peer) next = {pieces[n].peer, first * bytes};
+    next.run += pieces[n].count * bytes;
+    const bool is_last = n + 1 == pieces.size() || pieces[n + 1].peer != next.peer;
+    if (is_last && next.peer != domain.ranks.rank()) append_in_pieces(next, domain.options.max_message_bytes, messages);
+  }
+  return messages;
 }
 
 }  // namespace
 
-// Both ranks of a pair walk the receiver's faces in the same order, so their pieces match.
-HaloPieces halo_pieces(const Subdomain& domain) {
+HaloPieces halo_pieces(const Subdomain& domain, const PointsAlong& held, const PointsAlong& given) {
   const Box& mine = domain.box;
   HaloPieces pieces;
-  for (int peer = 0; peer < domain.ranks.size(); ++peer) {
+  for (int peer = 0; peer < domain.ranks.size() && !mine.empty(); ++peer) {
     const Box& theirs = domain.boxes[peer];
-    for (int axis = 0; axis < domain.problem.dimensions(); ++axis) {
-      for (int side = 0; side < 2; ++side) {
-        const Box needed = relative_to(beyond(domain.problem, mine, axis, side).intersection(theirs), mine.begin);
-        const Box given = domain.local(beyond(domain.problem, theirs, axis, side));
-        const Index outside = side == 0 ? -1 : mine.extent(axis);
-        if (!needed.empty()) pieces.incoming.push_back({peer, axis, side, layer(needed, axis, outside)});
-        if (!given.empty()) pieces.outgoing.push_back({peer, axis, side, given});
-      }
+    for (int axis = 0; axis < domain.problem.dimensions() && !theirs.empty(); ++axis) {
+      for_each_overlap(domain, axis, given(theirs, axis), mine, held(mine, axis),
+                       [&](int side, const Box& /*from*/, const Box& to) {
+                         pieces.incoming.push_back({peer, axis, side, relative_to(to, mine.begin)});
+                       });
+      for_each_overlap(domain, axis, given(mine, axis), theirs, held(theirs, axis),
+                       [&](int side, const Box& from, const Box& /*to*/) {
+                         pieces.outgoing.push_back({peer, axis, side, relative_to(from, mine.begin)});
+                       });
     }
   }
   return pieces;
 }
 
-std::vector<Message> halo_messages(const Subdomain& domain, const std::vector<HaloPiece>& pieces,
-                                   const std::function<Index(const HaloPiece&)>& count) {
-  std::vector<Message> messages;
-  Message next;
-  for (std::size_t n = 0; n < pieces.size(); ++n) {
-    const Index bytes = count(pieces[n]) * Index{sizeof(double)};
-    if (pieces[n].peer == domain.ranks.rank()) continue;
-    next.peer = pieces[n].peer;
-    next.run += bytes;
-    if (n + 1 < pieces.size() && pieces[n + 1].peer == next.peer) continue;
-    append_in_pieces(next, domain.options.max_message_bytes, messages);
-    next.offset += std::exchange(next.run, 0);
-  }
-  return messages;
+HaloPieces halo_pieces(const Subdomain& domain) {
+  return halo_pieces(
+      domain,
+      [](const Box& box, int axis) {
+        return Box{moved(box.begin, axis, -1), moved(box.end, axis, 1)};
+      },
+      [](const Box& box, int /*axis*/) { return box; });
 }
 
-Halo::Halo(const Subdomain& domain) {
-  allocate_faces(domain.problem, domain.box);
-  const HaloPieces pieces = halo_pieces(domain);
-  const int rank = domain.ranks.rank();
-  const std::vector<Message> sends = halo_messages(domain, pieces.outgoing, [&](const HaloPiece& piece) {
-    piece.peer == rank ? wraps_.push_back({piece.points, {}}) : outgoing_.push_back(piece.points);
-    if (piece.peer != rank) send_buffer_.resize(send_buffer_.size() + piece.points.count());
-    return piece.points.count();
+Halo::Halo(const Subdomain& domain, HaloPieces pieces)
+    : pieces_(std::move(pieces)), threads_(domain.options.threads), ranks_(domain.ranks) {
+  Index size = 0;
+  Index next_wrap = -1;
+  const std::vector<Message> sends = messages_for(domain, pieces_.outgoing, [&](const HaloPiece& piece) {
+    if (piece.peer == ranks_.rank() && next_wrap < 0) next_wrap = size;
+    return std::exchange(size, size + piece.count);
   });
-  auto wrap = wraps_.begin();
-  const std::vector<Message> receives = halo_messages(domain, pieces.incoming, [&](const HaloPiece& piece) {
-    Arrival& arrival = piece.peer == rank ? (wrap++)->second : incoming_.emplace_back();
-    arrival = {piece.points, faces_[piece.axis][piece.side].slice(layer(piece.points, piece.axis, 0))};
-    if (piece.peer != rank) receive_buffer_.resize(receive_buffer_.size() + piece.points.count());
-    return piece.points.count();
+  const std::vector<Message> receives = messages_for(domain, pieces_.incoming, [&](const HaloPiece& piece) {
+    Index& next = piece.peer == ranks_.rank() ? next_wrap : size;
+    return arrivals_.emplace_back(std::exchange(next, next + piece.count));
   });
-  exchange_ = domain.ranks.plan_exchange(sends, receives);
+  buffer_.resize(size);
+  sent_ = traffic_of(sends, ranks_.rank());
+  exchange_ = ranks_.plan_exchange(sends, receives);
 }
 
-void Halo::allocate_faces(const Problem& problem, const Box& box) {
-  for (int axis = 0; axis < problem.dimensions(); ++axis) {
-    for (int side = 0; side < 2; ++side) {
-      const Box points = beyond(problem, box, axis, side);
-      if (points.empty()) continue;
-      storage_[axis][side].resize(points.count());
-      faces_[axis][side] = packed_view(storage_[axis][side].data(), points.extents());
-    }
+NeighbourLayers::NeighbourLayers(const Subdomain& domain) : halo(domain) {
+  for (const HaloPiece& piece : halo.pieces().incoming) {
+    const Box points = layer(own_box(domain), piece.axis, 0);
+    values_[piece.axis][piece.side].resize(points.count());
+    layers_[piece.axis][piece.side] = packed_view(values_[piece.axis][piece.side].data(), points.extents());
   }
 }
-
-template <class T, class Store>
-void Halo::exchange(View<const T> field, const Store& store) {
-  double* packed = send_buffer_.data();
-  for (const Box& piece : outgoing_) {
-    copy_view(field.slice(piece), packed_view(packed, piece.extents()));
-    packed += piece.count();
-  }
-  if (exchange_) exchange_->forward(send_buffer_.data(), receive_buffer_.data());
-  packed = receive_buffer_.data();
-  for (const Arrival& arrival : incoming_) {
-    store(packed_view(packed, arrival.outside.extents()), arrival);
-    packed += arrival.outside.count();
-  }
-  for (const auto& [source, arrival] : wraps_) store(field.slice(source), arrival);
-}
-
-template <class T>
-void Halo::exchange(View<const T> field) {
-  exchange(field, [](const auto& values, const Arrival& arrival) { copy_view(values, arrival.kept); });
-}
-
-template <class T>
-void Halo::fill_around(View<T> field) {
-  exchange<T>(field,
-              [&](const auto& values, const Arrival& arrival) { copy_view(values, field.slice(arrival.outside)); });
-}
-
-template void Halo::fill_around(View<double>);
-template void Halo::fill_around(View<float>);
-template void Halo::exchange(View<const double>);
-template void Halo::exchange(View<const float>);
 
 }  // namespace poisson3d::detail

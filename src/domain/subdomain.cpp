@@ -2,7 +2,6 @@
 
 #include "domain/options.hpp"
 #include "support/errors.hpp"
-#include "support/threads.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -25,8 +24,8 @@ void take_first_ranks_numbers(const Ranks& ranks, Discretisation& equations) {
 }  // namespace
 
 Subdomain::Subdomain(const Problem& given, const Distribution& distribution, const Options& wanted, double epsilon,
-                     Equations taken)
-    : ranks(distribution), field_epsilon(epsilon), taken_(taken) {
+                     Accepts accepts)
+    : ranks(distribution), field_epsilon(epsilon), accepts_(accepts) {
   const int sharers = ranks.processor_sharers();
   ranks.together([&] { options = checked_options(wanted, sharers); });
   ranks.require_agreement(fingerprint(options, epsilon), "options or precisions");
@@ -47,12 +46,19 @@ Subdomain Subdomain::with(const Problem& given) const {
   return changed;
 }
 
+Subdomain Subdomain::inner(const Problem& given, double epsilon, bool fill_ghosts) const {
+  Subdomain changed = *this;
+  changed.field_epsilon = epsilon;
+  changed.options.fill_ghosts = fill_ghosts;
+  return changed.with(given);
+}
+
 void Subdomain::take(const Problem& given) {
   const KernelFloatingPoint mode;
   ranks.together([&] {
     problem = given;
-    equations = discretise(problem, field_epsilon);
-    if (taken_ == Equations::local && !problem.has_local_equations()) {
+    equations = discretise(problem, field_epsilon, options.eigenvalues);
+    if (accepts_ == Accepts::local_equations && !problem.has_local_equations()) {
       fail(ErrorCode::unsupported,
            "only the direct solver takes open ends, an axis's own stencil, more than three diagonals or order 4");
     }

@@ -7,22 +7,26 @@
 #include "parallel/ranks.hpp"
 #include "poisson3d/options.hpp"
 #include "support/boxes.hpp"
+#include "support/threads.hpp"
 
 // This folder holds what every solver does with a caller's arguments and arrays: it finds the rank's share of the grid
 // (here), checks options and views, reads and writes the faces, and fills halos and ghosts.
 namespace poisson3d::detail {
 
 /// The problems that a solver takes. See Problem::has_local_equations.
-enum class Equations { local, any };
+enum class Accepts { local_equations, any_equations };
 
 /// One rank's share of a problem, with options that are checked, on all of which the ranks agree.
 struct Subdomain {
   /// Collective. `epsilon` is that of the field's precision.
   Subdomain(const Problem& given, const Distribution& distribution, const Options& wanted, double epsilon,
-            Equations taken = Equations::local);
+            Accepts accepts = Accepts::local_equations);
 
   /// Collective. The same share of another problem, which must have the same extents.
   [[nodiscard]] Subdomain with(const Problem& given) const;
+
+  /// Collective. The same for a direct solver inside another, on the same communicator. It has a precision of its own.
+  [[nodiscard]] Subdomain inner(const Problem& given, double epsilon, bool fill_ghosts) const;
 
   Ranks ranks;
   /// With the defaults filled in, so `threads` is at least 1.
@@ -78,7 +82,29 @@ struct Subdomain {
  private:
   void take(const Problem& given);
 
-  Equations taken_;
+  Accepts accepts_;
 };
+
+/// The rank's box, counted from its first point, with `more` points along one axis.
+inline Box own_box(const Subdomain& domain, int axis = 0, Index more = 0) {
+  Box box{{0, 0, 0}, domain.box.extents()};
+  box.end[axis] += more;
+  return box;
+}
+
+inline bool is_periodic(const Problem& problem, int axis) {
+  return problem.axes[axis].definition().ends[0] == Boundary::periodic;
+}
+
+/// Whether that face of the rank's box is an end of the grid, and not a periodic one.
+inline bool is_at_end(const Subdomain& domain, int axis, int side) {
+  return axis < domain.problem.dimensions() && !is_periodic(domain.problem, axis) &&
+         touches(domain.box, domain.equations.extents, axis, side);
+}
+
+/// The rank's first or last layer along the axis.
+inline Box end_layer(const Subdomain& domain, int axis, int side) {
+  return layer(own_box(domain), axis, side * (domain.box.extent(axis) - 1));
+}
 
 }  // namespace poisson3d::detail

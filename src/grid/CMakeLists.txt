@@ -6,5 +6,6 @@ poisson3d_core_sources(
   equality.cpp
   given_rows.cpp
   own_stencil.cpp
+  penalties.cpp
   problem.cpp
   validation.cpp)

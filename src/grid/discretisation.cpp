@@ -225,7 +225,7 @@ std::vector<std::span<double>> Discretisation::numbers() {
   return lists;
 }
 
-Discretisation discretise(const Problem& problem, double epsilon) {
+Discretisation discretise(const Problem& problem, double epsilon, Eigenvalues eigenvalues) {
   validate(problem);
   if (problem.order == 4) check_fourth_order(problem, epsilon);
   Discretisation equations;
@@ -241,7 +241,7 @@ Discretisation discretise(const Problem& problem, double epsilon) {
   }
   if (problem.geometry == Geometry::cartesian) orient(equations);
   gather_constants(problem, epsilon, equations);
-  apply_own_stencils(problem, epsilon, equations);
+  apply_own_stencils(problem, epsilon, eigenvalues, equations);
   apply_geometry(problem, equations);
   check_range(problem, equations);
   for (AxisStencil& axis : equations.axes) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "linalg/tridiagonal.hpp"
+#include "poisson3d/options.hpp"
 #include "poisson3d/problem.hpp"
 
 namespace poisson3d::detail {
@@ -79,8 +80,8 @@ struct Discretisation {
 };
 
 /// Validates the problem first. `epsilon` is that of the field. It matters only for lists that were rounded to single
-/// precision: see given_epsilon.
-Discretisation discretise(const Problem& problem, double epsilon);
+/// precision: see given_epsilon. Spectral `eigenvalues` make every axis spectral.
+Discretisation discretise(const Problem& problem, double epsilon, Eigenvalues eigenvalues = Eigenvalues::second_order);
 
 /// A hash of everything in the problem, by which ranks check that they agree.
 std::uint64_t fingerprint(const Problem& problem);

@@ -44,21 +44,35 @@ bool misses_a_wave(const SecondDifference& axis, std::string_view name) {
   return misses;
 }
 
+void require_plain_axes(const Problem& problem, const Discretisation& equations) {
+  bool plain = problem.has_local_equations() && problem.geometry == Geometry::cartesian;
+  for (int axis = 0; axis < problem.dimensions(); ++axis) {
+    plain = plain && problem.axes[axis].definition().points != Points::rows && equations.axes[axis].matrix.uniform;
+  }
+  if (plain) return;
+  fail(ErrorCode::unsupported,
+       "spectral eigenvalues need Cartesian axes with uniform spacing, constant coefficients, no Robin or open end, no "
+       "stencil and order 2");
+}
+
 }  // namespace
 
-void apply_own_stencils(const Problem& problem, double field_epsilon, Discretisation& equations) {
+void apply_own_stencils(const Problem& problem, double field_epsilon, Eigenvalues eigenvalues,
+                        Discretisation& equations) {
+  const bool all_spectral = eigenvalues == Eigenvalues::spectral;
+  if (all_spectral) require_plain_axes(problem, equations);
   int blind = -1;
   bool all_have_null_modes = true;
   for (int axis = 0; axis < problem.dimensions(); ++axis) {
     const Axis::Definition& given = problem.axes[axis].definition();
     Tridiagonal& matrix = equations.axes[axis].matrix;
     bool misses = false;
-    if (given.spectral || !given.stencil.empty()) {
+    if (all_spectral || given.spectral || !given.stencil.empty()) {
       if (!matrix.uniform || !traits(given.ends[0]).local || !traits(given.ends[1]).local) {
         fail(ErrorCode::unsupported, "axis ", problem.axis_name(axis), ": a stencil needs uniform spacing, no density ",
              "or coefficients, and periodic, Dirichlet or Neumann ends");
       }
-      matrix.uniform->spectral = given.spectral;
+      matrix.uniform->spectral = all_spectral || given.spectral;
     }
     if (!given.stencil.empty()) {
       equations.shift -= take_weights(given.stencil, field_epsilon, *matrix.uniform);

@@ -9,18 +9,14 @@ endfunction()
 poisson3d_unfused_sources(
   custom_solver.cpp
   direct_problem.cpp
+  engine.cpp
   fluxes/face_coefficients.cpp
   fluxes/face_rows.cpp
   fluxes/face_system.cpp
-  fluxes/flux_solver.cpp
   fluxes/flux_system.cpp
   fluxes/flux_weights.cpp
   fluxes/k_scaling.cpp
   fluxes/regions.cpp
-  fluxes/terrain_fluxes.cpp
-  fluxes/terrain_levels.cpp
-  fluxes/terrain_system.cpp
-  fluxes/variable_solver.cpp
   fluxes/wall_smoother.cpp
   general_2d/general_solver.cpp
   iteration.cpp
@@ -31,7 +27,11 @@ poisson3d_unfused_sources(
   krylov/history.cpp
   krylov/linear_system.cpp
   krylov/runs.cpp
-  padded_grid.cpp)
+  terrain/terrain_fluxes.cpp
+  terrain/terrain_levels.cpp
+  terrain/terrain_system.cpp
+  variable_solver.cpp
+  vector_grid.cpp)
 poisson3d_core_sources(
   general_2d/assembly.cpp
   general_2d/samples.cpp

@@ -9,11 +9,6 @@ namespace poisson3d::detail {
 /// axes that are uniform to the precision of the caller's numbers are made so in double.
 Problem problem_in_double(const Subdomain& domain, double lambda);
 
-inline Options without_ghosts(Options options) {
-  options.fill_ghosts = false;
-  return options;
-}
-
 /// Collective. The domain for `problem`, which may differ only in lambda, its densities and its Robin alphas.
 Subdomain on_same_grid(const Subdomain& domain, const Problem& problem);
 

@@ -70,30 +70,38 @@ IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, co
   const Runs& unknowns = system.unknowns();
   unknowns.ranks().require_agreement(fingerprint(options), "the iteration's options");
   check(options);
-  if (limits_error(options)) gauge_.calibrate(system, *method_, work_, options);
+  const bool is_direct = system.is_solved_directly();
+  const bool is_gauged = limits_error(options) && !is_direct;
+  if (is_gauged) gauge_.calibrate(system, *method_, work_, options);
 
   // 1. Gather b, and take from it the constants that make it solvable.
   const double rhs_norm = first_right_side(system, data);
   unknowns.fill(work_.solution, 0);
   IterationReport report;
   if (rhs_norm > 0) {
-    // 2. Start from zero or the guess, and add the best combination of earlier solutions.
-    if (options.use_guess) {
-      data.load_guess(work_.solution);
+    // 2. Start from the direct solution, if that is one. Otherwise start from zero or the guess, and add the best
+    //    combination of earlier solutions.
+    if (is_direct) {
+      system.precondition(work_.residual, work_.solution);
+    } else if (options.use_guess) {
+      system.load_guess(data.guess, work_.solution);
       if (scale_ != 1) unknowns.copy(work_.solution, work_.solution, scale_);
       largest_finite(unknowns, work_.solution, "the starting guess");
     }
-    double residual = options.use_guess ? true_residual(system, data, false) : unknowns.norm(work_.residual);
-    if (history_.improve(system, work_)) residual = true_residual(system, data, false);
+    const bool from_zero = !is_direct && !options.use_guess;
+    double residual = from_zero ? unknowns.norm(work_.residual) : true_residual(system, data, is_direct);
+    if (!is_direct && history_.improve(system, work_)) residual = true_residual(system, data, false);
 
     // 3. Run cycles of the Krylov method until the true residual and the error are small enough.
     Convergence convergence(options, rhs_norm, scale_ * std::sqrt(unknowns_));
     const auto norm_of_terms = [&] { return system.norm_of_terms(work_.solution, work_.operand, work_.product); };
-    const auto estimate_error = [&] { return gauge_.estimate(system, work_, convergence.allowed_error()); };
+    const auto estimate_error = [&] {
+      return is_direct ? ErrorEstimate() : gauge_.estimate(system, work_, convergence.allowed_error());
+    };
     const auto shortfall = [&] { return gauge_.bound(system, work_) / convergence.allowed_error(); };
     while (!convergence.ends(residual, norm_of_terms, estimate_error)) {
       Cycle cycle = convergence.next_cycle();
-      if (limits_error(options) && gauge_.has_hidden_modes()) cycle.shortfall = std::cref(shortfall);
+      if (is_gauged && gauge_.has_hidden_modes()) cycle.shortfall = std::cref(shortfall);
       method_->run_cycle(system, work_, cycle);
       convergence.count(cycle);
       residual = true_residual(system, data, convergence.settled());
@@ -103,7 +111,7 @@ IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, co
       fail(ErrorCode::not_finite, "the solution overflows");
     }
     // Otherwise it holds nothing new, and would only push out one that does.
-    if (report.iterations > 0 || options.use_guess) history_.add(unknowns, work_.solution);
+    if (!is_direct && (report.iterations > 0 || options.use_guess)) history_.add(unknowns, work_.solution);
   }
 
   for (std::size_t group = 0; group < perturbations_.size(); ++group) {
@@ -114,10 +122,10 @@ IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, co
 }
 
 /// Leaves b in the residual, and returns its norm.
-double Iteration::first_right_side(const LinearSystem& system, const SolveData& data) {
+double Iteration::first_right_side(LinearSystem& system, const SolveData& data) {
   const Runs& unknowns = system.unknowns();
   Vector& b = work_.residual;
-  data.load_right_side(work_);
+  system.load_right_side(data.rhs, data.faces, work_);
   const double largest = largest_finite(unknowns, b, "the right side or the boundary data");
   scale_ = normalising_factor(largest);
   if (scale_ != 1) unknowns.copy(b, b, scale_);
@@ -138,15 +146,10 @@ double Iteration::first_right_side(const LinearSystem& system, const SolveData& 
 double Iteration::true_residual(LinearSystem& system, const SolveData& data, bool settled) {
   const Runs& unknowns = system.unknowns();
   Vector& r = work_.residual;
-  data.load_right_side(work_);
+  system.load_right_side(data.rhs, data.faces, work_);
   if (scale_ != 1) unknowns.copy(r, r, scale_);
-  if (system.singular()) {
-    system.subtract_constants(perturbations_, r);
-    system.remove_means(work_.solution, remainders_);
-  }
-  system.apply(work_.solution, work_.product);
-  unknowns.add(work_.product, r, -1);
-  if (system.singular()) system.make_solvable(r, remainders_);
+  if (system.singular()) system.subtract_constants(perturbations_, r);
+  system.subtract_product(work_, remainders_);
   return system.residual_norm(r, work_.solution, settled);
 }
 

@@ -10,10 +10,11 @@
 #include "iterative/krylov/method.hpp"
 
 // This folder holds the solvers that iterate on the direct solver. Each is a LinearSystem, and all are solved by the
-// steps in iteration.cpp.
+// steps in iteration.cpp. Those on ranks' boxes are an Engine round that.
 //
 //   krylov/       the contract (linear_system.hpp), conjugate gradients, GMRES, the stopping rule and warm starts
-//   fluxes/       VariableSolver's equations: a coefficient on each face, and terrain
+//   fluxes/       VariableSolver's equations in a medium: a coefficient on each face
+//   terrain/      its equations over terrain
 //   general_2d/   GeneralSolver's
 namespace poisson3d::detail {
 
@@ -23,15 +24,10 @@ std::uint64_t fingerprint(const IterationOptions& options);
 void check(const IterationOptions& options);
 
 /// The caller's arrays in one solve.
-class SolveData {
- public:
-  /// Collective. Writes b to the residual, at the unknowns. May use the scratch vectors.
-  virtual void load_right_side(WorkVectors& work) const = 0;
-  /// Collective. Writes the guess at the unknowns.
-  virtual void load_guess(Vector& solution) const = 0;
-
- protected:
-  ~SolveData() = default;
+struct SolveData {
+  AnyView rhs;
+  AnyFaces faces;
+  AnyView guess;
 };
 
 /// The memory and the steps that all solvers that iterate have in common.
@@ -67,7 +63,7 @@ class Iteration {
   [[nodiscard]] Index bytes() const { return 4 * work_.solution.bytes() + method_->bytes() + history_.bytes(); }
 
  private:
-  double first_right_side(const LinearSystem& system, const SolveData& data);
+  double first_right_side(LinearSystem& system, const SolveData& data);
   double true_residual(LinearSystem& system, const SolveData& data, bool settled);
 
   std::unique_ptr<KrylovMethod> method_;

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "domain/line_loop.hpp"
 #include "operator/shared_rows.hpp"
-#include "support/line_loop.hpp"
 
 // This folder evaluates the difference equations for a given field, in double precision.
 namespace poisson3d::detail {
@@ -11,7 +11,7 @@ namespace poisson3d::detail {
 /// All of a rank's rows: those of its ordinary unknowns, and those of the shared points.
 struct LeftSide {
   /// Local. The subdomain must outlive this.
-  explicit LeftSide(const Subdomain& subdomain) : domain(subdomain), halo(domain) {
+  explicit LeftSide(const Subdomain& subdomain) : domain(subdomain), neighbours(domain) {
     Box remaining = domain.equations.unknowns();
     for (const SharedPoint& point : domain.equations.shared) shared.emplace_back(domain, point, remaining);
     ordinary = domain.local(remaining);
@@ -20,8 +20,8 @@ struct LeftSide {
   /// Collective. Gets the rows ready for one field. `rhs` may be left empty.
   template <class T>
   Rows<T> prepare(View<const T> u, const BoundaryData<T>& faces, View<const T> rhs) {
-    halo.exchange(halo_source(domain, u, faces));
-    const Rows<T> rows(domain, halo, u, faces);
+    neighbours.exchange(halo_source(domain, u, faces));
+    const Rows<T> rows(domain, neighbours, u, faces);
     for (SharedRows& point : shared) point.evaluate(rows, faces, rhs);
     return rows;
   }
@@ -39,19 +39,20 @@ struct LeftSide {
   /// Collective. The largest |u| at the unknowns.
   template <class T>
   [[nodiscard]] double largest(View<const T> u) const {
-    auto size =
-        lines(domain.unknowns, u).template maxima<1>([&](const Indices& at) { return std::array{magnitude(u[at])}; });
+    auto size = lines(domain.unknowns, u).template maxima_of_points<1>([&](const Indices& at) {
+      return std::array{magnitude(u[at])};
+    });
     domain.ranks.max(size);
     return size[0];
   }
 
   template <class T>
-  [[nodiscard]] LineLoop lines(const Box& box, View<T> u) const {
+  [[nodiscard]] BoxLines lines(const Box& box, View<T> u) const {
     return {box, memory_order(u), domain.options.threads};
   }
 
   const Subdomain& domain;
-  Halo halo;
+  NeighbourLayers neighbours;
   std::vector<SharedRows> shared;
   /// This rank's unknowns that are not shared.
   Box ordinary;

@@ -17,12 +17,14 @@ class Operator<T>::Implementation {
  public:
   Implementation(const Problem& problem, const Distribution& distribution, const Options& options)
       : domain_(problem, distribution, {.threads = options.threads, .max_message_bytes = options.max_message_bytes},
-                std::numeric_limits<T>::epsilon()) {
+                std::numeric_limits<T>::epsilon()),
+        eigenvalues_(options.eigenvalues) {
     domain_.ranks.together([&] { left_.emplace(domain_); });
   }
 
   void apply(View<const T> u, View<T> f, const BoundaryData<T>& boundary) {
     const BoundaryData<T> faces = domain_.checked(boundary, [&](const auto& /*faces*/) {
+      require_differences();
       check_view(u, domain_.box.extents(), "u");
       check_view(f, domain_.box.extents(), "f");
       require(domain_.box.empty() || u.data != f.data, "the operator cannot be applied in place");
@@ -35,6 +37,7 @@ class Operator<T>::Implementation {
 
   Residual residual(View<const T> rhs, View<const T> u, const BoundaryData<T>& boundary, double perturbation) {
     const BoundaryData<T> faces = domain_.checked(boundary, [&](const auto& /*faces*/) {
+      require_differences();
       check_view(rhs, domain_.box.extents(), "the right side");
       check_view(u, domain_.box.extents(), "the solution");
     });
@@ -44,15 +47,16 @@ class Operator<T>::Implementation {
       const double error = magnitude(f - perturbation - row.value);
       return std::array{error, error == 0 ? 0 : magnitude(error / (row.norm * size + data + std::abs(perturbation)))};
     };
-    std::array<double, 2> worst = left_->lines(left_->ordinary, u).template maxima<2>([&](const Indices& at) {
+    std::array<double, 2> worst = left_->lines(left_->ordinary, u).template maxima_of_points<2>([&](const Indices& at) {
       const Row row = rows(at);
       return errors(row, rhs[at], row.data + std::abs(rhs[at]));
     });
     for (const SharedRows& shared : left_->shared) {
-      const std::array<double, 2> here = left_->lines(shared.copies(), u).template maxima<2>([&](const Indices& at) {
-        const Row row = shared.row(at);
-        return errors(row, shared.rhs(at), row.data);
-      });
+      const std::array<double, 2> here =
+          left_->lines(shared.copies(), u).template maxima_of_points<2>([&](const Indices& at) {
+            const Row row = shared.row(at);
+            return errors(row, shared.rhs(at), row.data);
+          });
       worst = {std::max(worst[0], here[0]), std::max(worst[1], here[1])};
     }
     domain_.ranks.max(worst);
@@ -62,13 +66,20 @@ class Operator<T>::Implementation {
   void fill_ghosts(View<T> field, const BoundaryData<T>& boundary) {
     const BoundaryData<T> faces = domain_.checked(
         boundary, [&](const auto& /*faces*/) { check_view(field, domain_.box.extents(), "the field"); });
-    detail::fill_ghosts(domain_.equations, left_->halo, field, faces);
+    detail::fill_ghosts(domain_, left_->neighbours.halo, field, faces);
   }
 
   [[nodiscard]] const Subdomain& domain() const { return domain_; }
 
  private:
+  void require_differences() const {
+    if (eigenvalues_ == Eigenvalues::second_order) return;
+    fail(ErrorCode::unsupported, "the operator applies second differences, which are not the equations that spectral ",
+         "eigenvalues solve. To apply the differences all the same, give it second-order eigenvalues");
+  }
+
   Subdomain domain_;
+  Eigenvalues eigenvalues_;
   std::optional<LeftSide> left_;
 };
 

@@ -33,8 +33,8 @@ View<const T> halo_source(const Subdomain& domain, View<const T> u, const Bounda
 template <class T>
 class Rows {
  public:
-  Rows(const Subdomain& domain, const Halo& halo, View<const T> u, const BoundaryData<T>& faces)
-      : domain_(domain), equations_(domain.equations), halo_(halo), u_(u), faces_(faces) {}
+  Rows(const Subdomain& domain, const NeighbourLayers& neighbours, View<const T> u, const BoundaryData<T>& faces)
+      : domain_(domain), equations_(domain.equations), neighbours_(neighbours), u_(u), faces_(faces) {}
 
   /// `at` is an unknown, counted from the box's first point. The operators of the `dropped` axes are left out.
   [[nodiscard]] Row operator()(const Indices& at, const std::array<bool, 3>& dropped = {}) const {
@@ -65,14 +65,14 @@ class Rows {
     if (coupling == 0) return;
     const bool inside = side == 0 ? at[axis] > 0 : at[axis] + 1 < u_.extents[axis];
     const double neighbour =
-        inside ? (&u_[at])[(2 * side - 1) * u_.strides[axis]] : on_face(halo_.face(axis, side), at, axis);
+        inside ? (&u_[at])[(2 * side - 1) * u_.strides[axis]] : on_face(neighbours_.beyond(axis, side), at, axis);
     row.value += coupling * (neighbour - centre);
     row.norm += std::abs(coupling);
   }
 
   void add_face(const Indices& at, int axis, int side, double factor, Row& row) const {
     if (factor == 0) return;
-    const View<const double> elsewhere = halo_.face(axis, side);  // Dirichlet nodes that another rank owns
+    const View<const double> elsewhere = neighbours_.beyond(axis, side);  // Dirichlet nodes that another rank owns
     const double g =
         elsewhere.data != nullptr ? on_face(elsewhere, at, axis) : on_face(faces_.face(axis, side), at, axis);
     row.value += factor * g;
@@ -87,7 +87,7 @@ class Rows {
 
   const Subdomain& domain_;
   const Discretisation& equations_;
-  const Halo& halo_;
+  const NeighbourLayers& neighbours_;
   View<const T> u_;
   const BoundaryData<T>& faces_;
 };

@@ -59,7 +59,8 @@ class Communicator {
   [[nodiscard]] virtual std::string node_name() const = 0;
   /// The clock for every timer. On a simulated cluster it shows the simulated time.
   [[nodiscard]] virtual Clock clock() const = 0;
-  /// The same ranks, with messages that no other communicator's can match.
+  /// The same ranks, with messages that no other communicator's can match. A duplicate is already private to one
+  /// solver, and gives itself.
   [[nodiscard]] virtual std::shared_ptr<const Communicator> duplicate() const = 0;
   virtual void sum(std::span<double> values) const = 0;
   virtual void max(std::span<double> values) const = 0;

@@ -110,4 +110,20 @@ double ExactSum::value() const {
   return std::ldexp(negative ? -leading : leading, top * digit_bits + least_exponent);
 }
 
+void GlobalSums::finish(const Ranks& ranks, std::span<double> totals, Index parts_each, std::span<double> riders) {
+  constexpr std::size_t size = ExactSum::message_size;
+  const std::span message = std::span(message_).first(totals.size() * size + riders.size());
+  const auto message_of = [&](std::size_t n) { return message.subspan(n * size).first<size>(); };
+  auto part = parts_.begin();
+  for (std::size_t n = 0; n < totals.size(); ++n) {
+    ExactSum total;
+    for (Index added = 0; added < parts_each; ++added) total += std::exchange(*part++, {});
+    total.write(message_of(n));
+  }
+  std::ranges::copy(riders, message.last(riders.size()).begin());
+  ranks.sum(message);
+  for (std::size_t n = 0; n < totals.size(); ++n) totals[n] = ExactSum(message_of(n)).value();
+  std::ranges::copy(message.last(riders.size()), riders.begin());
+}
+
 }  // namespace poisson3d::detail

@@ -145,7 +145,7 @@ class MpiExchange final : public detail::Exchange {
   bool under_way_ = false;
 };
 
-class MpiCommunicator final : public detail::Communicator {
+class MpiCommunicator final : public detail::Communicator, public std::enable_shared_from_this<MpiCommunicator> {
  public:
   MpiCommunicator(MPI_Comm communicator, bool owned) : communicator_(communicator), owned_(owned) {
     check(MPI_Comm_rank(communicator_, &rank_));
@@ -172,6 +172,7 @@ class MpiCommunicator final : public detail::Communicator {
   }
 
   [[nodiscard]] std::shared_ptr<const Communicator> duplicate() const override {
+    if (owned_) return shared_from_this();
     require_usable(communicator_);
     const ErrorsReturn also_on_the_copy(communicator_);
     MPI_Comm copy = MPI_COMM_NULL;

@@ -1,11 +1,12 @@
 poisson3d_core_sources(
-  algorithm.cpp
-  arrangement.cpp
-  cost_model.cpp
-  layout.cpp
   names.cpp
-  pencils.cpp
-  pipeline.cpp
   planner.cpp
   prediction.cpp
-  upper_rounds.cpp)
+  transposing/algorithm.cpp
+  transposing/arrangement.cpp
+  transposing/choice.cpp
+  transposing/cost_model.cpp
+  transposing/layout.cpp
+  transposing/pencils.cpp
+  transposing/pipeline.cpp
+  transposing/upper_rounds.cpp)

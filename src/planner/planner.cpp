@@ -1,158 +1,57 @@
 #include "planner/planner.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <functional>
-#include <limits>
-#include <map>
+#include <optional>
+#include <type_traits>
+#include <utility>
 
-#include "kernels/transform/transform.hpp"
-#include "parallel/messages.hpp"
-#include "planner/pipeline.hpp"
-#include "support/entry.hpp"
 #include "support/errors.hpp"
 
 namespace poisson3d::detail {
 namespace {
 
-constexpr int ranks_sampled = 5;
-
-/// From a few ranks, each taken to receive as much as it sends.
-double estimated_communication(const Layout& layout, const ComputeSeconds& compute, const Options& options) {
-  const auto ranks = std::ssize(*layout.owned);
-  const Index samples = ranks > 1 ? std::min<Index>(ranks, ranks_sampled) : 0;
-  double slowest = 0;
-  for (Index sample = 0; sample < samples; ++sample) {
-    const int rank = layout.modes.order->rank_at[(ranks - 1) * sample / (samples - 1)];
-    Traffic sent;
-    layout.for_each_send(rank, [&](int /*peer*/, const Traffic& one) { sent += {2 * one.bytes, 2 * one.messages}; });
-    slowest = std::max(slowest, communication_seconds(layout, sent, core_traffic(layout, rank), compute, options));
-  }
-  return slowest;
+/// Calls visit(its place in Choice, std::type_identity of its type) for each scheme.
+template <class Visit>
+void for_each_scheme(const Visit& visit) {
+  [&]<class... Kinds>(std::type_identity<std::variant<Kinds...>>) {
+    Index place = 0;
+    (visit(place++, std::type_identity<Kinds>()), ...);
+  }(std::type_identity<Choice>());
 }
 
-double score_of(const Layout& layout, const ComputeSeconds& compute, const Options& options) {
-  const double idleness = static_cast<double>(layout.owned->size()) / static_cast<double>(layout.modes.rank_count());
-  // One who asks for FACR wants halvings wherever the grid allows them.
-  const double unhalved = options.method == Method::facr && layout.algorithm.levels == 0 ? 8 : 1;
-  // One who asks for cyclic reduction wants it to reach every rank that it can.
-  const double idle = std::pow(idleness, options.method == Method::cyclic_reduction ? 16 : 2);
-  return (compute.total + estimated_communication(layout, compute, options)) * idle * unhalved;
-}
-
-bool moves_data(const Layout& layout, Transpose transpose) {
-  for (int rank = 0; rank < std::ssize(*layout.owned) && layout.slices_of(transpose) > 0; ++rank) {
-    const Box box = layout.source_of(transpose, rank);
-    if (!box.empty() && box.intersection(layout.target_of(transpose).box_of(rank)) != box) return true;
-  }
-  return false;
-}
-
-/// The direction whose neighbouring lines are nearest in the caller's array, or else in the tiles.
-int direction_across(const Algorithm& algorithm, const Indices& sizes, const Options& options) {
-  const int adjacent = algorithm.stores_lines() ? along_line : along_reduction;
-  const int across = algorithm.axes[3 - adjacent] == options.contiguous_axis ? 3 - adjacent : adjacent;
-  return sizes[across] < std::min(entry_width<double>, sizes[3 - across]) ? 3 - across : across;
-}
-
-Choice choose_among(const std::vector<Algorithm>& algorithms, const Discretisation& equations,
-                    std::span<const Box> boxes, const Options& options, Precision precision, Search search,
-                    std::optional<Index> candidate) {
+Choice cheapest(const Request& request, const std::optional<Ticket>& ticket) {
   std::optional<Choice> best;
-  Index considered = -1;
-  std::map<std::array<int, 3>, Pencils> pencils_for;
-  for (const Algorithm& algorithm : algorithms) {
-    Layout layout;
-    layout.algorithm = algorithm;
-    layout.sizes = unknowns_by_role(equations.unknowns(), equations, algorithm.axes).end;
-    layout.value_bytes = precision == Precision::float32 ? sizeof(float) : sizeof(double);
-    layout.max_message_bytes = options.max_message_bytes;
-    layout.ring = equations.axes[algorithm.axes[along_reduction]].matrix.cyclic;
-    layout.across = direction_across(algorithm, layout.sizes, options);
-    layout.reproducible = options.reproducible;
-    if (!pencils_for.contains(algorithm.axes)) {
-      const bool pairs_lines = options.reproducible && layout.sizes[along_modes] > 1;
-      pencils_for[algorithm.axes] =
-          choose_pencils(boxes, equations, algorithm.axes, pairs_lines ? std::optional(layout.across) : std::nullopt);
-    }
-    const Pencils& pencils = pencils_for[algorithm.axes];
-    layout.owned = pencils.owned;
-    if (pencils.moved) layout.pencils = pencils.grid;
-    for (const Arrangement& arrangement : arrangements(layout, equations, pencils, search)) {
-      ++considered;
-      if (candidate && considered != *candidate) continue;
-      arrange(arrangement, pencils, layout);
-      const ComputeSeconds compute = compute_seconds(layout, equations, pencils.largest, options);
-      if (best && compute.total >= best->score) continue;
-      const double score = score_of(layout, compute, options);
-      if (!best || score < best->score) best = {layout, compute, score, considered};
-    }
-  }
+  for_each_scheme([&]<class Kind>(Index place, std::type_identity<Kind>) {
+    if (ticket && ticket->scheme != place) return;
+    std::optional<Kind> found = Kind::best(request, ticket ? std::optional(ticket->candidate) : std::nullopt);
+    if (found && (!best || found->score < score_of(*best))) best = *std::move(found);
+  });
+  if (!best) fail(ErrorCode::internal, "no scheme has taken the problem");
   return *std::move(best);
-}
-
-/// One rank's choice, from those with a second transform if there are any, since they divide among the most ranks.
-Algorithm reproducible_algorithm(std::vector<Algorithm> algorithms, const Discretisation& equations,
-                                 const Options& options, Precision precision) {
-  if (options.method == Method::automatic && !std::ranges::all_of(algorithms, &Algorithm::stores_lines)) {
-    std::erase_if(algorithms, std::mem_fn(&Algorithm::stores_lines));
-  }
-  const Box grid{{0, 0, 0}, equations.extents};
-  return choose_among(algorithms, equations, {&grid, 1}, options, precision, Search::all, std::nullopt)
-      .layout.algorithm;
 }
 
 }  // namespace
 
-double epsilon_of(Precision precision) {
-  return precision == Precision::float32 ? std::numeric_limits<float>::epsilon()
-                                         : std::numeric_limits<double>::epsilon();
+Choice choose(const Request& request) { return cheapest(request, std::nullopt); }
+
+Choice choose(const Request& request, const Ticket& ticket) { return cheapest(request, ticket); }
+
+bool choose_alike(const Request& one, const Request& other) {
+  bool alike = true;
+  for_each_scheme(
+      [&]<class Kind>(Index /*place*/, std::type_identity<Kind>) { alike = alike && Kind::alike(one, other); });
+  return alike;
 }
 
-Choice choose_layout(const Problem& problem, const Discretisation& equations, std::span<const Box> boxes,
-                     const Options& options, Precision precision, Search search, std::optional<Index> candidate) {
-  std::vector<Algorithm> algorithms = possible_algorithms(problem, equations, options, epsilon_of(precision));
-  if (options.reproducible) algorithms = {reproducible_algorithm(algorithms, equations, options, precision)};
-  return choose_among(algorithms, equations, boxes, options, precision, search, candidate);
+Ticket ticket_of(const Choice& choice) {
+  return {static_cast<Index>(choice.index()), std::visit([](const auto& one) { return one.candidate; }, choice)};
 }
 
-Structure structure_of(const Problem& problem, const Discretisation& equations, const Options& options,
-                       Precision precision) {
-  Structure structure{possible_algorithms(problem, equations, options, epsilon_of(precision)),
-                      equations.unknowns(),
-                      !equations.shared.empty(),
-                      {},
-                      {}};
-  for (int axis = 0; axis < 3; ++axis) {
-    const Tridiagonal& matrix = equations.axes[axis].matrix;
-    structure.cyclic[axis] = matrix.cyclic;
-    if (matrix.uniform) structure.uniform_ends[axis] = matrix.uniform->ends;
-  }
-  return structure;
+double score_of(const Choice& choice) {
+  return std::visit([](const auto& one) { return one.score; }, choice);
 }
 
-Strategy strategy_of(const Layout& layout, const Discretisation& equations) {
-  const Algorithm& algorithm = layout.algorithm;
-  Strategy strategy;
-  strategy.method = algorithm.method;
-  strategy.facr_levels = algorithm.levels;
-  for (int d = 0; d < 3; ++d) {
-    const int axis = algorithm.axes[d];
-    if (axis >= equations.dimensions) continue;
-    Role& role = strategy.roles[axis];
-    role = has_fast_transform(equations.axes[axis].matrix) ? Role::transform : Role::dense_transform;
-    if (d == along_reduction && (algorithm.method == Method::cyclic_reduction || algorithm.levels > 0))
-      role = Role::reduction;
-    if (d == along_line && algorithm.core != CoreKind::diagonal) role = Role::line;
-  }
-  strategy.singular = equations.singular();
-  strategy.indefinite = is_indefinite(equations);
-  strategy.ranks = static_cast<int>(layout.owned->size());
-  strategy.busy_ranks = static_cast<int>(layout.modes.rank_count());
-  strategy.mode_groups = static_cast<int>(part_count(layout.mode_cuts));
-  strategy.line_groups = strategy.busy_ranks / strategy.mode_groups;
-  for (const Transpose transpose : all_transposes) strategy.transposes += moves_data(layout, transpose) ? 2 : 0;
-  return strategy;
+Strategy strategy_of(const Choice& choice, const Discretisation& equations) {
+  return std::visit([&](const auto& one) { return one.strategy(equations); }, choice);
 }
 
 Strategy strategy_without_unknowns(const Options& options, int ranks) {

@@ -1,48 +1,34 @@
 #pragma once
 
-#include <span>
+#include <variant>
 
-#include "planner/arrangement.hpp"
-#include "planner/cost_model.hpp"
-#include "poisson3d/prediction.hpp"
+#include "planner/transposing/choice.hpp"
 
-// This folder chooses how to solve a problem, with no MPI and no field: an Algorithm gives each axis a role, and a
-// Layout spreads it over the ranks. Every possible pair is priced by the cost model, and the cheapest is taken.
+// This folder chooses how to solve a problem, with no MPI and no field. Each scheme has a folder, in which a cost model
+// prices its possible layouts. The scheme whose best layout is the cheapest is taken.
 namespace poisson3d::detail {
 
-double epsilon_of(Precision precision);
+/// A scheme with its layout. Each alternative has the members of TransposingChoice's first group.
+using Choice = std::variant<TransposingChoice>;
 
-struct Choice {
-  Layout layout;
-  ComputeSeconds compute;
-  /// What the planner minimises: the model's whole time, with a penalty for idle ranks.
-  double score = 0;
-  /// Its place among all that were considered.
+/// Names a Choice among all that a Request has. Round-off decides ties, so one rank chooses, and tells the others this.
+struct Ticket {
+  Index scheme = 0;
   Index candidate = 0;
 };
 
-/// In time and memory proportional to the number of ranks. There must be unknowns. Round-off decides ties, so one rank
-/// chooses, and the others pass its `candidate`.
-Choice choose_layout(const Problem& problem, const Discretisation& equations, std::span<const Box> boxes,
-                     const Options& options, Precision precision, Search search = Search::all,
-                     std::optional<Index> candidate = std::nullopt);
+/// In time and memory proportional to the number of ranks. Throws ErrorCode::unsupported, with the reason, if the
+/// options leave no way.
+Choice choose(const Request& request);
+/// What that gave on another rank.
+Choice choose(const Request& request, const Ticket& ticket);
 
-/// All of a problem on which the choice depends. For the same boxes and options, equal structures get one layout.
-struct Structure {
-  std::vector<Algorithm> algorithms;
-  Box unknowns;
-  bool has_shared_points;
-  std::array<bool, 3> cyclic;
-  std::array<std::optional<std::array<Mirror, 2>>, 3> uniform_ends;
+/// Whether two requests, which differ only in their problems, are sure to get the same Choice.
+bool choose_alike(const Request& one, const Request& other);
 
-  bool operator==(const Structure&) const = default;
-};
-
-Structure structure_of(const Problem& problem, const Discretisation& equations, const Options& options,
-                       Precision precision);
-
-Strategy strategy_of(const Layout& layout, const Discretisation& equations);
-
+Ticket ticket_of(const Choice& choice);
+double score_of(const Choice& choice);
+Strategy strategy_of(const Choice& choice, const Discretisation& equations);
 /// For a problem whose points are all Dirichlet nodes.
 Strategy strategy_without_unknowns(const Options& options, int ranks);
 

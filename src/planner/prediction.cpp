@@ -4,12 +4,9 @@
 #include <optional>
 
 #include "domain/options.hpp"
-#include "parallel/messages.hpp"
 #include "parallel/ranks.hpp"
-#include "planner/cost_model.hpp"
-#include "planner/pencils.hpp"
-#include "planner/pipeline.hpp"
 #include "planner/planner.hpp"
+#include "planner/transposing/pencils.hpp"
 #include "support/errors.hpp"
 
 namespace poisson3d {
@@ -30,13 +27,6 @@ void check_boxes(std::span<const Box> boxes, const Indices& extents) {
   for (const Box& box : boxes) held += box.empty() ? 0 : box.count();
   const Index points = Box{{0, 0, 0}, extents}.count();
   require(held == points, "the boxes hold ", held, " of the grid's ", points, " points");
-}
-
-Index points_solved(const Layout& layout, int rank) {
-  if (!layout.modes.includes(rank)) return 0;
-  const Index group = layout.modes.position_of(rank)[along_modes];
-  const Box box = layout.modes.box_of(rank);
-  return (layout.mode_cuts[group + 1] - layout.mode_cuts[group]) * box.extent(along_reduction) * box.extent(along_line);
 }
 
 }  // namespace
@@ -62,7 +52,7 @@ std::vector<Box> split_evenly(const Indices& extents, const Indices& parts) {
 std::vector<Box> suggest_boxes(const Problem& problem, int ranks, const Options& wanted, Precision precision) {
   const Options options = checked_options(wanted);
   require(ranks >= 1, "there must be at least one rank, not ", ranks);
-  const Discretisation equations = discretise(problem, epsilon_of(precision));
+  const Discretisation equations = discretise(problem, epsilon_of(precision), options.eigenvalues);
   const int last = problem.dimensions() - 1;
   // The slowest axes are split first, and at least one stays whole, for the first transform.
   std::vector<Indices> splits;
@@ -81,7 +71,7 @@ std::vector<Box> suggest_boxes(const Problem& problem, int ranks, const Options&
   for (const Indices& parts : splits) {
     if (splits.size() == 1 || equations.unknowns().empty()) break;
     const std::vector<Box> boxes = split_evenly(equations.extents, parts);
-    const double score = choose_layout(problem, equations, boxes, options, precision, Search::aligned_with_boxes).score;
+    const double score = score_of(choose({problem, equations, boxes, options, precision, Search::aligned_with_boxes}));
     if (least && score >= *least) continue;
     least = score;
     best = parts;
@@ -93,32 +83,15 @@ Prediction predict(const Problem& problem, std::size_t count, const Box* given, 
                    Precision precision) {
   const std::span boxes(given, given == nullptr ? 0 : count);
   const Options options = checked_options(wanted);
-  const Discretisation equations = discretise(problem, epsilon_of(precision));
+  const Discretisation equations = discretise(problem, epsilon_of(precision), options.eigenvalues);
   check_boxes(boxes, equations.extents);
   const int ranks = static_cast<int>(boxes.size());
   Prediction prediction{strategy_without_unknowns(options, ranks), std::vector<RankPrediction>(ranks)};
   if (equations.unknowns().empty()) return prediction;
 
-  const Choice choice = choose_layout(problem, equations, boxes, options, precision);
-  const Layout& layout = choice.layout;
-  prediction.strategy = strategy_of(layout, equations);
-  prediction.compute_seconds = choice.compute.on_threads(std::max(wanted.threads, 1));
-  for (int rank = 0; rank < ranks; ++rank) {
-    RankPrediction& own = prediction.ranks[rank];
-    layout.for_each_send(rank, [&](int peer, const Traffic& traffic) {
-      own.sent += traffic;
-      prediction.ranks[peer].sent += traffic;  // on the way out
-    });
-    own.work_bytes = (layout.staging_size(rank) + layout.share_of(rank).size) * layout.value_bytes;
-    own.points = points_solved(layout, rank);
-  }
-  for (int rank = 0; rank < ranks; ++rank) {
-    Traffic& sent = prediction.ranks[rank].sent;
-    const Traffic in_core = core_traffic(layout, rank);
-    prediction.communication_seconds = std::max(prediction.communication_seconds,
-                                                communication_seconds(layout, sent, in_core, choice.compute, options));
-    sent += in_core;
-  }
+  const Choice choice = choose({problem, equations, boxes, options, precision});
+  prediction.strategy = strategy_of(choice, equations);
+  std::visit([&](const auto& one) { one.predict(options, std::max(wanted.threads, 1), prediction); }, choice);
   return prediction;
 }
 

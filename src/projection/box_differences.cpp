@@ -94,40 +94,11 @@ constexpr Index most_cached_cells = Index{1} << 19U;
 /// So that a piece of a line stays in the first-level cache.
 constexpr Index longest_piece = 512;
 
-/// A sum of squares. Its chains overlap, and are added up only at the end.
-class Squares {
- public:
-  /// With `exact`, each square goes there instead.
-  explicit Squares(ExactSum* exact) : exact_(exact) {}
-
-  /// Those of value - constant.
-  template <class P>
-  void add(const P* values, Index count, P constant) {
-    const auto square = [=](Index i) { return double{values[i] - constant} * double{values[i] - constant}; };
-    if (exact_ != nullptr) {
-      std::array<double, longest_piece> squares;
-      for (Index i = 0; i < count; ++i) squares[i] = square(i);
-      return exact_->consume(std::span(squares).first(count));
-    }
-    Index i = 0;
-    for (; i + chains <= count; i += chains) {
-#pragma omp simd
-      for (Index chain = 0; chain < chains; ++chain) sums_[chain] += square(i + chain);
-    }
-    for (; i < count; ++i) tail_ += square(i);
-  }
-
-  [[nodiscard]] double rounded() const {
-    return tail_ + line_sum(chains, [&](Index chain) { return sums_[chain]; });
-  }
-
- private:
-  static constexpr Index chains = 16;
-
-  ExactSum* exact_;
-  std::array<double, chains> sums_{};
-  double tail_ = 0;
-};
+/// A function that gives the square of values[i] - constant.
+template <class P>
+auto squares_of(const P* values, P constant) {
+  return [=](Index i) { return double{values[i] - constant} * double{values[i] - constant}; };
+}
 
 }  // namespace
 
@@ -138,7 +109,7 @@ BoxDifferences<T, P>::BoxDifferences(const Subdomain& domain)
       threads_(domain.options.threads),
       any_simd_(domain.options.simd.empty()),
       is_large_(domain.box.count() > most_cached_cells),
-      halo_(domain) {
+      neighbours_(domain) {
   for (int axis = 0; axis < 3 && !domain.box.empty(); ++axis) {
     AxisTables& tables = tables_[axis];
     tables.density.assign(domain.box.extent(axis), 1);
@@ -175,27 +146,26 @@ template <class T, class P>
 template <class F>
 void BoxDifferences<T, P>::divergence(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<F> f, double dt,
                                       const Tally& tally) const {
-  LineLoop({{0, 0, 0}, f.extents}, memory_order(f), threads_).each_batch([&](const LineLoop::Batch& batch) {
-    divergence_of(batch, medium, wind, f, static_cast<P>(1 / dt), tally);
+  BoxLines(f, threads_).each_portion([&](const BoxLines::Portion& portion) {
+    divergence_of(portion, medium, wind, f, static_cast<P>(1 / dt), tally);
   });
 }
 
 template <class T, class P>
 template <class F>
-void BoxDifferences<T, P>::divergence_of(const LineLoop::Batch& batch, const MediumOnGrid& medium,
+void BoxDifferences<T, P>::divergence_of(const BoxLines::Portion& portion, const MediumOnGrid& medium,
                                          const FaceViews<const T>& wind, const View<F>& f, P rate,
                                          const Tally& tally) const {
-  const int along = batch.loop.axis();
-  const Index length = batch.loop.length();
+  const int along = portion.lines.axis();
+  const Index length = portion.lines.length();
   const bool is_in_place = std::is_same_v<F, P> && f.data != nullptr && f.strides[along] == 1;
-  ExactSum* const sums = tally.surveyor != nullptr ? tally.surveyor->of_thread(batch.thread).data() : nullptr;
-  const bool exact = sums != nullptr && tally.surveyor->takes_each_square();
+  Surveyor* const surveyor = tally.surveyor;
   with_line_kind<P>(medium, along, has_unit_strides(wind, axes_, along), any_simd_, [&]<class Kind>(Kind) {
-    Squares of_values(exact ? sums : nullptr);
-    Squares of_terms(exact ? sums + 1 : nullptr);
+    Sum of_values = surveyor != nullptr ? surveyor->start(0, portion.thread) : Sum();
+    Sum of_terms = surveyor != nullptr ? surveyor->start(1, portion.thread) : Sum();
     alignas(64) std::array<P, longest_piece> own;
     alignas(64) std::array<P, longest_piece> terms;
-    batch.each([&](const Indices& first) {
+    portion.each([&](const Indices& first) {
       for (Index done = 0; done < length; done += longest_piece) {
         const Index count = std::min(longest_piece, length - done);
         const Indices start = moved(first, Kind::along, done);
@@ -211,12 +181,12 @@ void BoxDifferences<T, P>::divergence_of(const LineLoop::Batch& batch, const Med
           F* const line = &f[start];
           for (Index i = 0, step = f.strides[along]; i < count; ++i) line[i * step] = static_cast<F>(values[i]);
         }
-        if (sums != nullptr) of_values.add(values, count, static_cast<P>(tally.constant));
-        if (tally.with_terms) of_terms.add(terms.data(), count, P{0});
+        if (surveyor != nullptr) of_values.add(count, squares_of(values, static_cast<P>(tally.constant)));
+        if (tally.with_terms) of_terms.add(count, squares_of(terms.data(), P{0}));
       }
     });
-    if (sums != nullptr) sums[0].add(of_values.rounded());
-    if (tally.with_terms) sums[1].add(of_terms.rounded());
+    if (surveyor != nullptr) surveyor->take(0, portion.thread, of_values);
+    if (tally.with_terms) surveyor->take(1, portion.thread, of_terms);
   });
 }
 
@@ -267,12 +237,12 @@ void BoxDifferences<T, P>::divergence_line(const MediumOnGrid& medium, const Fac
 template <class T, class P>
 void BoxDifferences<T, P>::subtract_gradient(const MediumOnGrid& medium, View<const P> p, const FaceViews<T>& wind,
                                              double dt, const Tally& left) {
-  halo_.exchange(p);
-  const LineLoop lines({{0, 0, 0}, p.extents}, memory_order(p), threads_);
+  neighbours_.exchange(p);
+  const BoxLines lines(p, threads_);
   const bool unit_strides = p.strides[lines.axis()] == 1 && has_unit_strides(wind, axes_, lines.axis());
-  const auto correct = [&, step = static_cast<P>(dt)](const LineLoop::Batch& batch) {
+  const auto correct = [&, step = static_cast<P>(dt)](const BoxLines::Portion& portion) {
     with_line_kind<P>(medium, lines.axis(), unit_strides, any_simd_, [&]<class Kind>(Kind) {
-      batch.each([&](const Indices& start) {
+      portion.each([&](const Indices& start) {
         if (Kind::unit_strides && is_large_) {
           const Index count = std::min(lines.length(), longest_piece);
           fetch_ahead(&p[start], count);
@@ -284,9 +254,9 @@ void BoxDifferences<T, P>::subtract_gradient(const MediumOnGrid& medium, View<co
       });
     });
   };
-  lines.each_batch(correct, [&](const LineLoop::Batch& batch) {
+  lines.each_portion_followed(correct, [&](const BoxLines::Portion& portion) {
     if (left.surveyor != nullptr)
-      divergence_of(batch, medium, for_reading(wind), View<P>(), static_cast<P>(1 / dt), left);
+      divergence_of(portion, medium, for_reading(wind), View<P>(), static_cast<P>(1 / dt), left);
   });
 }
 
@@ -305,7 +275,7 @@ void BoxDifferences<T, P>::gradient_line(const MediumOnGrid& medium, const View<
   // p beyond a side of the box, at a place along the line. It is 0 where the grid ends.
   const auto beyond = [&](int side) {
     static constexpr double zero = 0;
-    const View<const double> layer = halo_.face(Axis, side);
+    const View<const double> layer = neighbours_.beyond(Axis, side);
     const bool exists = layer.data != nullptr;
     return [first = exists ? &layer[moved(start, Axis, -start[Axis])] : &zero,
             stride = exists ? layer.strides[Kind::along] : 0](Index i) { return static_cast<P>(first[i * stride]); };

@@ -28,7 +28,7 @@ struct Tally {
 template <class T, class P>
 class BoxDifferences {
  public:
-  /// Local. The domain's ranks must outlive it.
+  /// Local.
   explicit BoxDifferences(const Subdomain& domain);
 
   /// Local. F is T or P.
@@ -54,7 +54,7 @@ class BoxDifferences {
 
   /// If the pointer of f is null, nothing is stored.
   template <class F>
-  void divergence_of(const LineLoop::Batch& batch, const MediumOnGrid& medium, const FaceViews<const T>& wind,
+  void divergence_of(const BoxLines::Portion& portion, const MediumOnGrid& medium, const FaceViews<const T>& wind,
                      const View<F>& f, P rate, const Tally& tally) const;
   template <class Kind, bool WithTerms>
   void divergence_line(const MediumOnGrid& medium, const FaceViews<const T>& wind, P rate, const Indices& start,
@@ -69,7 +69,7 @@ class BoxDifferences {
   bool any_simd_;
   bool is_large_;
   std::array<AxisTables, 3> tables_;
-  Halo halo_;
+  NeighbourLayers neighbours_;
 };
 
 }  // namespace poisson3d::detail

@@ -2,13 +2,13 @@
 #include <limits>
 #include <optional>
 
+#include "direct/direct_solver.hpp"
+#include "domain/padded_field.hpp"
 #include "iterative/direct_problem.hpp"
 #include "iterative/fluxes/flux_weights.hpp"
 #include "iterative/fluxes/inputs.hpp"
 #include "iterative/krylov/convergence.hpp"
-#include "poisson3d/solver.hpp"
 #include "projection/box_differences.hpp"
-#include "projection/pressure_field.hpp"
 #include "projection/projector.hpp"
 
 namespace poisson3d::detail {
@@ -40,8 +40,9 @@ double aspect_ratio(const Subdomain& domain) {
 template <class T, class P>
 class DirectProjector final : public Projector<T> {
  public:
-  DirectProjector(const Subdomain& domain, const Distribution& distribution)
-      : domain_(domain), solver_(problem_of(domain), distribution, domain.options) {
+  explicit DirectProjector(const Subdomain& domain)
+      : domain_(domain),
+        solver_(domain.inner(problem_of(domain), std::numeric_limits<P>::epsilon(), domain.options.fill_ghosts)) {
     domain.ranks.together([&] {
       differences_.emplace(domain);
       field_.emplace(domain);
@@ -54,7 +55,7 @@ class DirectProjector final : public Projector<T> {
   }
 
   void subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) override {
-    differences_->subtract_gradient({}, field_->widened(p), wind, dt);
+    differences_->subtract_gradient({}, widened(p, *field_, domain_.options.threads), wind, dt);
   }
 
   Survey take_divergence(const FaceViews<const T>& wind, View<T> p, double dt, double constant,
@@ -98,7 +99,7 @@ class DirectProjector final : public Projector<T> {
   }
 
   MassBalance<T> mass_balance() override {
-    const PaddedGrid grid(domain_);
+    const VectorGrid grid(domain_);
     const Runs cells(grid.describe(domain_), grid.runs(own_box(domain_)));
     const auto weight = [&](int axis, int side, const Indices& at) { return differences_->weight({}, axis, side, at); };
     return {domain_, {cells, {solver_.info().strategy.singular ? 1.0 : 0.0}, weight}};
@@ -128,7 +129,7 @@ class DirectProjector final : public Projector<T> {
   /// From the field to p, with any ghosts.
   void pass_on(View<T> p, bool replaces) const {
     const auto add = [&](const View<P>& from, const View<T>& to) {
-      const LineLoop lines({{}, to.extents}, memory_order(to), domain_.options.threads);
+      const BoxLines lines(to, domain_.options.threads);
       return lines.sum([&, length = lines.length(), along = lines.axis()](const Indices& start) {
         const P* const source = &from[start];
         T* const target = &to[start];
@@ -153,23 +154,23 @@ class DirectProjector final : public Projector<T> {
   }
 
   const Subdomain& domain_;
-  Solver<P> solver_;
+  DirectSolver<P> solver_;
   std::optional<BoxDifferences<T, P>> differences_;
-  std::optional<PressureField<P>> field_;
+  std::optional<PaddedField<P>> field_;
   std::optional<Surveyor> surveyor_;
 };
 
 }  // namespace
 
 template <class T>
-std::unique_ptr<Projector<T>> direct_projector(const Subdomain& domain, const Distribution& distribution) {
+std::unique_ptr<Projector<T>> direct_projector(const Subdomain& domain) {
   if (aspect_ratio(domain) > flattest_cell_in_single) {
-    return std::make_unique<DirectProjector<T, double>>(domain, distribution);
+    return std::make_unique<DirectProjector<T, double>>(domain);
   }
-  return std::make_unique<DirectProjector<T, T>>(domain, distribution);
+  return std::make_unique<DirectProjector<T, T>>(domain);
 }
 
-template std::unique_ptr<Projector<double>> direct_projector(const Subdomain&, const Distribution&);
-template std::unique_ptr<Projector<float>> direct_projector(const Subdomain&, const Distribution&);
+template std::unique_ptr<Projector<double>> direct_projector(const Subdomain&);
+template std::unique_ptr<Projector<float>> direct_projector(const Subdomain&);
 
 }  // namespace poisson3d::detail

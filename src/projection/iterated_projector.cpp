@@ -8,8 +8,7 @@
 namespace poisson3d::detail {
 
 template <class T>
-IteratedProjector<T>::IteratedProjector(const Subdomain& domain, const Distribution& distribution)
-    : domain_(domain), solver_(domain, distribution) {
+IteratedProjector<T>::IteratedProjector(const Subdomain& domain) : domain_(domain), solver_(domain) {
   domain.ranks.together([&] {
     differences_.emplace(domain);
     field_.emplace(domain);
@@ -41,7 +40,7 @@ void IteratedProjector<T>::divergence(const FaceViews<const T>& wind, View<T> f,
 
 template <class T>
 void IteratedProjector<T>::subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) {
-  subtract_wide_gradient(field_->widened(p), wind, dt);
+  subtract_wide_gradient(widened(p, *field_, domain_.options.threads), wind, dt);
 }
 
 template <class T>
@@ -80,10 +79,9 @@ bool IteratedProjector<T>::is_settled(const Survey& before, double dt) const {
   if (!(before.divergence <= allowed)) return false;
   // A mean square would hide a source in a few cells.
   const View<double> f = field_->view();
-  std::array largest =
-      LineLoop({{}, f.extents}, memory_order(f), domain_.options.threads).maxima<1>([&](const Indices& at) {
-        return std::array{std::abs(f[at] - constant_)};
-      });
+  std::array largest = BoxLines(f, domain_.options.threads).maxima_of_points<1>([&](const Indices& at) {
+    return std::array{std::abs(f[at] - constant_)};
+  });
   domain_.ranks.max(largest);
   return largest[0] <= allowed;
 }
@@ -121,7 +119,7 @@ void IteratedProjector<T>::update(const Subdomain& changed) {
 
 template <class T>
 MassBalance<T> IteratedProjector<T>::mass_balance() {
-  const FluxSystem& system = solver_.system();
+  const BoxSystem& system = solver_.system();
   Enclosure<T> enclosure{system.unknowns(), std::vector<double>(system.unknowns().groups()), {}};
   for (Index region = 0; region < system.unknowns().groups(); ++region) {
     if (system.singular(region)) enclosure.volumes[region] = system.volume(region);

@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
-#include "iterative/fluxes/flux_solver.hpp"
+#include "domain/padded_field.hpp"
+#include "iterative/flux_engine.hpp"
 #include "projection/box_differences.hpp"
-#include "projection/pressure_field.hpp"
 #include "projection/projector.hpp"
 #include "projection/terrain_differences.hpp"
 
@@ -16,7 +16,7 @@ template <class T>
 class IteratedProjector final : public Projector<T> {
  public:
   /// Collective. The domain is as for direct_projector. A medium or terrain must be set next.
-  IteratedProjector(const Subdomain& domain, const Distribution& distribution);
+  explicit IteratedProjector(const Subdomain& domain);
 
   /// These three are collective.
   void set_medium(const Medium<T>& medium);
@@ -41,10 +41,10 @@ class IteratedProjector final : public Projector<T> {
   [[nodiscard]] bool is_settled(const Survey& before, double dt) const;
 
   const Subdomain& domain_;
-  FluxSolver solver_;
+  FluxEngine solver_;
   bool has_terrain_ = false;
   std::optional<BoxDifferences<T, double>> differences_;
-  std::optional<PressureField<double>> field_;
+  std::optional<PaddedField<double>> field_;
   std::optional<Surveyor> surveyor_;
   std::vector<double> ground_data_;
   /// As the last survey was given it.

@@ -77,7 +77,7 @@ bool MassBalance<T>::may_blow(const FaceViews<const T>& wind) const {
   for (int end = 0; end < 6 && has_singular_region_; ++end) {
     if (!is_at_end(domain_, end / 2, end % 2)) continue;
     const View<const T> faces = inwards(wind[end / 2], end / 2, end % 2, 0);
-    const LineLoop lines({{}, faces.extents}, memory_order(faces), 1);
+    const BoxLines lines(faces, 1);
     const auto count_moving = [&, step = faces.strides[lines.axis()]](const Indices& start) {
       return line_sum(lines.length(), [&, line = &faces[start]](Index i) { return line[i * step] != 0 ? 1.0 : 0.0; });
     };

@@ -36,9 +36,7 @@ class Projection<T>::Implementation {
       : domain(problem, distribution, options, std::numeric_limits<T>::epsilon()) {
     require_staggered(domain);
     domain.ranks.together([&] { shared_faces_.emplace(domain); });
-    projector = direct_projector<T>(domain, distribution);
-    // The caller may free the communicator before giving a medium.
-    if (domain.ranks.size() > 1) distribution_ = {distribution.communicator->duplicate(), distribution.box};
+    projector = direct_projector<T>(domain);
     take_equations();
   }
 
@@ -48,12 +46,11 @@ class Projection<T>::Implementation {
     if (iterated_ != nullptr) {
       set(*iterated_);
     } else {
-      auto made = std::make_unique<IteratedProjector<T>>(domain, distribution_);
+      auto made = std::make_unique<IteratedProjector<T>>(domain);
       made->remember_solutions(remembered_);
       set(*made);
       iterated_ = made.get();
       projector = std::move(made);
-      distribution_ = {};
     }
     take_equations();
   }
@@ -163,7 +160,6 @@ class Projection<T>::Implementation {
     info.work_bytes += balance_ ? balance_->bytes() : 0;
   }
 
-  Distribution distribution_;
   /// The projector, once it is of that kind.
   IteratedProjector<T>* iterated_ = nullptr;
   std::optional<SharedFaces<T>> shared_faces_;

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "domain/padded_field.hpp"
 #include "poisson3d/projection.hpp"
 #include "projection/mass_balance.hpp"
 #include "projection/survey.hpp"
@@ -36,8 +37,27 @@ class Projector {
   [[nodiscard]] virtual PlanInfo info() const = 0;
 };
 
+/// A projector has a field of its own, in the precision P. It holds f, so that the caller's p stays as it was until a
+/// solve has succeeded. Then, for a wind of less precision, it holds p: rounded to single precision and differenced
+/// over thin levels, p would put back more divergence than it takes away.
+///
+/// This gives the caller's p in the precision P. Where p is the rounding of what the field holds, as after a
+/// projection, it gets its lost digits back.
+template <class T, class P>
+View<const P> widened(View<const T> p, const PaddedField<P>& field, int threads) {
+  if constexpr (std::is_same_v<T, P>) {
+    return p;
+  } else {
+    const View<P> wide = field.view();
+    BoxLines(wide, threads).each_point([&](const Indices& at) {
+      if (static_cast<T>(wide[at]) != p[at]) wide[at] = p[at];
+    });
+    return wide;
+  }
+}
+
 /// Collective. The domain must outlive the result, and take the value of each update once that has succeeded.
 template <class T>
-std::unique_ptr<Projector<T>> direct_projector(const Subdomain& domain, const Distribution& distribution);
+std::unique_ptr<Projector<T>> direct_projector(const Subdomain& domain);
 
 }  // namespace poisson3d::detail

@@ -17,7 +17,7 @@ double SharedFaces<T>::checksum(const MediumOnGrid& medium, const FaceViews<cons
     for (int side = 0; side < 2; ++side) {
       if (is_at_end(domain_, axis, side)) continue;
       const Box faces = layer(own_box(domain_), axis, side * domain_.box.extent(axis));
-      const LineLoop lines(faces, memory_order(wind[axis].slice(faces)), 1);
+      const BoxLines lines(faces, memory_order(wind[axis].slice(faces)), 1);
       const int along = lines.axis();
       lines.each([&](const Indices& start) {
         Indices face = start;
@@ -43,8 +43,8 @@ double SharedFaces<T>::checksum(const MediumOnGrid& medium, const FaceViews<cons
 // As a field of the cells above them, the first faces of the next box lie just beyond this one.
 template <class T>
 View<const double> SharedFaces<T>::copies_of_last(View<const T> component, int axis) {
-  halo_.exchange(component.slice(own_box(domain_)));
-  return halo_.face(axis, 1);
+  neighbours_.exchange(component.slice(own_box(domain_)));
+  return neighbours_.beyond(axis, 1);
 }
 
 template <class T>

@@ -12,7 +12,7 @@ template <class T>
 class SharedFaces {
  public:
   /// Local. The domain must outlive it.
-  explicit SharedFaces(const Subdomain& domain) : domain_(domain), halo_(domain) {}
+  explicit SharedFaces(const Subdomain& domain) : domain_(domain), neighbours_(domain) {}
 
   /// Local. This rank's term of the checksum.
   [[nodiscard]] double checksum(const MediumOnGrid& medium, const FaceViews<const T>& wind) const;
@@ -28,7 +28,7 @@ class SharedFaces {
   [[nodiscard]] View<const double> copies_of_last(View<const T> component, int axis);
 
   const Subdomain& domain_;
-  Halo halo_;
+  NeighbourLayers neighbours_;
 };
 
 }  // namespace poisson3d::detail

@@ -1,11 +1,7 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cmath>
-#include <span>
-#include <utility>
-#include <vector>
 
 #include "domain/subdomain.hpp"
 #include "parallel/exact_sum.hpp"
@@ -32,33 +28,28 @@ class Surveyor {
       : ranks_(domain.ranks),
         reproducible_(domain.options.reproducible),
         cells_(static_cast<double>(domain.problem.box().count())),
-        sums_(domain.options.threads) {}
+        threads_(domain.options.threads),
+        sums_(2, Index{2} * threads_) {}
 
-  /// Whether each square must come to `of_thread` alone. Otherwise those of a batch of lines may come as one sum.
-  [[nodiscard]] bool takes_each_square() const { return reproducible_; }
-  /// For f and for the terms.
-  [[nodiscard]] std::array<ExactSum, 2>& of_thread(int thread) { return sums_[thread]; }
+  /// For a thread's squares of f (0) or of the terms (1) on a portion of the lines. `take` must follow.
+  [[nodiscard]] Sum start(int which, int thread) { return Sum(reproducible_ ? &part(which, thread) : nullptr); }
+  void take(int which, int thread, Sum& squares) { part(which, thread).add(squares.finish()); }
 
   /// Collective. The sums then start again.
-  [[nodiscard]] Survey finish(const std::array<double, 2>& riders = {}) {
-    constexpr std::size_t size = ExactSum::message_size;
-    std::array<double, 2 * size + 2> message{riders[0], riders[1]};
-    const auto part = [&](std::size_t which) { return std::span(message).subspan(2 + which * size).first<size>(); };
-    for (std::size_t which = 0; which < 2; ++which) {
-      ExactSum total;
-      for (std::array<ExactSum, 2>& sums : sums_) total += std::exchange(sums[which], {});
-      total.write(part(which));
-    }
-    ranks_.sum(message);
-    const auto root_mean = [&](std::size_t which) { return std::sqrt(ExactSum(part(which)).value() / cells_); };
-    return {root_mean(0), root_mean(1), {message[0], message[1]}};
+  [[nodiscard]] Survey finish(std::array<double, 2> riders = {}) {
+    std::array<double, 2> totals{};
+    sums_.finish(ranks_, totals, threads_, riders);
+    return {std::sqrt(totals[0] / cells_), std::sqrt(totals[1] / cells_), riders};
   }
 
  private:
+  ExactSum& part(Index which, int thread) { return sums_[which * threads_ + thread]; }
+
   Ranks ranks_;
   bool reproducible_;
   double cells_;
-  std::vector<std::array<ExactSum, 2>> sums_;
+  int threads_;
+  GlobalSums sums_;
 };
 
 }  // namespace poisson3d::detail

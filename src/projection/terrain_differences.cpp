@@ -6,7 +6,7 @@
 namespace poisson3d::detail {
 
 template <class T>
-TerrainDifferences<T>::TerrainDifferences(FluxSolver& solver, std::vector<double>& ground_data)
+TerrainDifferences<T>::TerrainDifferences(Engine& solver, std::vector<double>& ground_data)
     : domain_(solver.domain()),
       grid_(solver.grid()),
       system_(static_cast<TerrainSystem&>(solver.system())),

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "iterative/fluxes/flux_solver.hpp"
-#include "iterative/fluxes/terrain_system.hpp"
+#include "iterative/flux_engine.hpp"
+#include "iterative/terrain/terrain_system.hpp"
 
 namespace poisson3d::detail {
 
@@ -17,7 +17,7 @@ template <class T>
 class TerrainDifferences {
  public:
   /// Local. `solver` must have terrain. `ground_data` is scratch, with one value a column.
-  TerrainDifferences(FluxSolver& solver, std::vector<double>& ground_data);
+  TerrainDifferences(Engine& solver, std::vector<double>& ground_data);
 
   /// Both are collective, and use the solver's work vectors.
   template <class F>
@@ -35,7 +35,7 @@ class TerrainDifferences {
   void each_face(int axis, const Work& work) const;
 
   const Subdomain& domain_;
-  const PaddedGrid& grid_;
+  const VectorGrid& grid_;
   TerrainSystem& system_;
   TerrainFluxes& fluxes_;
   WorkVectors& work_;

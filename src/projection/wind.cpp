@@ -17,8 +17,8 @@ double largest_speed(const Subdomain& domain, const MediumOnGrid& medium, const 
       const auto speed = [&](const Indices& at) {
         return std::array{medium.open(axis, at) == 0 ? 0 : magnitude(wind[axis][at])};
       };
-      largest =
-          std::max(largest, LineLoop(faces, memory_order(wind[axis]), domain.options.threads).maxima<1>(speed)[0]);
+      largest = std::max(
+          largest, BoxLines(faces, memory_order(wind[axis]), domain.options.threads).maxima_of_points<1>(speed)[0]);
       if (std::isfinite(largest)) continue;
       for_each_point(faces, [&, origin = domain.box.begin](const Indices& at) {
         if (std::isfinite(speed(at)[0])) return;

@@ -21,7 +21,7 @@ struct MediumOnGrid {
   }
 
   const FaceCoefficients* faces = nullptr;
-  const PaddedGrid* grid = nullptr;
+  const VectorGrid* grid = nullptr;
 };
 
 template <class T>

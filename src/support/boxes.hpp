@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <utility>
 
@@ -33,6 +34,15 @@ inline Box relative_to(Box box, const Indices& origin) {
   return box;
 }
 
+/// The box with so many more points on each side, along the first `dimensions` axes.
+inline Box grown(Box box, int dimensions, Index margin) {
+  for (int axis = 0; axis < dimensions; ++axis) {
+    box.begin[axis] -= margin;
+    box.end[axis] += margin;
+  }
+  return box;
+}
+
 /// The box's cross-section, moved to `index` along the axis.
 inline Box layer(Box box, int axis, Index index) {
   box.begin[axis] = index;
@@ -44,6 +54,16 @@ inline Box layer(Box box, int axis, Index index) {
 template <class T>
 View<T> inwards(const View<T>& view, int axis, int side, Index depth) {
   return view.slice(layer({{0, 0, 0}, view.extents}, axis, side == 0 ? depth : view.extents[axis] - 1 - depth));
+}
+
+/// The axes from the fastest-varying in memory to the slowest. Those of extent 1 come last.
+template <class T>
+std::array<int, 3> memory_order(const View<T>& view) {
+  std::array order{0, 1, 2};
+  std::ranges::sort(order, {}, [&](int axis) {
+    return std::array<Index, 3>{view.extents[axis] == 1 ? 1 : 0, std::abs(view.strides[axis]), axis};
+  });
+  return order;
 }
 
 template <class From, class To>

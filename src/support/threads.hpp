@@ -14,6 +14,10 @@
 // This folder holds what the others build on: threads (here), their floating-point mode, memory, errors and clocks.
 namespace poisson3d::detail {
 
+/// Of `threads`, those that are worth waking for work on so many points. A plain pass over them is the unit of
+/// `meetings`: the more often threads must wait for each other, the more points they need.
+inline int threads_for(Index points, int threads, Index meetings = 1) { return points < 4096 * meetings ? 1 : threads; }
+
 /// Calls work(thread, threads in the team) on each thread of a team, which may be smaller than `threads`.
 /// They work in the kernels' floating-point mode, and are left in the host's. Every parallel region starts here.
 template <class Work>
@@ -28,6 +32,15 @@ void in_team(int threads, Denormals denormals, const Work& work) {
     const KernelFloatingPoint mode(denormals);
     work(omp_get_thread_num(), omp_get_num_threads());
   }
+}
+
+/// Calls work(first item, end, thread) once on each thread of a team, with equal shares. They treat denormals as this
+/// thread does.
+template <class Work>
+void in_shares(Index items, int threads, const Work& work) {
+  if (items == 0) return;
+  in_team(threads, KernelFloatingPoint::denormals(),
+          [&](int thread, int team) { work(items * thread / team, items * (thread + 1) / team, thread); });
 }
 
 /// Items in runs, one for each thread. A thread takes its own run a piece at a time, which keeps it on its own memory,

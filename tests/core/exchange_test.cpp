@@ -5,8 +5,8 @@
 #include "parallel/grid_of_ranks.hpp"
 #include "parallel/messages.hpp"
 #include "parallel/storage.hpp"
-#include "planner/pipeline.hpp"
 #include "planner/planner.hpp"
+#include "planner/transposing/pipeline.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -18,8 +18,9 @@ std::array<Index, 6> numbers_of(const Message& m) {
 Layout layout_of(const Indices& cells, const Indices& parts, const Options& options) {
   const Problem problem = cartesian(Axis::cells(cells[0], 0, 1).periodic(), Axis::cells(cells[1], 0, 1).periodic(),
                                     Axis::cells(cells[2], 0, 1).robin(-1, 1));
-  return choose_layout(problem, discretise(problem, 1e-16), split_evenly(cells, parts), options, Precision::float64)
-      .layout;
+  const Choice choice =
+      choose({problem, discretise(problem, 1e-16), split_evenly(cells, parts), options, Precision::float64});
+  return std::get<TransposingChoice>(choice).layout;
 }
 
 TEST(Storage, PaddingKeepsStridesOffPowersOfTwo) {

@@ -128,6 +128,16 @@ TEST(OwnStencil, SpectralAxesAreExactOverStretchedLevels) {
                [&] { solver.solve(field.view(), random_faces(problem, problem.box(), 1).data()); });
 }
 
+TEST(OwnStencil, SpectralEigenvaluesMakeEveryAxisSpectral) {
+  const Axis x = Axis::cells(12, 0, 1).periodic();
+  const Axis y = Axis::nodes(8, 0, 2).ends(Boundary::neumann, Boundary::dirichlet);
+  Field<> by_option(cartesian(x, y).box());
+  Field<> by_axes(cartesian(x, y).box());
+  Solver<double>(cartesian(x, y), {.eigenvalues = Eigenvalues::spectral}).solve(by_option.randomise(1).view());
+  Solver<double>(cartesian(x.spectral(), y.spectral())).solve(by_axes.randomise(1).view());
+  EXPECT_EQ(by_option.distance(by_axes), 0);
+}
+
 TEST(OwnStencil, WrongStencilsAndBandsAreRefused) {
   const Axis x = Axis::cells(8, 0, 1).periodic();
   const auto refused = [](ErrorCode code, const char* words, const Problem& problem) {

@@ -178,7 +178,6 @@ TEST(VariableSolver, ErrorsNameTheirCauseAndChangeNothing) {
   Field k(problem.box());
   Field u(problem.box());
   u.randomise(1);
-  expect_error(invalid_argument, "set_coefficient", [&] { solver.solve(u.view(), u.view()); });
   solver.set_coefficient(k.sample(problem, ball_k(10)).view());
   k[{1, 2, 3}] = 0;
   expect_error(invalid_argument, "k is 0 at point (1, 2, 3)", [&] { solver.set_coefficient(k.view()); });
@@ -192,6 +191,48 @@ TEST(VariableSolver, ErrorsNameTheirCauseAndChangeNothing) {
   EXPECT_EQ(Field(problem.box()).randomise(1).distance(u), 0);
   EXPECT_LE(solver.solve(u.view(), u.view()).residual, 1e-10);
   expect_error(unsupported, "Cartesian", [] { VariableSolver<double>{curvilinear_problems()[0]}; });
+}
+
+template <class T>
+void expect_direct_solve(const Problem& problem, double tolerance) {
+  Field<T> expected(problem.box());
+  Faces<T> faces = random_faces<T>(problem, problem.box(), 2);
+  const Report direct = Solver<T>(problem).solve(expected.randomise(1).view(), faces.data());
+  VariableSolver<T> solver(problem);
+  Field<T> u(problem.box());
+  const IterationReport report = solver.solve(u.randomise(1).view(), u.view(), faces.data());
+  EXPECT_LT(u.distance(expected), tolerance);
+  EXPECT_EQ(report.iterations, 0);
+  EXPECT_LT(report.residual, 1e-12);
+  EXPECT_NEAR(report.perturbation, direct.perturbation, tolerance);
+  ASSERT_EQ(solver.regions().size(), 1);
+  EXPECT_EQ(solver.regions()[0].perturbation, report.perturbation);
+}
+
+TEST(VariableSolver, SolvesDirectlyWithNoMedium) {
+  std::vector<Problem> problems = cartesian_problems();
+  problems.push_back(curvilinear_problems()[8]);
+  problems.push_back(problems[1].with_lambda(50));
+  for (const Problem& problem : problems) {
+    expect_direct_solve<double>(problem, 1e-12);
+    expect_direct_solve<float>(problem, 1e-5);
+  }
+}
+
+TEST(VariableSolver, AResonanceOfTheEmptyBoxMattersOnlyWithNoMedium) {
+  const Problem line = cartesian(Axis::nodes(2, 0, 2), Axis::nodes(2, 0, 2));  // (lambda - 4 k) u = f
+  Field u(line.box());
+  Field k(line.box());
+  const auto one = [](const Indices&) { return 1; };
+  VariableSolver<double> solver(line.with_lambda(4));
+  expect_error(ErrorCode::resonance, "singular", [&] { solver.solve(u.fill(one).view(), u.view()); });
+  solver.set_coefficient(k.fill(one).scale(2).view());
+  solver.solve(u.view(), u.view());
+  EXPECT_NEAR((u[{1, 1, 0}]), -0.25, 1e-12);
+  solver.update(line.with_lambda(4 + 0x1p-32));
+  solver.set_medium({});
+  EXPECT_TRUE(solver.solve(u.fill(one).view(), u.view()).near_resonance);
+  EXPECT_NEAR((u[{1, 1, 0}]), 0x1p32, 1e3);
 }
 
 }  // namespace

@@ -145,7 +145,7 @@ TEST(WeakModes, AWeakTermIsNotTakenForNone) {
   CustomSolver<double> solver(problem, own);
   Field u(problem.box());
   EXPECT_TRUE(solver.solve(u.randomise(1).view(), u.view()).converged);
-  for (const double weak : {-1e-6, -1e-13}) {
+  for (const double weak : {-1e-6, -1e-13, -1e-16, -1e-200}) {
     term = weak;
     expect_error(ErrorCode::invalid_argument, "constants to zero", [&] { solver.solve(u.view(), u.view()); });
   }
@@ -154,6 +154,31 @@ TEST(WeakModes, AWeakTermIsNotTakenForNone) {
   solver.update(problem.with_lambda(-2e-8));
   solver.solve(u.fill([&](const Indices&) { return term; }).view(), u.view());
   EXPECT_LT(ones(problem.box()).distance(u), 1e-6);
+}
+
+TEST(WeakModes, TheRoundOffOfADiagonalIsNoTerm) {
+  const Problem problem = cartesian(Axis::cells(24, 0, 24).neumann(), Axis::cells(24, 0, 24).neumann());
+  for (const double roughness : {0.0, 0.3}) {
+    double term = 0;
+    const auto apply = [&](View<const double> u, View<double> result) {
+      for_each_point({{}, u.extents}, [&](const Indices& at) {
+        double diagonal = 0;
+        double sum = 0;
+        for (int face = 0; face < 4; ++face) {
+          const Indices next = detail::moved(at, face / 2, 2 * (face % 2) - 1);
+          const double k = (face < 2 ? 0.7 : 1.1) + roughness * noise(face / 2, std::max(at, next));
+          diagonal += k;
+          sum = std::fma(k, u[next], sum);
+        }
+        result[at] = std::fma(-diagonal, u[at], sum) + term * u[at];
+      });
+    };
+    CustomSolver<double> solver(problem, {apply});
+    Field u(problem.box());
+    EXPECT_TRUE(solver.solve(u.randomise(1).view(), u.view()).converged);
+    term = 1e-13;
+    expect_error(ErrorCode::invalid_argument, "constants to zero", [&] { solver.solve(u.view(), u.view()); });
+  }
 }
 
 TEST(WeakModes, BasinsOfFlatCellsConverge) {

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstdlib>
+#include <vector>
 
 #include "host/round_trip.hpp"
 #include "poisson3d/mpi.hpp"
@@ -14,6 +15,8 @@ namespace {
 
 /// The rank on which MPI_Comm_dup fails, as it does when no communicator is left.
 int exhausted_rank = -1;
+int duplicates = 0;
+int global_sums = 0;
 
 int world_rank() {
   int rank = 0;
@@ -24,11 +27,17 @@ int world_rank() {
 }  // namespace
 
 int MPI_Comm_dup(MPI_Comm communicator, MPI_Comm* copy) {
+  ++duplicates;
   const int status = PMPI_Comm_dup(communicator, copy);
   if (world_rank() != exhausted_rank) return status;
   MPI_Comm_free(copy);
   MPI_Comm_call_errhandler(communicator, MPI_ERR_INTERN);
   return MPI_ERR_INTERN;
+}
+
+int MPI_Allreduce(const void* from, void* to, int count, MPI_Datatype type, MPI_Op operation, MPI_Comm communicator) {
+  ++global_sums;
+  return PMPI_Allreduce(from, to, count, type, operation, communicator);
 }
 
 namespace poisson3d::test {
@@ -58,6 +67,29 @@ TEST(HostRanks, OneRankWithNoCommunicatorLeftIsAnErrorOnAll) {
   exhausted_rank = -1;
   EXPECT_NO_THROW(Solver<double>(channel(4, 4, 4), halves()));
   EXPECT_TRUE(errors_are_fatal(MPI_COMM_WORLD));
+}
+
+TEST(HostRanks, AProjectionWithAMediumDuplicatesOneCommunicator) {
+  duplicates = 0;
+  Projection<double> projection(channel(4, 4, 4), halves());
+  const std::vector k(32, 2.0);
+  projection.set_medium({.k = packed_view(k.data(), projection.box().extents())});
+  EXPECT_EQ(duplicates, 1);
+}
+
+TEST(HostRanks, AnIterationMakesOnlyTheGlobalSumsOfConjugateGradients) {
+  VariableSolver<double> solver(channel(4, 4, 4), halves());
+  std::vector<double> k(32);
+  for (int n = 0; n < 32; ++n) k[n] = 1 + n * n % 7;
+  const View<double> field = packed_view(k.data(), solver.box().extents());
+  solver.set_coefficient(field);
+  const auto sums_of = [&](int iterations) {
+    std::vector<double> u(32);
+    global_sums = 0;
+    solver.solve(field, packed_view(u.data(), field.extents), {}, {.fixed_iterations = iterations});
+    return global_sums;
+  };
+  EXPECT_EQ(sums_of(4) - sums_of(3), 3);
 }
 
 #ifdef __linux__

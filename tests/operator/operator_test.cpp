@@ -119,6 +119,17 @@ TEST(Operator, RefusesBadViews) {
   expect_error(ErrorCode::invalid_argument, "threads", [&] { Operator<double>(problem, {.threads = -1}); });
 }
 
+TEST(Operator, RefusesToStandForSpectralEigenvalues) {
+  const Problem problem = cartesian(Axis::cells(4, 0, 1).periodic());
+  Operator<double> spectral(problem, {.eigenvalues = Eigenvalues::spectral});
+  Field u(problem.box());
+  Field f(problem.box());
+  expect_error(ErrorCode::unsupported, "spectral", [&] { spectral.apply(u.view(), f.view()); });
+  expect_error(ErrorCode::unsupported, "spectral", [&] { (void)spectral.residual(f.view(), u.view()); });
+  spectral.fill_ghosts(u.randomise(1).view());
+  EXPECT_EQ((u[{4, 0, 0}]), (u[{0, 0, 0}]));
+}
+
 TEST(Ghosts, ContinueALinearFieldThroughEveryKindOfEnd) {
   using enum Boundary;
   const Formula exact = [](const Place& x) { return 1 + 2 * x[0] - 3 * x[1] + 5 * x[2]; };

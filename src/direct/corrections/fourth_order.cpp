@@ -13,16 +13,20 @@
 #include <vector>
 
 #include "direct/corrections/correction.hpp"
-#include "direct/corrections/wide_halo.hpp"
+#include "direct/corrections/own_face.hpp"
 #include "domain/faces.hpp"
+#include "domain/halo.hpp"
+#include "domain/line_loop.hpp"
+#include "domain/padded_field.hpp"
 #include "kernels/simd/wide_vectors.hpp"
-#include "support/line_loop.hpp"
 
 namespace poisson3d::detail {
 namespace {
 
 /// The points from which f and g are differentiated at an end.
 constexpr Index data_points = 4;
+/// The points from which a polynomial continues a line past an end.
+constexpr Index end_points = 6;
 
 using Weights = std::array<double, end_points>;
 
@@ -52,6 +56,39 @@ double weighted_sum(const Weights& weights, Index count, const T* values, Index 
 double spacing_of(const Axis& axis) {
   const Index intervals = axis.definition().intervals;
   return (axis.edge(intervals) - axis.edge(0)) / static_cast<double>(intervals);
+}
+
+/// What fourth differences on a box need: two points on each side, and near an end of the grid all `end_points`.
+Box needed_by(const Subdomain& domain, const Box& box) {
+  Box held = grown(box, domain.problem.dimensions(), 2);
+  for (int axis = 0; axis < domain.problem.dimensions() && !box.empty(); ++axis) {
+    if (is_periodic(domain.problem, axis)) continue;
+    const Index size = domain.equations.extents[axis];
+    if (box.begin[axis] < 2) held.end[axis] = std::max(held.end[axis], end_points);
+    if (box.end[axis] > size - 2) held.begin[axis] = std::min(held.begin[axis], size - end_points);
+  }
+  return held;
+}
+
+/// The halo of those points. A rank owns the first ghost layer past an end that it touches, so data that are put there
+/// travel along the face with the rest.
+Halo wide_halo(const Subdomain& domain) {
+  const auto given = [&](Box box, int axis) {
+    for (int other = 0; other < domain.problem.dimensions(); ++other) {
+      if (other == axis || is_periodic(domain.problem, other)) continue;
+      if (box.begin[other] == 0) --box.begin[other];
+      if (box.end[other] == domain.equations.extents[other]) ++box.end[other];
+    }
+    return box;
+  };
+  const auto held = [&](const Box& box, int axis) {
+    const Box needed = needed_by(domain, box);
+    Box points = given(box, axis);
+    points.begin[axis] = needed.begin[axis];
+    points.end[axis] = needed.end[axis];
+    return points;
+  };
+  return {domain, halo_pieces(domain, held, given)};
 }
 
 /// The terms of one end's corrected g.
@@ -86,11 +123,15 @@ struct EndRule {
 template <class T>
 class FourthOrder final : public Correction<T> {
  public:
-  explicit FourthOrder(Plan<T>& plan) : plan_(plan), domain_(plan.domain()), halo_(domain_), work_(halo_.field()) {
+  explicit FourthOrder(Plan<T>& plan)
+      : plan_(plan),
+        domain_(plan.domain()),
+        halo_(wide_halo(domain_)),
+        work_(PaddedShape(domain_, relative_to(needed_by(domain_, domain_.box), domain_.box.begin))) {
     for (int axis = 0; axis < domain_.problem.dimensions(); ++axis) {
       const Axis& given = domain_.problem.axes[axis];
       stiffness_[axis] = 1 / (spacing_of(given) * spacing_of(given));
-      periodic_[axis] = given.definition().ends[0] == Boundary::periodic;
+      periodic_[axis] = is_periodic(domain_.problem, axis);
       for (int side = 0; side < 2; ++side) {
         if (periodic_[axis] || is_dirichlet_node(domain_.equations, axis, side)) continue;
         ends_.push_back({{domain_, axis, side}, {domain_, axis, side}, {given, side}});
@@ -104,12 +145,12 @@ class FourthOrder final : public Correction<T> {
     Stopwatch watch = domain_.ranks.stopwatch();
     const BoundaryData<T> faces = corrected_faces(rhs, given, watch);
     Report report = plan_.solve(rhs, work_.view(), faces);
-    halo_.exchange(watch);
+    exchange(watch);
     if (robin_) {
       // Without its last term a Robin end leaves a kink at the edges, which fourth differences would magnify.
       add_robin_terms();
       add_solve(plan_.solve(rhs, work_.view(), faces), report);
-      halo_.exchange(watch);
+      exchange(watch);
       add_robin_terms();
     }
     continue_past_ends();
@@ -120,7 +161,7 @@ class FourthOrder final : public Correction<T> {
   }
 
   void describe(PlanInfo& info) const override {
-    info.work_bytes += work_.bytes();
+    info.work_bytes += work_.bytes() + halo_.bytes();
     info.sent = sent(info.sent);
   }
 
@@ -137,25 +178,33 @@ class FourthOrder final : public Correction<T> {
     return {solves * (by_solve.bytes + halo_.sent().bytes), solves * (by_solve.messages + halo_.sent().messages)};
   }
 
-  [[nodiscard]] Index stride(int axis) const { return work_.storage().strides[axis]; }
+  [[nodiscard]] Index stride(int axis) const { return work_.stride(axis); }
   [[nodiscard]] Index inward_stride(int axis, int side) const { return side == 0 ? stride(axis) : -stride(axis); }
-  [[nodiscard]] T* work_at(const Indices& at) const { return work_.data() + work_.storage().offset(at); }
+  [[nodiscard]] T* work_at(const Indices& at) const {
+    return &work_.view()[relative_to({at, at}, domain_.box.begin).begin];
+  }
   [[nodiscard]] Box unknowns_in(const Box& box) const { return box.intersection(domain_.equations.unknowns()); }
 
-  BoundaryData<T> corrected_faces(const View<const T>& rhs, BoundaryData<T> faces, Stopwatch& watch) const {
+  void exchange(Stopwatch& watch) {
+    watch.lap(&StageSeconds::modes);
+    halo_.fill_around(work_.view());
+    watch.lap_collective(&StageSeconds::modes);
+  }
+
+  BoundaryData<T> corrected_faces(const View<const T>& rhs, BoundaryData<T> faces, Stopwatch& watch) {
     static constexpr T zero = 0;
     for (const End& end : ends_) {
       const OwnFace<T>& face = end.from_data;
       Box rim = domain_.equations.unknowns();
       (face.side == 0 ? rim.end : rim.begin)[face.axis] =
           face.side == 0 ? data_points : domain_.equations.extents[face.axis] - data_points;
-      copy_view(rhs.slice(domain_.local(rim)), work_.part(rim.intersection(domain_.box)));
+      copy_view(rhs.slice(domain_.local(rim)), work_.view().slice(domain_.local(rim)));
       if (face.points.empty()) continue;
       const View<const T>& g = faces.face(face.axis, face.side);
       copy_view(g.data != nullptr ? g : View<const T>{&zero, {}, {0, 0, 0}}, face.view());
       copy_view(face.view(), inwards(work_.view(), face.axis, face.side, -1));
     }
-    halo_.exchange(watch);
+    exchange(watch);
     for (const End& end : ends_) {
       const OwnFace<T>& face = end.from_data;
       const Index inward = inward_stride(face.axis, face.side);
@@ -204,7 +253,8 @@ class FourthOrder final : public Correction<T> {
       for (int side = 0; side < 2 && !periodic_[axis]; ++side) {
         const Index inward = inward_stride(axis, side);
         const Index end = side == 0 ? 0 : domain_.equations.extents[axis] - 1;
-        const Index depths = side == 0 ? -work_.storage().box.begin[axis] : work_.storage().box.end[axis] - 1 - end;
+        const Box held = needed_by(domain_, domain_.box);
+        const Index depths = side == 0 ? -held.begin[axis] : held.end[axis] - 1 - end;
         if (depths <= 0 || domain_.box.empty()) continue;
         for_each_point(layer(domain_.box, axis, end), [&](const Indices& at) {
           T* last = work_at(at);
@@ -227,7 +277,7 @@ class FourthOrder final : public Correction<T> {
       factors[axis] = static_cast<T>(stiffness_[axis] / 12 / root);
       steps[axis] = stride(axis);
     }
-    const LineLoop lines(domain_.unknowns, work_.storage().order, domain_.options.threads);
+    const BoxLines lines(domain_.unknowns, work_.order(), domain_.options.threads);
     const auto correct_line = [&](const Indices& at, auto in_step, auto out_step) {
       const std::array scale = factors;  // Copies, which the stores cannot alias.
       const Indices apart = steps;
@@ -258,8 +308,8 @@ class FourthOrder final : public Correction<T> {
 
   Plan<T>& plan_;
   const Subdomain& domain_;
-  WideHalo<T> halo_;
-  const WorkField<T>& work_;
+  Halo halo_;
+  PaddedField<T> work_;
   std::vector<End> ends_;
   /// 1 / h^2
   std::array<double, 3> stiffness_{};

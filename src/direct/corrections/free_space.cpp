@@ -6,9 +6,10 @@
 
 #include "direct/corrections/correction.hpp"
 #include "direct/corrections/face_potential.hpp"
-#include "direct/corrections/work_field.hpp"
+#include "direct/corrections/own_face.hpp"
+#include "domain/line_loop.hpp"
+#include "domain/padded_field.hpp"
 #include "parallel/exact_sum.hpp"
-#include "support/line_loop.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -90,20 +91,20 @@ class FreeSpace final : public Correction<T> {
   /// Calls visit(end, point of the grid, first solution there, its value in the FacePotential).
   template <class Visit>
   void for_each_end_point(const Visit& visit) {
-    const Storage& storage = work_->storage();
+    const View<T> first = work_->view();
     for (const OwnFace<T>& end : ends_) {
       for_each_point(end.points.intersection(domain_.equations.unknowns()), [&](const Indices& at) {
-        visit(end, at, work_->data()[storage.offset(at)],
+        visit(end, at, first[relative_to({at, at}, domain_.box.begin).begin],
               potential_.values()[potential_.place(end.axis, end.side, at)]);
       });
     }
   }
 
-  void remove_mean(const View<T>& u) const {
+  void remove_mean(const View<T>& u) {
     const auto volume = [&](int axis, Index i) { return domain_.equations.axes[axis].volume[domain_.row(axis, i)]; };
     const auto term = [&](const Indices& at) { return volume(0, at[0]) * volume(1, at[1]) * volume(2, at[2]) * u[at]; };
-    const LineLoop lines(domain_.unknowns, memory_order(u), domain_.options.threads);
-    ExactSum sum;
+    const BoxLines lines(domain_.unknowns, memory_order(u), domain_.options.threads);
+    ExactSum& sum = volume_sum_[0];
     if (domain_.options.reproducible) {
       for_each_point(domain_.unknowns, [&](const Indices& at) { sum.add(term(at)); });
     } else {
@@ -116,10 +117,9 @@ class FreeSpace final : public Correction<T> {
                line_sum(lines.length(), [&](Index i) { return volumes[i] * line[i * u.strides[along]]; });
       }));
     }
-    std::array<double, ExactSum::message_size> message{};
-    sum.write(message);
-    domain_.ranks.sum(message);
-    const auto mean = static_cast<T>(ExactSum(message).value());
+    double total = 0;
+    volume_sum_.finish(domain_.ranks, {&total, 1});
+    const auto mean = static_cast<T>(total);
     lines.each_point([&](const Indices& at) { u[at] -= mean; });
     if (!domain_.options.fill_ghosts || domain_.box.empty()) return;
     for (int face = 0; face < 2 * domain_.problem.dimensions(); ++face) {
@@ -132,7 +132,8 @@ class FreeSpace final : public Correction<T> {
   const Subdomain& domain_;
   FacePotential potential_;
   bool singular_;
-  std::optional<WorkField<T>> work_;
+  GlobalSums volume_sum_{1, 1};
+  std::optional<PaddedField<T>> work_;
   std::vector<OwnFace<T>> ends_;
 };
 

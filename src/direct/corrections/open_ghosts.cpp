@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "direct/corrections/correction.hpp"
-#include "direct/corrections/work_field.hpp"
+#include "direct/corrections/own_face.hpp"
 #include "operator/left_side.hpp"
 
 namespace poisson3d::detail {

@@ -3,8 +3,8 @@
 #include <limits>
 
 #include "direct/corrections/correction.hpp"
-#include "direct/corrections/work_field.hpp"
 #include "domain/ghosts.hpp"
+#include "domain/padded_field.hpp"
 #include "operator/left_side.hpp"
 
 namespace poisson3d::detail {
@@ -21,7 +21,7 @@ class Refinement final : public Correction<T> {
     Stopwatch watch = domain.ranks.stopwatch();
     const View<T> u = u_.view();  // The caller's field stays as it is until this is known to be right.
     const View<T> step = step_.view();
-    const LineLoop unknowns = left_.lines(domain.unknowns, u);
+    const BoxLines unknowns = left_.lines(domain.unknowns, u);
     const auto take_step = [&] { unknowns.each_point([&](const Indices& at) { u[at] += step[at]; }); };
     Report report = plan_.solve(rhs, u, faces);
 
@@ -66,7 +66,7 @@ class Refinement final : public Correction<T> {
            std::is_same_v<T, float> ? ". Use double precision" : "");
     }
     left_.lines({{}, u.extents}, solution).each_point([&](const Indices& at) { solution[at] = u[at]; });
-    if (domain.options.fill_ghosts) fill_ghosts(domain.equations, left_.halo, solution, faces);
+    if (domain.options.fill_ghosts) fill_ghosts(domain, left_.neighbours.halo, solution, faces);
     return with_own_time(report, watch);
   }
 
@@ -98,8 +98,8 @@ class Refinement final : public Correction<T> {
   Plan<T>& plan_;
   bool penalised_;
   LeftSide left_;
-  WorkField<T> u_;
-  WorkField<T> step_;
+  PaddedField<T> u_;
+  PaddedField<T> step_;
 };
 
 }  // namespace

@@ -1,5 +1,4 @@
 poisson3d_core_sources(
-  agreement.cpp
   constant_mode/constant_mode.cpp
   constant_mode/mean_line.cpp
   constant_mode/shared_flux.cpp
@@ -11,10 +10,12 @@ poisson3d_core_sources(
   cores/plane_core.cpp
   cores/sweeps.cpp
   cores/upper_levels.cpp
+  extremes.cpp
   first_transform/first_transform.cpp
   first_transform/mode_lanes.cpp
   first_transform/right_side.cpp
   first_transform/slice_transform.cpp
-  stages.cpp
+  shared_eigenpairs.cpp
   system.cpp
+  transposing.cpp
   workspace.cpp)

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "grid/discretisation.hpp"
-#include "planner/algorithm.hpp"
+#include "planner/transposing/algorithm.hpp"
 
 namespace poisson3d::detail {
 

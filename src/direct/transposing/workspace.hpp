@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "parallel/transfer.hpp"
-#include "planner/layout.hpp"
+#include "planner/transposing/layout.hpp"
 #include "poisson3d/view.hpp"
 #include "support/buffer.hpp"
 

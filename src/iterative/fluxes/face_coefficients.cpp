@@ -30,7 +30,7 @@ double minmod(double a, double b) { return std::clamp(a, std::min(b, 0.0), std::
 /// The steps of the constructor, with their temporary arrays.
 class FaceCoefficients::Reader {
  public:
-  Reader(const Subdomain& domain, PaddedGrid& grid, const AnyMedium& medium, FaceCoefficients& result)
+  Reader(const Subdomain& domain, VectorGrid& grid, const AnyMedium& medium, FaceCoefficients& result)
       : domain_(domain), grid_(grid), medium_(medium), result_(result), axes_(domain.problem.dimensions()) {
     require(medium.walls == Walls::no_flux || medium.walls == Walls::given_values, "unknown kind of walls");
     for (int axis = 0; axis < 3; ++axis) {
@@ -204,7 +204,7 @@ class FaceCoefficients::Reader {
     std::array<double, 2> extremes{};
     for (int axis = 0; axis < axes_; ++axis) {
       const auto [greatest, inverse_least] =
-          lines_of(domain_, grid_, own_faces(axis)).maxima<2>([&](const Indices& at) {
+          lines_of(domain_, grid_, own_faces(axis)).maxima_of_points<2>([&](const Indices& at) {
             const double k = result_.wide_[axis][grid_.offset(at)];
             return std::array{k, k > 0 ? 1 / k : 0};
           });
@@ -228,7 +228,7 @@ class FaceCoefficients::Reader {
   }
 
   const Subdomain& domain_;
-  PaddedGrid& grid_;
+  VectorGrid& grid_;
   const AnyMedium& medium_;
   FaceCoefficients& result_;
   int axes_;
@@ -241,7 +241,7 @@ class FaceCoefficients::Reader {
   Vector resistance_;
 };
 
-FaceCoefficients::FaceCoefficients(const Subdomain& domain, PaddedGrid& grid, const AnyMedium& medium, bool keep_open)
+FaceCoefficients::FaceCoefficients(const Subdomain& domain, VectorGrid& grid, const AnyMedium& medium, bool keep_open)
     : walls_(medium.walls) {
   Hash hash;
   hash.add(medium.walls);

@@ -3,8 +3,8 @@
 #include <array>
 #include <cstdint>
 
-#include "iterative/fluxes/any_view.hpp"
-#include "iterative/padded_grid.hpp"
+#include "iterative/fluxes/inputs.hpp"
+#include "iterative/vector_grid.hpp"
 
 namespace poisson3d::detail {
 
@@ -13,7 +13,7 @@ namespace poisson3d::detail {
 class FaceCoefficients {
  public:
   /// Collective. `keep_open` makes `open` available.
-  FaceCoefficients(const Subdomain& domain, PaddedGrid& grid, const AnyMedium& medium, bool keep_open);
+  FaceCoefficients(const Subdomain& domain, VectorGrid& grid, const AnyMedium& medium, bool keep_open);
 
   [[nodiscard]] double at(int axis, Index n) const { return is_narrow() ? narrow_[axis][n] : wide_[axis][n]; }
   /// The part of K that multiplies a wind's flux, and not the gradient.

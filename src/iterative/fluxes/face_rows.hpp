@@ -28,7 +28,7 @@ struct FaceRows {
   /// Writes the sum of the magnitudes in each of a run's rows, or a little more.
   void sizes(const Run& run, double* result) const;
 
-  const PaddedGrid& grid;
+  const VectorGrid& grid;
   const FaceCoefficients& faces;
   FluxWeights weights;
   int axes;

@@ -5,7 +5,7 @@
 
 namespace poisson3d::detail {
 
-FaceSystem::FaceSystem(FluxContext context, std::shared_ptr<const FaceCoefficients> faces)
+FaceSystem::FaceSystem(SystemContext context, std::shared_ptr<const FaceCoefficients> faces)
     : FluxSystem(std::move(context)),
       faces_(std::move(faces)),
       rows_{grid_, *faces_, FluxWeights(domain_), domain_.problem.dimensions(), domain_.problem.lambda} {
@@ -17,7 +17,7 @@ FaceSystem::FaceSystem(FluxContext context, std::shared_ptr<const FaceCoefficien
   plan_preconditioner(nearness);
 }
 
-std::unique_ptr<FluxSystem> FaceSystem::in(FluxContext context) const {
+std::unique_ptr<BoxSystem> FaceSystem::in(SystemContext context) const {
   return std::make_unique<FaceSystem>(std::move(context), faces_);
 }
 
@@ -120,7 +120,7 @@ void FaceSystem::plan_preconditioner(const Vector& nearness) {
   const bool is_exact_elsewhere =
       !faces_->has_k() && rows_.lambda <= 0 && shift == 0 && domain_.equations.shared.empty();
   domain_.ranks.together([&] {
-    direct_problem_ = problem_in_double(domain_, scaling_->direct_lambda - shift);
+    direct_problem_ = problem_in_double(domain_, is_solved_directly() ? rows_.lambda : scaling_->direct_lambda - shift);
     imbalances_.resize(unknowns().groups());
     if (!nearness.empty()) smoother_.emplace(domain_, grid_, rows_, unknowns(), nearness);
   });
@@ -182,13 +182,13 @@ void FaceSystem::precondition(Vector& r, Vector& z) {
   const float* inverse = scaling_->inverse.data();
   if (smoother_) smoother_->before(r);
   if (scaling_->inverse.empty()) {
-    direct_.solve(grid_.view(r), grid_.view(z));
+    solve_directly(r, z);
     // Only the smoother minds the scale.
     if (smoother_ && gain != 1) unknowns().copy(z, z, gain);
   } else {
     unknowns().each_offset([inverse, from = r.data(), to = z.data()](Index n) { to[n] = from[n] * inverse[n]; });
     solids_.fill(z, 0);
-    direct_.solve(grid_.view(z));
+    solve_directly(z, z);
     unknowns().each_offset([inverse, gain, values = z.data()](Index n) { values[n] *= gain * inverse[n]; });
   }
   if (smoother_) smoother_->after(r, z);
@@ -214,11 +214,6 @@ void FaceSystem::load_right_side(const AnyView& rhs, const AnyFaces& faces, Work
     subtract_given_values(rhs, faces, work);
   }
   join_copies(work.residual);
-}
-
-void FaceSystem::load_guess(const AnyView& guess, Vector& solution) {
-  guess.read(unknowns(), solution);
-  join_copies(solution);
 }
 
 void FaceSystem::subtract_face(int axis, int side, const AnyView& g, Vector& b) const {

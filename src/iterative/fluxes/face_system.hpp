@@ -14,19 +14,19 @@ namespace poisson3d::detail {
 class FaceSystem final : public FluxSystem {
  public:
   /// Collective.
-  FaceSystem(FluxContext context, std::shared_ptr<const FaceCoefficients> faces);
+  FaceSystem(SystemContext context, std::shared_ptr<const FaceCoefficients> faces);
 
   void apply(Vector& u, Vector& result) override;
   double apply_and_dot(Vector& u, Vector& result, const Runs& rows) override;
   void precondition(Vector& r, Vector& z) override;
   [[nodiscard]] const Runs* inexact_rows() const override { return inexact_rows_ ? &*inexact_rows_ : nullptr; }
+  [[nodiscard]] bool is_solved_directly() const override { return !faces_->has_k() && !faces_->has_walls(); }
   void rebalance(Vector& r) override;
   void row_sizes(const Run& run, double* sizes) const override;
   void join_copies(Vector& values) const override;
 
   void load_right_side(const AnyView& rhs, const AnyFaces& faces, WorkVectors& work) override;
-  void load_guess(const AnyView& guess, Vector& solution) override;
-  [[nodiscard]] std::unique_ptr<FluxSystem> in(FluxContext context) const override;
+  [[nodiscard]] std::unique_ptr<BoxSystem> in(SystemContext context) const override;
   [[nodiscard]] bool has_given_values() const override { return has_given_values_; }
   [[nodiscard]] bool is_solid(Index offset) const override { return faces_->is_solid(offset); }
   [[nodiscard]] Index bytes() const override;

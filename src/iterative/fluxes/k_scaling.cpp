@@ -71,7 +71,7 @@ double longest_side(const Problem& problem) {
 }
 
 // Conjugate gradients need M to be definite, so lambda is made negative.
-KScaling::KScaling(const Subdomain& domain, PaddedGrid& grid, const FaceRows& rows, const Runs& unknowns,
+KScaling::KScaling(const Subdomain& domain, VectorGrid& grid, const FaceRows& rows, const Runs& unknowns,
                    const Vector& nearness)
     : direct_lambda(0.0 - std::abs(rows.lambda)) {
   if (!rows.faces.has_k()) return;

@@ -13,7 +13,7 @@ namespace poisson3d::detail {
 /// Golub 1973). At a jump that term is huge, and s = 1 is better.
 struct KScaling {
   /// Collective. `nearness` is as find_nearness_to_walls gives it.
-  KScaling(const Subdomain& domain, PaddedGrid& grid, const FaceRows& rows, const Runs& unknowns,
+  KScaling(const Subdomain& domain, VectorGrid& grid, const FaceRows& rows, const Runs& unknowns,
            const Vector& nearness);
 
   double typical_k = 1;

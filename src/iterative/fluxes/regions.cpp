@@ -37,7 +37,7 @@ class RunSets {
 /// A region's label is 1 + the index in the whole grid of its first point, which is the start of a run.
 class Labelling {
  public:
-  Labelling(const Subdomain& domain, PaddedGrid& grid, const FaceCoefficients& faces, const std::vector<Run>& runs)
+  Labelling(const Subdomain& domain, VectorGrid& grid, const FaceCoefficients& faces, const std::vector<Run>& runs)
       : domain_(domain), grid_(grid), faces_(faces), runs_(runs) {
     domain.ranks.together([&] {
       std::vector<double> labels(runs.size());
@@ -109,7 +109,7 @@ class Labelling {
   }
 
   bool take_neighbours_labels() {
-    for (const HaloPiece& piece : grid_.pieces().outgoing) {
+    for (const HaloPiece& piece : grid_.halo.pieces().outgoing) {
       for_each_point(piece.points, [&](const Indices& at) {
         const Index n = grid_.offset(at);
         labels_[n] = owners_[n] == 0 ? 0 : label(owners_[n] - 1);
@@ -117,7 +117,7 @@ class Labelling {
     }
     grid_.exchange(labels_);
     bool changed = false;
-    for (const HaloPiece& piece : grid_.pieces().incoming) {
+    for (const HaloPiece& piece : grid_.halo.pieces().incoming) {
       for_each_point(piece.points, [&](const Indices& at) {
         const Index ghost = grid_.offset(at);
         const Index inside = ghost + (piece.side == 0 ? 1 : -1) * grid_.stride(piece.axis);
@@ -131,7 +131,7 @@ class Labelling {
   }
 
   const Subdomain& domain_;
-  PaddedGrid& grid_;
+  VectorGrid& grid_;
   const FaceCoefficients& faces_;
   const std::vector<Run>& runs_;
   RunSets sets_;
@@ -142,7 +142,7 @@ class Labelling {
 
 }  // namespace
 
-std::vector<Region> find_regions(const Subdomain& domain, PaddedGrid& grid, const FaceCoefficients& faces,
+std::vector<Region> find_regions(const Subdomain& domain, VectorGrid& grid, const FaceCoefficients& faces,
                                  std::vector<Run>& runs) {
   if (!faces.has_walls()) return whole_region(domain);
   Labelling labelling(domain, grid, faces, runs);

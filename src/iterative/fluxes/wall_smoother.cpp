@@ -14,7 +14,7 @@ constexpr int sweeps = 2;
 
 }  // namespace
 
-Vector find_nearness_to_walls(const Subdomain& domain, PaddedGrid& grid, const FaceRows& rows, const Runs& unknowns) {
+Vector find_nearness_to_walls(const Subdomain& domain, VectorGrid& grid, const FaceRows& rows, const Runs& unknowns) {
   const FaceCoefficients& faces = rows.faces;
   Vector nearness;
   Vector wider;
@@ -67,7 +67,7 @@ Vector find_nearness_to_walls(const Subdomain& domain, PaddedGrid& grid, const F
   return nearness;
 }
 
-WallSmoother::WallSmoother(const Subdomain& domain, const PaddedGrid& grid, const FaceRows& rows, const Runs& unknowns,
+WallSmoother::WallSmoother(const Subdomain& domain, const VectorGrid& grid, const FaceRows& rows, const Runs& unknowns,
                            const Vector& nearness) {
   WorkArray<std::int32_t> places = grid.allocate<std::int32_t>();
   std::int32_t count = 1;
@@ -82,14 +82,20 @@ WallSmoother::WallSmoother(const Subdomain& domain, const PaddedGrid& grid, cons
     }
   }
   offsets_.shrink_to_fit();
-  for (const HaloPiece& piece : grid.pieces().incoming) {
-    for_each_point(piece.points, [&](const Indices& at) { enter(grid.offset(at)); });
+  HaloPieces pieces = grid.halo.pieces();
+  for (HaloPiece& piece : pieces.incoming) {
+    piece.count = 0;
+    for_each_point(piece.points, [&](const Indices& at) { piece.count += enter(grid.offset(at)) ? 1 : 0; });
   }
-  exchange_ = GhostExchange(domain, grid.pieces(), [&](const Indices& at) {
-    return places[grid.offset(at)] > 0 ? places[grid.offset(at)] : -1;
-  });
-  constexpr Index least_parallel_rows = 8192;
-  threads_ = count < least_parallel_rows ? 1 : domain.options.threads;
+  for (HaloPiece& piece : pieces.outgoing) {
+    piece.count = -std::ssize(sent_);
+    for_each_point(piece.points, [&](const Indices& at) {
+      if (const std::int32_t place = places[grid.offset(at)]; place > 0) sent_.push_back(place);
+    });
+    piece.count += std::ssize(sent_);
+  }
+  halo_ = Halo(domain, std::move(pieces));
+  threads_ = threads_for(count, domain.options.threads, 2);
   r_ = Vector(count, threads_);
   z_ = Vector(count, threads_);
   list_rows(domain, rows, unknowns, nearness, places);
@@ -127,10 +133,19 @@ void WallSmoother::list_rows(const Subdomain& domain, const FaceRows& rows, cons
 
 template <class Work>
 void WallSmoother::each(Index first, Index end, const Work& work) const {
-  in_team(threads_, Denormals::kept, [&](int thread, int team) {
-    const Index last = first + (end - first) * (thread + 1) / team;
-    for (Index n = first + (end - first) * thread / team; n < last; ++n) work(n);
+  in_shares(end - first, threads_, [&](Index from, Index to, int /*thread*/) {
+    for (Index n = first + from; n < first + to; ++n) work(n);
   });
+}
+
+void WallSmoother::exchange() {
+  auto sent = sent_.cbegin();
+  double* ghosts = z_.data() + offsets_.size();
+  halo_.exchange(
+      [&](const HaloPiece& piece, double* values) {
+        std::generate_n(values, piece.count, [&] { return z_[*sent++]; });
+      },
+      [&](const HaloPiece& piece, const double* values) { ghosts = std::copy_n(values, piece.count, ghosts); });
 }
 
 inline double WallSmoother::neighbours(const Row& row) const {
@@ -154,7 +169,7 @@ void WallSmoother::before(Vector& r) {
   z_.clear(threads_);
   for (int half = 0; half < 2 * sweeps; ++half) {
     sweep(half % 2);
-    exchange_(z_);
+    exchange();
   }
   for (const std::vector<Row>& rows : rows_) {
     each(0, std::ssize(rows), [&](Index n) {
@@ -170,7 +185,7 @@ void WallSmoother::after(Vector& r, Vector& z) {
     z_[place] += z[offsets_[place]];
   });
   for (int half = 2 * sweeps; half-- > 0;) {
-    exchange_(z_);
+    exchange();
     sweep(half % 2);
   }
   each(1, std::ssize(offsets_), [&](Index place) { z[offsets_[place]] = z_[place]; });
@@ -178,7 +193,7 @@ void WallSmoother::after(Vector& r, Vector& z) {
 
 Index WallSmoother::bytes() const {
   return std::ssize(offsets_) * Index{sizeof(Row) + sizeof(Index)} + std::ssize(entries_) * Index{sizeof(Entries)} +
-         r_.bytes() + z_.bytes() + exchange_.bytes();
+         r_.bytes() + z_.bytes() + halo_.bytes();
 }
 
 }  // namespace poisson3d::detail

@@ -11,7 +11,7 @@ namespace poisson3d::detail {
 
 /// Collective. An array that is 0 but near walls: 3 at the unknowns that have a closed face, a cut face or a solid
 /// neighbour, 2 at their neighbours, and 1 at those points' neighbours. It is empty if there are no such points.
-Vector find_nearness_to_walls(const Subdomain& domain, PaddedGrid& grid, const FaceRows& rows, const Runs& unknowns);
+Vector find_nearness_to_walls(const Subdomain& domain, VectorGrid& grid, const FaceRows& rows, const Runs& unknowns);
 
 /// The direct solver knows of no walls, so it is most wrong beside them. Red-black Gauss-Seidel sweeps over the points
 /// within two of a wall come before it, and in the opposite order after it, which keeps the whole symmetric:
@@ -20,7 +20,7 @@ Vector find_nearness_to_walls(const Subdomain& domain, PaddedGrid& grid, const F
 class WallSmoother {
  public:
   /// Local.
-  WallSmoother(const Subdomain& domain, const PaddedGrid& grid, const FaceRows& rows, const Runs& unknowns,
+  WallSmoother(const Subdomain& domain, const VectorGrid& grid, const FaceRows& rows, const Runs& unknowns,
                const Vector& nearness);
 
   /// Collective. Puts r - A S r in place of r.
@@ -49,6 +49,7 @@ class WallSmoother {
                  const WorkArray<std::int32_t>& places);
   [[nodiscard]] double neighbours(const Row& row) const;
   void sweep(int colour);
+  void exchange();
   template <class Work>
   void each(Index first, Index end, const Work& work) const;
 
@@ -61,7 +62,9 @@ class WallSmoother {
   Vector r_;
   Vector z_;
   int threads_;
-  GhostExchange exchange_;
+  /// The places that go to the halo, in the order of its pieces.
+  std::vector<std::int32_t> sent_;
+  Halo halo_;
 };
 
 }  // namespace poisson3d::detail

@@ -19,8 +19,8 @@ using namespace detail;
 namespace {
 
 /// A problem's difference equations, and what the iteration needs to know of them.
-struct Equations {
-  explicit Equations(const Samples& samples) : system(assemble_samples(samples)) {
+struct Assembled {
+  explicit Assembled(const Samples& samples) : system(assemble_samples(samples)) {
     singular = std::ranges::count(system.diagnostics, Finding::singular, &Diagnostic::finding) > 0;
     samples.for_each_node([&](const Node& node) {
       if (const std::optional<double> value = samples.prescribed(node)) {
@@ -30,7 +30,7 @@ struct Equations {
     });
   }
 
-  [[nodiscard]] bool has_matrix_of(const Equations& other) const {
+  [[nodiscard]] bool has_matrix_of(const Assembled& other) const {
     return system.extents == other.system.extents && singular == other.singular &&
            dirichlet_nodes == other.dirichlet_nodes && system.diagonals == other.system.diagonals;
   }
@@ -43,7 +43,7 @@ struct Equations {
 
 /// The factor on each row, or nothing if all are 1. Rows over 1000 times the size of the least are scaled down to that.
 /// Otherwise a few, as at a Robin edge with a huge a, would make up |b|, and the others could stay unsolved.
-std::vector<double> row_weights(const Equations& equations) {
+std::vector<double> row_weights(const Assembled& equations) {
   constexpr double ordinary_range = 1000;
   std::vector<double> weights(equations.system.rhs.size());
   for (const auto& diagonal : equations.system.diagonals) {
@@ -78,10 +78,10 @@ Runs unknown_nodes(const Samples& samples, const Options& options) {
 /// The seven-point equations with their row_weights. It is kept for as long as the matrix stays the same.
 class GeneralSystem final : public LinearSystem {
  public:
-  /// `matrix` must come to hold the equations' system before the first solve.
-  GeneralSystem(const Samples& samples, const Equations& equations, const SevenPointSystem& matrix,
-                const Options& options)
-      : matrix_(matrix),
+  /// `held` must come to hold the equations before the first solve. Later ones there may have other data.
+  GeneralSystem(const Samples& samples, const Assembled& equations, const Assembled& held, const Options& options)
+      : held_(held),
+        matrix_(held.system),
         preconditioner_(SeparableFit(samples), options),
         weights_(row_weights(equations)),
         unweighted_(weights_.size()) {
@@ -123,8 +123,9 @@ class GeneralSystem final : public LinearSystem {
     return unknowns().norm(product);
   }
 
-  /// Moves the Dirichlet values to the right side.
-  void load_right_side(const Equations& equations, WorkVectors& work) {
+  /// The equations have their own right side, to which the Dirichlet values are moved.
+  void load_right_side(const AnyView& /*rhs*/, const AnyFaces& /*faces*/, WorkVectors& work) override {
+    const Assembled& equations = held_;
     unknowns().fill(work.operand, 0);
     for (std::size_t k = 0; k < equations.dirichlet_nodes.size(); ++k) {
       work.operand[equations.dirichlet_nodes[k]] = equations.dirichlet_values[k];
@@ -167,6 +168,7 @@ class GeneralSystem final : public LinearSystem {
     });
   }
 
+  const Assembled& held_;
   const SevenPointSystem& matrix_;
   SeparablePreconditioner preconditioner_;
   std::vector<double> weights_;
@@ -188,21 +190,6 @@ Options checked(Options options) {
   return checked_options(options);
 }
 
-template <class T>
-class GeneralData final : public SolveData {
- public:
-  GeneralData(GeneralSystem& system, const Equations& equations, View<const T> guess)
-      : system_(system), equations_(equations), guess_(guess) {}
-
-  void load_right_side(WorkVectors& work) const override { system_.load_right_side(equations_, work); }
-  void load_guess(Vector& solution) const override { system_.unknowns().read(guess_, solution); }
-
- private:
-  GeneralSystem& system_;
-  const Equations& equations_;
-  View<const T> guess_;
-};
-
 }  // namespace
 
 template <class T>
@@ -213,7 +200,7 @@ class GeneralSolver<T>::Implementation {
   }
 
   void update(const Samples& samples) {
-    Equations equations(samples);
+    Assembled equations(samples);
     if (!equations.has_matrix_of(equations_)) plan(samples, equations);
     equations_ = std::move(equations);
   }
@@ -230,7 +217,7 @@ class GeneralSolver<T>::Implementation {
     for (const double value : equations_.dirichlet_values) {
       if (!(std::abs(value) <= std::numeric_limits<T>::max())) fail(ErrorCode::not_finite, "the solution overflows");
     }
-    IterationReport report = iterate(GeneralData<T>(*system_, equations_, solution), options);
+    IterationReport report = iterate({{}, {}, AnyView(View<const T>(solution))}, options);
     iteration_->store(*system_, solution);
     for (std::size_t k = 0; k < equations_.dirichlet_nodes.size(); ++k) {
       const Index n = equations_.dirichlet_nodes[k];
@@ -244,8 +231,8 @@ class GeneralSolver<T>::Implementation {
   [[nodiscard]] const PlanInfo& info() const { return system_->info(); }
 
  private:
-  void plan(const Samples& samples, const Equations& equations) {
-    auto planned = std::make_unique<GeneralSystem>(samples, equations, equations_.system, options_);
+  void plan(const Samples& samples, const Assembled& equations) {
+    auto planned = std::make_unique<GeneralSystem>(samples, equations, equations_, options_);
     auto iteration = std::make_unique<Iteration>(long_gmres(samples.count(), options_.threads), samples.count(),
                                                  options_.threads, std::numeric_limits<T>::epsilon());
     iteration->remember_solutions({}, remembered_);
@@ -267,7 +254,7 @@ class GeneralSolver<T>::Implementation {
   }
 
   Options options_;
-  Equations equations_;
+  Assembled equations_;
   int remembered_ = 0;
   std::unique_ptr<GeneralSystem> system_;
   std::unique_ptr<Iteration> iteration_;

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <optional>
 
+#include "domain/line_loop.hpp"
 #include "support/errors.hpp"
-#include "support/line_loop.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -75,7 +76,7 @@ double greatest_reaction(const Profiles& axes) {
 }
 
 /// The reactions go in as their parts below their maxima, so that `lambda` alone decides on diagonal dominance.
-Problem problem_of(const Profiles& axes, double lambda) {
+Subdomain domain_of(const Profiles& axes, double lambda, const Options& options) {
   const auto axis_of = [](const AxisProfile& profile) {
     const auto end = [&](int side) { return profile.dirichlet[side] ? Boundary::dirichlet : Boundary::robin; };
     const Index intervals = std::ssize(profile.drift) - 1;
@@ -87,19 +88,23 @@ Problem problem_of(const Profiles& axes, double lambda) {
         .alpha(-profile.leakage[0], profile.leakage[1])
         .coefficients(profile.diffusion, profile.drift, reaction);
   };
-  return cartesian(axis_of(axes[0]), axis_of(axes[1])).with_lambda(lambda);
+  return {cartesian(axis_of(axes[0]), axis_of(axes[1])).with_lambda(lambda),
+          {},
+          options,
+          std::numeric_limits<double>::epsilon()};
 }
 
 /// The fit as it is, unless a trial solve shows it to be singular or nearly so.
-std::optional<Solver<double>> plan_faithful(const Profiles& axes, const Options& options) {
+std::optional<DirectSolver<double>> plan_faithful(const Profiles& axes, const Options& options) {
   const double reaction = greatest_reaction(axes);
   const double lowest = lowest_mode(axes);
   try {
-    Solver<double> solver(problem_of(axes, reaction > harmless_reaction * lowest ? reaction : std::min(reaction, 0.0)),
-                          options);
+    DirectSolver<double> solver(
+        domain_of(axes, reaction > harmless_reaction * lowest ? reaction : std::min(reaction, 0.0), options));
     if (solver.info().strategy.singular) return std::nullopt;
-    std::vector<double> trial(solver.box().count(), least_regular_eigenvalue * lowest);
-    const Report report = solver.solve(packed_view(trial.data(), solver.box().extents()));
+    std::vector<double> trial(solver.domain().box.count(), least_regular_eigenvalue * lowest);
+    const View<double> field = packed_view(trial.data(), solver.domain().box.extents());
+    const Report report = solver.solve(field, field);
     const bool bounded = std::ranges::all_of(trial, [](double value) { return std::abs(value) < 1; });
     if (bounded && !report.near_resonance) return solver;
   } catch (const Error& error) {
@@ -109,23 +114,23 @@ std::optional<Solver<double>> plan_faithful(const Profiles& axes, const Options&
 }
 
 /// Strictly diagonally dominant, and so always regular. A positive reaction is mirrored.
-Solver<double> plan_dominant(Profiles axes, const Options& options) {
+DirectSolver<double> plan_dominant(Profiles axes, const Options& options) {
   const double lambda = -std::abs(greatest_reaction(axes)) - regularising_shift * lowest_mode(axes);
   for (AxisProfile& axis : axes) {
     make_monotone(axis);
     for (double& leakage : axis.leakage) leakage = std::abs(leakage);
   }
   try {
-    return Solver<double>(problem_of(axes, lambda), options);
+    return DirectSolver<double>(domain_of(axes, lambda, options));
   } catch (const Error& error) {
     if (error.code() != ErrorCode::unsupported) throw;
     fail(error.code(), "in the separable operator that preconditions the general equation, ", error.what());
   }
 }
 
-Solver<double> plan(Profiles axes, const Options& options) {
+DirectSolver<double> plan(Profiles axes, const Options& options) {
   make_symmetrisable(axes[peclet_number(axes[0]) < peclet_number(axes[1]) ? 0 : 1]);
-  std::optional<Solver<double>> faithful = plan_faithful(axes, options);
+  std::optional<DirectSolver<double>> faithful = plan_faithful(axes, options);
   return faithful ? *std::move(faithful) : plan_dominant(axes, options);
 }
 
@@ -135,13 +140,14 @@ SeparablePreconditioner::SeparablePreconditioner(SeparableFit fit, const Options
     : inverse_scale_(std::move(fit.inverse_scale)), solver_(plan(fit.axes, options)) {}
 
 void SeparablePreconditioner::apply(std::span<const double> r, std::span<double> z) {
-  const Box& box = solver_.box();
-  const LineLoop rows(box, {0, 1, 2}, solver_.info().threads);
+  const Box& box = solver_.domain().box;
+  const BoxLines rows(box, {0, 1, 2}, solver_.info().threads);
   rows.each([&](const Indices& start) {
     const Index first = start[1] * rows.length();
     for (Index n = first; n < first + rows.length(); ++n) z[n] = r[n] * inverse_scale_[n];
   });
-  solver_.solve(packed_view(z.data(), box.extents()));
+  const View<double> field = packed_view(z.data(), box.extents());
+  solver_.precondition(field, field);
   // The direct solver takes an edge that is Dirichlet only in part as unknown.
   const auto clear = [&](Index n) { z[n] = inverse_scale_[n] == 0 ? 0 : z[n]; };
   for (Index i = 0; i < rows.length(); ++i) {

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "direct/direct_solver.hpp"
 #include "iterative/general_2d/separable_fit.hpp"
-#include "poisson3d/solver.hpp"
 
 namespace poisson3d::detail {
 
@@ -20,7 +20,7 @@ class SeparablePreconditioner {
 
  private:
   std::vector<double> inverse_scale_;
-  Solver<double> solver_;
+  DirectSolver<double> solver_;
 };
 
 }  // namespace poisson3d::detail

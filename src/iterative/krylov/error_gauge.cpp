@@ -164,11 +164,8 @@ bool ErrorGauge::solve_probe(LinearSystem& system, KrylovMethod& method, WorkVec
     if (cycle.iterations == 0) return false;
     left -= cycle.iterations;
 
-    if (system.singular()) system.remove_means(work.solution, constants_);
-    system.apply(work.solution, work.product);
     load_probe(system, work.residual);
-    unknowns.add(work.product, work.residual, -1);
-    if (system.singular()) system.make_solvable(work.residual, constants_);
+    system.subtract_product(work, constants_);
   }
 }
 

@@ -16,6 +16,13 @@ double LinearSystem::apply_and_dot(Vector& u, Vector& result, const Runs& rows) 
   return rows.volume_dot(u, result);
 }
 
+void LinearSystem::subtract_product(WorkVectors& work, std::span<double> constants) {
+  if (singular_) remove_means(work.solution, constants);
+  apply(work.solution, work.product);
+  unknowns_.add(work.product, work.residual, -1);
+  if (singular_) make_solvable(work.residual, constants);
+}
+
 void LinearSystem::find_constants(const Vector& r, std::span<double> constants) const {
   group_means(constants, [values = r.data()](const Run& run, Index i) { return values[run.offset + i]; });
 }

@@ -4,9 +4,19 @@
 #include <span>
 #include <vector>
 
+#include "iterative/krylov/any_view.hpp"
 #include "iterative/krylov/runs.hpp"
 
 namespace poisson3d::detail {
+
+/// The vectors that every solve needs. All but `product` are 0 at the points of the grid that are not unknowns.
+struct WorkVectors {
+  Vector solution;
+  Vector residual;
+  /// Scratch between cycles: one to apply A to, and one for the result.
+  Vector operand;
+  Vector product;
+};
 
 /// How well a preconditioner M stands in for A.
 struct PreconditionerFit {
@@ -35,6 +45,20 @@ class LinearSystem {
   virtual void precondition(Vector& r, Vector& z) = 0;
 
   [[nodiscard]] virtual PreconditionerFit fit() const { return {}; }
+  /// Whether M is A, so that one step solves the equations.
+  [[nodiscard]] virtual bool is_solved_directly() const { return false; }
+
+  /// Writes b to the residual, at the unknowns, from f and the boundary data that the rank reads. It may use the
+  /// scratch vectors.
+  virtual void load_right_side(const AnyView& rhs, const AnyFaces& /*faces*/, WorkVectors& work) {
+    rhs.read(unknowns_, work.residual);
+  }
+  void load_guess(const AnyView& guess, Vector& solution) const {
+    guess.read(unknowns_, solution);
+    join_copies(solution);
+  }
+  /// Turns the b in the residual into b - A u, and makes that solvable by these `constants`. u gets means of zero.
+  void subtract_product(WorkVectors& work, std::span<double> constants);
 
   /// Writes the sum of the magnitudes in each of a run's rows of A, roughly. A row with 0 is left out of the error.
   virtual void row_sizes(const Run& run, double* sizes) const = 0;

@@ -5,15 +5,6 @@
 
 namespace poisson3d::detail {
 
-/// The vectors that every solve needs. All but `product` are 0 at the points of the grid that are not unknowns.
-struct WorkVectors {
-  Vector solution;
-  Vector residual;
-  /// Scratch between cycles: one to apply A to, and one for the result.
-  Vector operand;
-  Vector product;
-};
-
 class KrylovMethod {
  public:
   virtual ~KrylovMethod() = default;

@@ -6,53 +6,30 @@ namespace poisson3d::detail {
 
 Runs::Runs(Grid grid, std::vector<Run> runs, Index groups)
     : grid_(std::move(grid)), runs_(std::move(runs)), groups_(groups) {
-  constexpr Index least_parallel_points = 4096;
-  constexpr Index least_batch_points = 256;
+  constexpr Index least_portion_points = 256;
   runs_.shrink_to_fit();
   for (const Run& run : runs_) points_ += run.length;
-  team_ = points_ < least_parallel_points ? 1 : grid_.threads;
-  const Index batches = std::clamp<Index>(points_ / least_batch_points, 1, most_batches);
+  threads_ = threads_for(points_, grid_.threads);
+  const Index wanted = std::clamp<Index>(points_ / least_portion_points, 1, most_portions / 4);
   Index passed = 0;
   for (Index n = 0; n < std::ssize(runs_); ++n) {
     passed += runs_[n].length;
-    if (passed * batches >= points_ * (std::ssize(batch_ends_) + 1)) batch_ends_.push_back(n + 1);
+    if (passed * wanted >= points_ * std::ssize(portion_starts_)) portion_starts_.push_back(n + 1);
   }
-  parts_.resize(groups_ == 1 ? batch_ends_.size() : runs_.size());
-  if (!grid_.reproducible) return;
-  exact_.resize(std::max<Index>(team_, groups_));
-  message_.resize(groups_ * ExactSum::message_size);
+  portions_ = std::ssize(portion_starts_) - 1;
+  if (groups_ > 1) parts_.resize(runs_.size());
+  if (grid_.reproducible) exact_ = GlobalSums(groups_, std::max<Index>(threads_, groups_));
 }
 
 Index Runs::bytes() const {
-  return static_cast<Index>(std::span(runs_).size_bytes() + std::span(parts_).size_bytes() +
-                            std::span(exact_).size_bytes() + std::span(message_).size_bytes());
-}
-
-double Runs::finish_sum() const {
-  double total = 0;
-  if (grid_.reproducible) {
-    for (int thread = 1; thread < team_; ++thread) exact_[0] += std::exchange(exact_[thread], {});
-    finish_exactly({&total, 1});
-    return total;
-  }
-  for (Index batch = 0; batch < std::ssize(batch_ends_); ++batch) total += parts_[batch];
-  ranks().sum({&total, 1});
-  return total;
+  return static_cast<Index>(std::span(runs_).size_bytes() + std::span(parts_).size_bytes()) + exact_.bytes();
 }
 
 void Runs::finish_sums(std::span<double> totals) const {
-  if (grid_.reproducible) return finish_exactly(totals);
+  if (grid_.reproducible) return exact_.finish(ranks(), totals);
   std::ranges::fill(totals, 0);
   for (std::size_t n = 0; n < runs_.size(); ++n) totals[runs_[n].group] += parts_[n];
   ranks().sum(totals);
-}
-
-void Runs::finish_exactly(std::span<double> totals) const {
-  constexpr std::size_t size = ExactSum::message_size;
-  const auto part = [&](std::size_t n) { return std::span(message_).subspan(n * size).first<size>(); };
-  for (std::size_t n = 0; n < totals.size(); ++n) std::exchange(exact_[n], {}).write(part(n));
-  ranks().sum(std::span(message_).first(totals.size() * size));
-  for (std::size_t n = 0; n < totals.size(); ++n) totals[n] = ExactSum(part(n)).value();
 }
 
 double Runs::dot(const Vector& a, const Vector& b) const {
@@ -70,24 +47,20 @@ double Runs::volume_dot(const Vector& a, const Vector& b) const {
 }
 
 double Runs::largest(const Vector& a) const {
-  in_batches([&](std::span<const Run> runs, Index batch, int /*thread*/) {
+  std::array largest = maxima_of_lines<1>([&](const Run& run) {
+    const double* values = &a[run.offset];
+    const Index length = run.length;
     double size = 0;
     double poison = 0;
-    for (const Run& run : runs) {
-      const double* values = &a[run.offset];
-      const Index length = run.length;
 #pragma omp simd reduction(max : size) reduction(+ : poison)
-      for (Index i = 0; i < length; ++i) {
-        size = std::max(size, std::abs(values[i]));
-        poison += 0 * values[i];
-      }
+    for (Index i = 0; i < length; ++i) {
+      size = std::max(size, std::abs(values[i]));
+      poison += 0 * values[i];
     }
-    parts_[batch] = magnitude(size + poison);
+    return std::array{magnitude(size + poison)};
   });
-  double size = 0;
-  for (Index batch = 0; batch < std::ssize(batch_ends_); ++batch) size = std::max(size, parts_[batch]);
-  ranks().max({&size, 1});
-  return size;
+  ranks().max(largest);
+  return largest[0];
 }
 
 void Runs::fill(Vector& a, double value) const {

@@ -7,13 +7,21 @@
 #include <utility>
 #include <vector>
 
-#include "iterative/krylov/vector.hpp"
+#include "domain/line_loop.hpp"
 #include "parallel/exact_sum.hpp"
 #include "parallel/ranks.hpp"
 #include "support/hash.hpp"
-#include "support/line_loop.hpp"
+#include "support/work_array.hpp"
 
 namespace poisson3d::detail {
+
+using Vector = WorkArray<double>;
+
+/// A power of two that brings an extreme `largest` near 1, so that sums of squares neither overflow nor underflow.
+inline double normalising_factor(double largest) {
+  const int exponent = largest > 0 ? std::ilogb(largest) : 0;
+  return std::abs(exponent) < 64 ? 1 : std::ldexp(1.0, std::clamp(-exponent, -1000, 1000));
+}
 
 /// Points that follow each other on a line, and in the work arrays.
 struct Run {
@@ -52,45 +60,10 @@ std::vector<Run> runs_where(const Box& box, const std::array<int, 3>& order, con
   return runs;
 }
 
-/// One thread's part of a global sum. With Options::reproducible the order of the terms does not matter.
-class Sum {
- public:
-  explicit Sum(ExactSum* exact = nullptr) : exact_(exact) {}
-
-  /// Adds term(i) for each i in [0, count).
-  template <class Term>
-  void add(Index count, const Term& term) {
-    if (exact_ == nullptr) {
-      rounded_ += line_sum(count, term);
-      return;
-    }
-    for (Index first = 0; first < count;) {
-      if (held_ == std::ssize(terms_)) finish();
-      const Index taken = std::min(count - first, std::ssize(terms_) - held_);
-      double* room = &terms_[held_];
-#pragma omp simd
-      for (Index i = 0; i < taken; ++i) room[i] = term(first + i);
-      first += taken;
-      held_ += taken;
-    }
-  }
-
-  /// Passes the terms on to the exact sum, or else returns their sum.
-  double finish() {
-    if (held_ > 0) exact_->consume(std::span(terms_).first(std::exchange(held_, 0)));
-    return rounded_;
-  }
-
- private:
-  ExactSum* exact_;
-  double rounded_ = 0;
-  Index held_ = 0;
-  std::array<double, 1024> terms_;
-};
-
 /// A set of points that ranks and threads share, with the loops and the sums over it. Every global sum of the solvers
-/// that iterate is made here, and none depends on the threads. Nothing allocates, and the work must not throw.
-class Runs {
+/// that iterate is made here. As a LineLoop it gives a line as a Run, and a point as its place in the box and its
+/// offset.
+class Runs : public LineLoop<Runs> {
  public:
   /// What the sets of one grid have in common.
   struct Grid {
@@ -112,7 +85,6 @@ class Runs {
 
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const Ranks& ranks() const { return grid_.ranks; }
-  [[nodiscard]] int threads() const { return grid_.threads; }
   [[nodiscard]] int axis() const { return grid_.axis; }
   [[nodiscard]] const std::vector<Run>& list() const { return runs_; }
   [[nodiscard]] Index groups() const { return groups_; }
@@ -139,14 +111,6 @@ class Runs {
     return [area, widths = &grid_.volumes[axis()][run.start[axis()]]](Index i) { return area * widths[i]; };
   }
 
-  /// Calls work(run) for each run.
-  template <class Work>
-  void each(const Work& work) const {
-    in_batches([&](std::span<const Run> runs, Index /*batch*/, int /*thread*/) {
-      for (const Run& run : runs) work(run);
-    });
-  }
-
   /// Calls work(offset) for each point, in vector registers. Captures should be by value.
   template <class Work>
   void each_offset(const Work& work) const {
@@ -160,23 +124,16 @@ class Runs {
     for (Index n = run.offset; n < end; ++n) work(n);
   }
 
-  /// Calls work(place in the box, offset) for each point.
-  template <class Work>
-  void each_point(const Work& work) const {
-    each([&](const Run& run) {
-      for (Index i = 0; i < run.length; ++i) work(place(run, i), run.offset + i);
-    });
-  }
-
   /// Collective. The total of what work(run, Sum&) adds.
   template <class Work>
   [[nodiscard]] double sum(const Work& work) const {
-    in_batches([&](std::span<const Run> runs, Index batch, int thread) {
-      Sum part(grid_.reproducible ? &exact_[thread] : nullptr);
-      for (const Run& run : runs) work(run, part);
-      parts_[batch] = part.finish();
+    double total = sum_of_portions([&](const Portion& portion) {
+      Sum part(grid_.reproducible ? &exact_[portion.thread] : nullptr);
+      portion.each([&](const Run& run) { work(run, part); });
+      return part.finish();
     });
-    return finish_sum();
+    grid_.reproducible ? exact_.finish(ranks(), {&total, 1}, threads_) : ranks().sum({&total, 1});
+    return total;
   }
 
   /// Collective. The same for each group.
@@ -203,21 +160,9 @@ class Runs {
   /// at the run's point i.
   template <std::size_t N, class OfRun>
   [[nodiscard]] std::array<double, N> maxima_by_run(const OfRun& of_run) const {
-    std::array<std::array<double, N>, most_batches> parts{};
-    const auto raise = [](std::array<double, N>& largest, const std::array<double, N>& values) {
-      for (std::size_t n = 0; n < N; ++n) largest[n] = std::max(largest[n], values[n]);
-    };
-    in_batches([&](std::span<const Run> runs, Index batch, int /*thread*/) {
-      std::array<double, N> largest{};
-      for (const Run& run : runs) {
-        const auto values = of_run(run);
-        for (Index i = 0; i < run.length; ++i) raise(largest, values(i));
-      }
-      parts[batch] = largest;
-    });
-    for (const auto& part : parts) raise(parts[0], part);
-    ranks().max(parts[0]);
-    return parts[0];
+    std::array largest = maxima_of_lines<N>([&](const Run& run) { return maxima_along<N>(run.length, of_run(run)); });
+    ranks().max(largest);
+    return largest;
   }
 
   /// The same for the numbers that work(place, offset) gives.
@@ -246,35 +191,30 @@ class Runs {
   void write(const Vector& from, double factor, View<T> to) const;
 
  private:
-  static constexpr Index most_batches = 256;
+  friend LineLoop;
 
+  template <class Visit>
+  void each_line_in(Index portion, const Visit& visit) const {
+    for (Index n = portion_starts_[portion]; n < portion_starts_[portion + 1]; ++n) visit(runs_[n]);
+  }
+  static Index length_of(const Run& run) { return run.length; }
   template <class Work>
-  void in_batches(const Work& work) const {
-    const Index batches = std::ssize(batch_ends_);
-    in_team(team_, Denormals::kept, [&](int thread, int team) {
-      for (Index batch = batches * thread / team; batch < batches * (thread + 1) / team; ++batch) {
-        const Index first = batch == 0 ? 0 : batch_ends_[batch - 1];
-        work(std::span(runs_).subspan(first, batch_ends_[batch] - first), batch, thread);
-      }
-    });
+  auto visit_point(const Run& run, Index i, const Work& work) const {
+    return work(place(run, i), run.offset + i);
   }
 
-  [[nodiscard]] double finish_sum() const;
   void finish_sums(std::span<double> totals) const;
-  void finish_exactly(std::span<double> totals) const;
 
   Grid grid_;
   std::vector<Run> runs_;
   Index groups_ = 1;
   Index points_ = 0;
-  int team_ = 1;
-  /// Batches hold about as many points each, and do not depend on the threads.
-  std::vector<Index> batch_ends_;
-  /// One a batch or a run.
+  /// Portions hold about as many points each.
+  std::vector<Index> portion_starts_{0};
+  /// One a run, if there are several groups.
   mutable std::vector<double> parts_;
-  /// One a thread or a group. They are 0 between sums.
-  mutable std::vector<ExactSum> exact_;
-  mutable std::vector<double> message_;
+  /// With a part for each thread, or for each group.
+  mutable GlobalSums exact_;
 };
 
 }  // namespace poisson3d::detail

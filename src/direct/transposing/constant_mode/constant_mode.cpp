@@ -7,7 +7,7 @@
 
 #include "parallel/exact_sum.hpp"
 #include "support/boxes.hpp"
-#include "support/line_loop.hpp"
+#include "support/sums.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -31,10 +31,10 @@ void along_row(Index count, Index step, const Body& body) {
 
 template <class T>
 ConstantMode<T>::ConstantMode(const Discretisation& equations, const System& system, const Workspace<T>& workspace,
-                              Index constant_lane, const std::vector<double>& means, bool spectral)
+                              Index constant_lane, const std::vector<double>& means)
     : system_(system),
       workspace_(workspace),
-      spectral_(spectral),
+      spectral_(system.line_without_shift.has_own_eigenvalues()),
       along_(system.mean_line_direction),
       across_(3 - along_),
       flux_(equations, system),

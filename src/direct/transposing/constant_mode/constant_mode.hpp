@@ -19,12 +19,19 @@ namespace poisson3d::detail {
 template <class T>
 class ConstantMode {
  public:
-  /// `means` are the first transform's, for each lane. With spectral eigenvalues only the perturbation is taken out.
+  /// `means` are the first transform's, for each lane. If the line has its own eigenvalues, only the perturbation is
+  /// taken out.
   ConstantMode(const Discretisation& equations, const System& system, const Workspace<T>& workspace,
-               Index constant_lane, const std::vector<double>& means, bool spectral);
+               Index constant_lane, const std::vector<double>& means);
 
   /// The length of the mean line; 0 if there is none.
   [[nodiscard]] Index size() const { return std::ssize(spare_); }
+
+  /// Whether its sums need other ranks than the one that takes it out.
+  [[nodiscard]] bool spans_ranks() const {
+    const Layout& layout = workspace_.layout;
+    return size() > 0 && layout.modes.rank_count() > part_count(layout.mode_cuts);
+  }
 
   /// Gives this rank's part of each of the mean line's size() sums. The tiles hold the data times `factor`.
   /// Collective where a shared point has a flux.

@@ -1,6 +1,6 @@
 #include "direct/transposing/cores/core.hpp"
 #include "direct/transposing/cores/sweeps.hpp"
-#include "planner/pipeline.hpp"
+#include "planner/transposing/pipeline.hpp"
 #include "support/threads.hpp"
 
 namespace poisson3d::detail {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "direct/transposing/cores/tile_runner.hpp"
-#include "planner/upper_rounds.hpp"
+#include "planner/transposing/upper_rounds.hpp"
 
 namespace poisson3d::detail {
 

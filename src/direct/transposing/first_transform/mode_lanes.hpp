@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "kernels/transform/transform.hpp"
-#include "planner/layout.hpp"
+#include "planner/transposing/layout.hpp"
 
 namespace poisson3d::detail {
 

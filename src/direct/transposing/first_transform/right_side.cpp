@@ -5,7 +5,7 @@
 #include <limits>
 #include <type_traits>
 
-#include "planner/pencils.hpp"
+#include "planner/transposing/pencils.hpp"
 #include "support/boxes.hpp"
 
 namespace poisson3d::detail {

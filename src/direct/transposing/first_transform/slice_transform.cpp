@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <utility>
 
-#include "support/line_loop.hpp"
+#include "support/boxes.hpp"
+#include "support/sums.hpp"
 
 namespace poisson3d::detail {
 namespace {

@@ -1,0 +1,104 @@
+#include <limits>
+
+#include "iterative/flux_engine.hpp"
+#include "iterative/fluxes/inputs.hpp"
+#include "poisson3d/variable.hpp"
+
+namespace poisson3d {
+
+using namespace detail;
+
+template <class T>
+class VariableSolver<T>::Implementation : public FluxEngine {
+ public:
+  explicit Implementation(const Subdomain& domain) : FluxEngine(domain) { set_medium(AnyMedium(Medium<T>()), false); }
+};
+
+template <class T>
+VariableSolver<T>::VariableSolver(const Problem& problem, const Options& options)
+    : VariableSolver(problem, Distribution{}, options) {}
+
+template <class T>
+VariableSolver<T>::VariableSolver(const Problem& problem, const Distribution& distribution, const Options& options)
+    : implementation_(std::make_unique<Implementation>(
+          Subdomain(problem, distribution, options, std::numeric_limits<T>::epsilon()))) {}
+
+template <class T>
+VariableSolver<T>::VariableSolver(VariableSolver&& other) noexcept = default;
+
+template <class T>
+VariableSolver<T>& VariableSolver<T>::operator=(VariableSolver&& other) noexcept = default;
+
+template <class T>
+VariableSolver<T>::~VariableSolver() = default;
+
+template <class T>
+void VariableSolver<T>::set_medium(const Medium<T>& medium) {
+  held(implementation_).set_medium(AnyMedium(medium), false);
+}
+
+template <class T>
+void VariableSolver<T>::set_coefficient(View<const T> k) {
+  const Subdomain& domain = held(implementation_).domain();
+  domain.ranks.together([&] { check_view(k, domain.box.extents(), "k"); });
+  set_medium({.k = k});
+}
+
+template <class T>
+void VariableSolver<T>::set_terrain(const Terrain<T>& terrain) {
+  held(implementation_).set_terrain(AnyTerrain(terrain));
+}
+
+template <class T>
+void VariableSolver<T>::remember_solutions(int count) {
+  held(implementation_).remember_solutions(count);
+}
+
+template <class T>
+IterationReport VariableSolver<T>::solve(View<const T> rhs, View<T> solution, const BoundaryData<T>& boundary,
+                                         const IterationOptions& iteration) {
+  return held(implementation_).solve(AnyView(rhs), solution, boundary, iteration);
+}
+
+template <class T>
+void VariableSolver<T>::update(const Problem& problem) {
+  held(implementation_).update(problem);
+}
+
+template <class T>
+const std::vector<Region>& VariableSolver<T>::regions() const {
+  return held(implementation_).system().regions();
+}
+
+template <class T>
+void VariableSolver<T>::label_regions(View<T> labels) const {
+  const Engine& solver = held(implementation_);
+  const auto& system = static_cast<const FluxSystem&>(solver.system());
+  check_view(labels, box().extents(), "the labels");
+  lines_of(solver.domain(), solver.grid(), own_box(solver.domain())).each_point([&](const Indices& at) {
+    labels[at] = system.is_solid(solver.grid().offset(at)) ? -1 : -2;
+  });
+  system.unknowns().each([&](const Run& run) {
+    for (Index i = 0; i < run.length; ++i) labels[system.unknowns().place(run, i)] = static_cast<T>(run.group);
+  });
+}
+
+template <class T>
+const Problem& VariableSolver<T>::problem() const {
+  return held(implementation_).problem();
+}
+
+template <class T>
+const Box& VariableSolver<T>::box() const {
+  return held(implementation_).box();
+}
+
+template <class T>
+const PlanInfo& VariableSolver<T>::info() const {
+  return held(implementation_).info();
+}
+
+template class VariableSolver<double>;
+template class VariableSolver<float>;
+
+}  // namespace poisson3d

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "domain/halo.hpp"
+#include "domain/padded_field.hpp"
+#include "iterative/krylov/runs.hpp"
+
+namespace poisson3d::detail {
+
+/// The shape of an iteration's vectors, with their halo and their runs.
+class VectorGrid : public PaddedShape {
+ public:
+  /// Local. It serves every problem with the same points and periodic axes.
+  explicit VectorGrid(const Subdomain& domain) : PaddedShape(domain), halo(domain) {}
+
+  /// The runs of the points in a part of the box for which keep(at, offset) holds.
+  template <class Keep>
+  [[nodiscard]] std::vector<Run> runs(const Box& part, const Keep& keep) const {
+    return runs_where(
+        part, order(), [this](const Indices& at) { return offset(at); }, keep, [](Index) { return true; });
+  }
+  /// The runs of all its points. It may reach into the ghosts.
+  [[nodiscard]] std::vector<Run> runs(const Box& part) const;
+  /// What a Runs needs to know of the grid.
+  [[nodiscard]] Runs::Grid describe(const Subdomain& domain) const;
+
+  /// Collective. Fills the ghosts that are points of the grid.
+  void exchange(Vector& array) { halo.fill_around(view(array)); }
+
+  Halo halo;
+};
+
+}  // namespace poisson3d::detail

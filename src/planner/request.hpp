@@ -1,0 +1,29 @@
+#pragma once
+
+#include <limits>
+#include <span>
+
+#include "grid/discretisation.hpp"
+#include "poisson3d/prediction.hpp"
+
+namespace poisson3d::detail {
+
+inline double epsilon_of(Precision precision) {
+  return precision == Precision::float32 ? std::numeric_limits<float>::epsilon()
+                                         : std::numeric_limits<double>::epsilon();
+}
+
+/// Which grids of ranks to consider.
+enum class Search { all, aligned_with_boxes };
+
+/// What the planner is asked to plan. There must be unknowns.
+struct Request {
+  const Problem& problem;
+  const Discretisation& equations;
+  std::span<const Box> boxes;
+  const Options& options;
+  Precision precision;
+  Search search = Search::all;
+};
+
+}  // namespace poisson3d::detail

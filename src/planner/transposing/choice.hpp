@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "planner/request.hpp"
+#include "planner/transposing/cost_model.hpp"
+
+// This folder plans the transposing scheme: an Algorithm gives each axis a role, and a Layout spreads it over the
+// ranks. Every possible pair is priced.
+namespace poisson3d::detail {
+
+struct TransposingChoice {
+  // What the planner needs of every scheme.
+
+  /// The cheapest layout, or else that `candidate`. Nothing if the scheme leaves the request to others. This one takes
+  /// all that can be solved, so it throws the reason if it cannot.
+  static std::optional<TransposingChoice> best(const Request& request, std::optional<Index> candidate);
+  /// As choose_alike.
+  static bool alike(const Request& one, const Request& other);
+  [[nodiscard]] Strategy strategy(const Discretisation& equations) const;
+  /// Writes all but the strategy. There is a RankPrediction of zeros for each rank.
+  void predict(const Options& options, int threads, Prediction& prediction) const;
+  /// What the planner minimises: the seconds of a solve on one thread a rank, with a penalty for idle ranks.
+  double score = 0;
+  /// Its place among the scheme's layouts.
+  Index candidate = 0;
+
+  // The scheme's own.
+
+  Layout layout;
+  ComputeSeconds compute;
+};
+
+}  // namespace poisson3d::detail
