@@ -23,6 +23,9 @@ include(Dependencies)
 include(PythonPackage)
 
 add_subdirectory(src)
+if(POISSON3D_BUILDS_PYTHON)
+  add_subdirectory(python python_extension) # The build tree's python/ holds only the package.
+endif()
 if(POISSON3D_APPS)
   add_subdirectory(apps)
 endif()

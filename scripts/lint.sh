@@ -20,7 +20,7 @@ fi
 c_files=() python_files=() python_sources=() shell_files=() documents=() fortran_sources=() workflows=()
 for file in "${files[@]}"; do
   [[ -f $file ]] || continue
-  case $file in *.md | include/* | src/bindings/*/*.f90* | src/bindings/python/*.py) documents+=("$file") ;; esac
+  case $file in *.md | include/* | src/bindings/*/*.f90* | python/*.py) documents+=("$file") ;; esac
   case $file in
     *.c | *.h | *.cpp | *.hpp) c_files+=("$file") ;;
     tests/*.py) python_files+=("$file") ;;

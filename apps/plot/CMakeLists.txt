@@ -7,7 +7,7 @@ function(poisson3d_plot_launcher file bin_directory package_directory)
 endfunction()
 
 file(REAL_PATH ${PROJECT_BINARY_DIR} build_tree)
-file(REAL_PATH ${PROJECT_SOURCE_DIR}/src/bindings/python/poisson3d sources)
+file(REAL_PATH ${PROJECT_SOURCE_DIR}/python/poisson3d sources)
 poisson3d_plot_launcher(${build_tree}/bin/poisson3d-plot ${build_tree}/bin ${sources})
 poisson3d_plot_launcher(installed/poisson3d-plot
   ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/poisson3d)

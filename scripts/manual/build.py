@@ -64,7 +64,7 @@ def main() -> int:
         copy_mathjax(source / "static" / "mathjax")
         shutil.copy(HERE / "site.css", source / "static")
         shutil.copy(HERE / "conf.py", source)
-        sys.path.insert(0, str(ROOT / "src" / "bindings" / "python"))
+        sys.path.insert(0, str(ROOT / "python"))
         warnings.filterwarnings("ignore", "numpy.ndarray size changed")  # Sphinx undoes NumPy's own filter.
         status = build_main(["-q", "-W", "--keep-going", "-d", f"{scratch}/doctrees", str(source), str(site)])
     for fault in faults:

@@ -22,7 +22,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 BIN, CMAKE, PLOT_BUILD = map(Path, sys.argv[1:])
-PACKAGE = Path(__file__).resolve().parents[2] / "src" / "bindings" / "python" / "poisson3d"
+PACKAGE = Path(__file__).resolve().parents[2] / "python" / "poisson3d"
 sys.path.insert(0, str(PACKAGE))
 
 TURN = np.linspace(0, 2 * np.pi, 60, endpoint=False)

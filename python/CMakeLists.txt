@@ -21,9 +21,10 @@ function(poisson3d_python_module name library)
 endfunction()
 
 set(modules "")
-poisson3d_python_module(_native poisson3d_labelled convert.cpp iterative.cpp labelled.cpp module.cpp)
+poisson3d_python_module(_native poisson3d_labelled
+  extension/convert.cpp extension/iterative.cpp extension/labelled.cpp extension/module.cpp)
 if(POISSON3D_MPI)
-  poisson3d_python_module(_mpi poisson3d_mpi mpi.cpp)
+  poisson3d_python_module(_mpi poisson3d_mpi extension/mpi.cpp)
 endif()
 add_custom_target(poisson3d_python DEPENDS ${modules})
 
