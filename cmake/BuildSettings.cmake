@@ -83,19 +83,6 @@ function(poisson3d_export_public_names target)
   endif()
 endfunction()
 
-# Declares poisson3d::<name>, which links a library but asks only for C++17. The library's own target asks for C++20, and
-# released projects rely on that.
-function(poisson3d_cxx17_target name library)
-  add_library(poisson3d_${name} INTERFACE)
-  add_library(poisson3d::${name} ALIAS poisson3d_${name})
-  set_target_properties(poisson3d_${name} PROPERTIES EXPORT_NAME ${name})
-  target_compile_features(poisson3d_${name} INTERFACE cxx_std_17)
-  target_include_directories(poisson3d_${name}
-    INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(poisson3d_${name} INTERFACE $<LINK_ONLY:${library}>)
-  set_property(GLOBAL APPEND PROPERTY POISSON3D_CXX17_TARGETS poisson3d_${name})
-endfunction()
-
 # Installs an executable target in bin/, from where it finds the libraries wherever the prefix is moved.
 function(poisson3d_install_program target)
   set_property(GLOBAL APPEND PROPERTY POISSON3D_PROGRAMS ${target})

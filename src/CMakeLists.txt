@@ -1,6 +1,5 @@
 poisson3d_library(poisson3d poisson3d)
-target_compile_features(poisson3d PUBLIC cxx_std_20)
-poisson3d_cxx17_target(cxx17 poisson3d)
+target_compile_features(poisson3d PUBLIC cxx_std_17 PRIVATE cxx_std_20)
 target_compile_definitions(poisson3d PRIVATE POISSON3D_VERSION="${PROJECT_VERSION}")
 target_include_directories(poisson3d PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(poisson3d PRIVATE FFTW::FFTW OpenMP::OpenMP_CXX hwy::hwy LAPACK::LAPACK)
@@ -22,8 +21,6 @@ if(POISSON3D_MPI)
   target_link_libraries(poisson3d_mpi PUBLIC poisson3d MPI::MPI_CXX)
   target_include_directories(poisson3d_mpi PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   poisson3d_export_public_names(poisson3d_mpi)
-  poisson3d_cxx17_target(mpi_cxx17 poisson3d_mpi)
-  target_link_libraries(poisson3d_mpi_cxx17 INTERFACE poisson3d_cxx17 $<BUILD_INTERFACE:MPI::MPI_CXX>)
 endif()
 
 # Adds a folder's sources to the core library.

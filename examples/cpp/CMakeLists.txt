@@ -12,5 +12,5 @@ endforeach()
 
 if(TARGET poisson3d::mpi AND MPI_FOUND)
   add_executable(cpp_mpi mpi.cpp)
-  target_link_libraries(cpp_mpi PRIVATE poisson3d::mpi_cxx17) # poisson3d::mpi would raise the standard to C++20.
+  target_link_libraries(cpp_mpi PRIVATE poisson3d::mpi)
 endif()

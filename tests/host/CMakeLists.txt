@@ -15,7 +15,7 @@ if(NOT CMAKE_CROSSCOMPILING)
   set_tests_properties(host_fast_math host_fast_math_escaped PROPERTIES RESOURCE_LOCK fast_math)
 endif()
 
-# Every public header, in a project that asks for C++17 and must be left with it.
+# Every public header, in a project that asks for C++14. The targets must raise it to C++17, and no further.
 file(GLOB headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/poisson3d/*)
 if(NOT POISSON3D_MPI)
   list(FILTER headers EXCLUDE REGEX mpi)
@@ -24,15 +24,9 @@ list(TRANSFORM headers REPLACE "(.+)" "#include <\\1>\n")
 string(JOIN "" includes ${headers})
 file(CONFIGURE OUTPUT cxx17.cpp CONTENT "${includes}static_assert(__cplusplus == 201703L);\n")
 add_library(host_cxx17 OBJECT ${CMAKE_CURRENT_BINARY_DIR}/cxx17.cpp)
-set_target_properties(host_cxx17 PROPERTIES CXX_STANDARD 17)
+set_target_properties(host_cxx17 PROPERTIES CXX_STANDARD 14)
 target_compile_options(host_cxx17 PRIVATE -pedantic-errors)
-target_link_libraries(host_cxx17 PRIVATE poisson3d::cxx17 $<TARGET_NAME_IF_EXISTS:poisson3d_mpi_cxx17>)
-
-# A released project that names no standard gets C++20 from the library's own target.
-file(CONFIGURE OUTPUT cxx20.cpp CONTENT "static_assert(__cplusplus >= 202002L);\n")
-add_library(host_cxx20 OBJECT ${CMAKE_CURRENT_BINARY_DIR}/cxx20.cpp)
-set_target_properties(host_cxx20 PROPERTIES CXX_STANDARD 14)
-target_link_libraries(host_cxx20 PRIVATE poisson3d::poisson3d)
+target_link_libraries(host_cxx17 PRIVATE poisson3d::poisson3d $<TARGET_NAME_IF_EXISTS:poisson3d_mpi>)
 
 if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   poisson3d_add_test(host_exports COMMAND ${CMAKE_NM} -DC --defined-only $<TARGET_FILE:poisson3d>)

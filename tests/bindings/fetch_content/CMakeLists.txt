@@ -11,7 +11,7 @@ target_link_libraries(consumer PRIVATE poisson3d::poisson3d)
 
 function(require_library_alone directory)
   get_directory_property(targets DIRECTORY ${directory} BUILDSYSTEM_TARGETS)
-  list(REMOVE_ITEM targets poisson3d poisson3d_mpi poisson3d_cxx17 poisson3d_mpi_cxx17)
+  list(REMOVE_ITEM targets poisson3d poisson3d_mpi)
   if(targets)
     message(SEND_ERROR "Fetching poisson3d also adds ${targets}.")
   endif()
