@@ -16,8 +16,8 @@ cd "$work"
 describe_build() {
   local program=$root/apps/poisson3d source
   local -A parts=(
-    [problem_file]=$(echo "$program"/problem_file/*.cpp "$root"/src/labelled/{coordinate,grid,spacing,storage,units}.cpp \
-      "$program"/input/{classic_length,coordinates,encoding,expression,input_variable}.cpp \
+    [problem_file]=$(echo "$program"/problem_file/*.cpp "$root"/src/labelled/{coordinate,grid,index_map,spacing,units}.cpp \
+      "$program"/input/{classic_length,coordinates,expression,input_variable,packing}.cpp \
       "$root"/apps/common/{errors,hyperslab,netcdf_file}.cpp)
     [expression]=$program/input/expression.cpp
     [classic_header]=$program/input/classic_length.cpp

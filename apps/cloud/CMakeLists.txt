@@ -1,4 +1,4 @@
-add_executable(poisson3d_cloud cases.cpp grid.cpp main.cpp model.cpp output.cpp summary.cpp tile.cpp)
+add_executable(poisson3d_cloud cases.cpp grid.cpp main.cpp model.cpp output.cpp patch.cpp summary.cpp)
 set_target_properties(poisson3d_cloud PROPERTIES OUTPUT_NAME poisson3d-cloud)
 target_link_libraries(poisson3d_cloud PRIVATE poisson3d_app_common)
 poisson3d_warnings(poisson3d_cloud)

@@ -59,7 +59,7 @@ Case buildings() {
 
 }  // namespace
 
-double Bubble::theta(const Vector& position, double exner) const {
+double Bubble::theta(const Lengths& position, double exner) const {
   const auto radii_along = [&](int axis) { return (position[axis] - centre[axis]) / radii[axis]; };
   const double distance = std::hypot(radii_along(0), radii_along(1), radii_along(2));
   if (distance >= 1) return 0;

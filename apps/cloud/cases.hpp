@@ -8,24 +8,25 @@
 
 namespace poisson3d::cloud {
 
-using Vector = std::array<double, 3>;
+/// Along x, y and z, in metres.
+using Lengths = std::array<double, 3>;
 
 /// An anomaly of amplitude (cos(pi L) + 1) / 2 within an ellipsoid, where L is the distance from its centre in radii.
 struct Bubble {
-  Vector centre{};
-  Vector radii{1, 1, 1};
+  Lengths centre{};
+  Lengths radii{1, 1, 1};
   double amplitude = 0;
   /// Otherwise the amplitude is one of potential temperature.
   bool in_temperature = false;
 
-  [[nodiscard]] double theta(const Vector& position, double exner) const;
+  [[nodiscard]] double theta(const Lengths& position, double exner) const;
 };
 
 /// A bubble or a wind in an atmosphere. The ground and the lid are free-slip walls, and y is periodic.
 struct Case {
   std::string name;
   Indices cells{};
-  Vector size{};
+  Lengths size{};
   bool walls_in_x = false;
   /// The thickness of the layers grows by this factor from the ground to the lid.
   double stretching = 1;

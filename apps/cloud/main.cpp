@@ -40,9 +40,9 @@ Case chosen_case(const Settings& settings) {
 }
 
 template <class T>
-void check_memory(const app::Process& process, const Case& setup, const Tile& tile) {
+void check_memory(const app::Process& process, const Case& setup, const Patch& patch) {
   const int solver_arrays = setup.roof == nullptr ? 2 : 18 * sizeof(double) / sizeof(T);
-  const double bytes = static_cast<double>(tile.padded().count()) * sizeof(T) * (Model<T>::arrays + solver_arrays);
+  const double bytes = static_cast<double>(patch.padded().count()) * sizeof(T) * (Model<T>::arrays + solver_arrays);
   const double needed = process.sum_on_node(bytes);
   process.together([&] {
     if (needed <= app::memory_limit()) return;
@@ -90,16 +90,16 @@ void integrate(const app::Process& process, const Settings& settings, Model<T>& 
 template <class T>
 Summary simulate(const app::Process& process, const Settings& settings) {
   const Case setup = chosen_case(settings);
-  const Tile tile(setup, process.size(), process.rank(), settings.tiles_x);
-  check_memory<T>(process, setup, tile);
+  const Patch patch(setup, process.size(), process.rank(), settings.tiles_x);
+  check_memory<T>(process, setup, patch);
   const Grid grid(setup);
   std::optional<Output<T>> output;
-  if (!settings.output.empty()) output.emplace(process, settings.output, setup, grid, tile);
+  if (!settings.output.empty()) output.emplace(process, settings.output, setup, grid, patch);
 
   Options options;
   options.method = *std::ranges::find(methods, settings.method, [](Method method) { return name(method); });
   options.threads = 1;  // As the model has, or the solver's share of the time would be flattered.
-  Model<T> model(process, setup, grid, tile, options);
+  Model<T> model(process, setup, grid, patch, options);
 
   Summary summary;
   summary.setup = setup;
@@ -107,9 +107,9 @@ Summary simulate(const app::Process& process, const Settings& settings) {
   if (output) output->commit();
 
   summary.precision = settings.precision;
-  summary.tiles = tile.parts();
+  summary.tiles = patch.parts();
   summary.method = model.projection().info().strategy.method;
-  summary.flow = measure_flow(process, grid, tile, model);
+  summary.flow = measure_flow(process, grid, patch, model);
   summary.divergence = model.divergence();
   summary.iterations = model.iterations();
   summary.step_seconds = process.reduce(app::Reduction::sum, summary.step_seconds) / process.size();

@@ -18,16 +18,16 @@ constexpr int remembered_pressures = 8;
 constexpr double pressure_tolerance = 1e-8;
 
 /// In the axes of Grid::pressure_problem.
-Indices in_problem(const Tile& tile, const Indices& values, Index lacking) {
-  return tile.axes().size() == 3 ? values : Indices{values[0], values[2], lacking};
+Indices in_problem(const Patch& patch, const Indices& values, Index lacking) {
+  return patch.axes().size() == 3 ? values : Indices{values[0], values[2], lacking};
 }
 
-/// A tile's cells, or with `place` all their faces along one axis.
+/// A patch's cells, or with `place` all their faces along one axis.
 template <class T>
-View<T> problem_view(const Tile& tile, std::vector<T>& array, Place place = centre) {
-  View<T> view = tile.interior(array.data());
+View<T> problem_view(const Patch& patch, std::vector<T>& array, Place place = centre) {
+  View<T> view = patch.interior(array.data());
   if (place != centre) ++view.extents[place];
-  return {view.data, in_problem(tile, view.extents, 1), in_problem(tile, view.strides, 0)};
+  return {view.data, in_problem(patch, view.extents, 1), in_problem(patch, view.strides, 0)};
 }
 
 /// The flux that `mass_flux` carries through the face between s[-stride] and s[0]: the sixth-order centred value,
@@ -44,14 +44,14 @@ T advective_flux(T mass_flux, const T* s, Index stride) {
 }  // namespace
 
 template <class T>
-Model<T>::Model(const app::Process& process, const Case& setup, const Grid& grid, const Tile& tile,
+Model<T>::Model(const app::Process& process, const Case& setup, const Grid& grid, const Patch& patch,
                 const Options& options)
     : process_(process),
       setup_(setup),
       grid_(grid),
-      tile_(tile),
+      patch_(patch),
       projection_(grid.pressure_problem(),
-                  process.distribute({in_problem(tile, tile.box().begin, 0), in_problem(tile, tile.box().end, 1)}),
+                  process.distribute({in_problem(patch, patch.box().begin, 0), in_problem(patch, patch.box().end, 1)}),
                   options) {
   process_.together([&] { allocate(); });
   place_bubble();
@@ -73,7 +73,7 @@ Model<T>::Model(const app::Process& process, const Case& setup, const Grid& grid
 
 template <class T>
 void Model<T>::allocate() {
-  flux_.resize(tile_.padded().count());
+  flux_.resize(patch_.padded().count());
   mass_flux_.fill(flux_);
   tendency_ = flux_;
   if (setup_.roof != nullptr) solid_ = flux_;
@@ -83,34 +83,34 @@ void Model<T>::allocate() {
 
 template <class T>
 void Model<T>::place_bubble() {
-  app::for_each_index(tile_.box().extents(), [&](const Indices& at) {
-    Vector position{};
-    for (int axis = 0; axis < 3; ++axis) position[axis] = grid_.axis(axis).point(tile_.box().begin[axis] + at[axis]);
+  app::for_each_index(patch_.box().extents(), [&](const Indices& at) {
+    Lengths position{};
+    for (int axis = 0; axis < 3; ++axis) position[axis] = grid_.axis(axis).point(patch_.box().begin[axis] + at[axis]);
     const Level& base = grid_.level(at[2]);
-    now_.theta[tile_.offset(at)] =
+    now_.theta[patch_.offset(at)] =
         T(base.theta - grid_.level_below(0).theta + setup_.bubble.theta(position, base.exner));
-    now_.water[tile_.offset(at)] = T(base.water);
+    now_.water[patch_.offset(at)] = T(base.water);
   });
-  tile_.fill_halos(now_.theta, centre);
-  tile_.fill_halos(now_.water, centre);
+  patch_.fill_halos(now_.theta, centre);
+  patch_.fill_halos(now_.water, centre);
   update_thermodynamics();
 }
 
 template <class T>
 void Model<T>::place_buildings() {
-  const Indices& origin = tile_.box().begin;
-  app::for_each_index(tile_.box().extents(), [&](const Indices& at) {
-    solid_[tile_.offset(at)] = grid_.is_solid({origin[0] + at[0], origin[1] + at[1], at[2]}) ? 1 : 0;
+  const Indices& origin = patch_.box().begin;
+  app::for_each_index(patch_.box().extents(), [&](const Indices& at) {
+    solid_[patch_.offset(at)] = grid_.is_solid({origin[0] + at[0], origin[1] + at[1], at[2]}) ? 1 : 0;
   });
-  tile_.fill_halos(solid_, centre);
-  projection_.set_medium({.solid = problem_view(tile_, solid_)});
+  patch_.fill_halos(solid_, centre);
+  projection_.set_medium({.solid = problem_view(patch_, solid_)});
   projection_.remember_solutions(remembered_pressures);
 }
 
 template <class T>
 double Model<T>::time_step() const {
   double decay_rate = 0;
-  for (const int axis : tile_.axes()) decay_rate += 4 * setup_.diffusivity / std::pow(grid_.width(axis, 0), 2);
+  for (const int axis : patch_.axes()) decay_rate += 4 * setup_.diffusivity / std::pow(grid_.width(axis, 0), 2);
   return std::min(longest_step, 1 / (courant_rate_ / courant_number + decay_rate / decay_number));
 }
 
@@ -124,7 +124,7 @@ void Model<T>::step(double dt) {
 /// buoyancy, which keep their values until the end, so each can be advanced in its turn.
 template <class T>
 void Model<T>::stage(double dt) {
-  for (const int axis : tile_.axes()) advance(now_.velocity[axis], start_.velocity[axis], Place(axis), dt);
+  for (const int axis : patch_.axes()) advance(now_.velocity[axis], start_.velocity[axis], Place(axis), dt);
   advance(now_.theta, start_.theta, centre, dt);
   if (setup_.moist()) advance(now_.water, start_.water, centre, dt);
   project(dt);
@@ -134,31 +134,32 @@ void Model<T>::stage(double dt) {
 template <class T>
 void Model<T>::advance(Array& values, const Array& start, Place place, double dt) {
   const Array& buoyancy = diagnosed_.buoyancy;
-  const Index below = tile_.stride(2);
-  tile_.for_each(tile_.cells(),
-                 [&](Index n, Index) { tendency_[n] = place == z_face ? (buoyancy[n] + buoyancy[n - below]) / 2 : 0; });
-  for (const int axis : tile_.axes()) {
+  const Index below = patch_.stride(2);
+  patch_.for_each(patch_.cells(), [&](Index n, Index) {
+    tendency_[n] = place == z_face ? (buoyancy[n] + buoyancy[n - below]) / 2 : 0;
+  });
+  for (const int axis : patch_.axes()) {
     find_fluxes(values, place, axis);
-    const Index next = tile_.stride(axis);
-    tile_.for_each_row(tile_.cells(), [&](Index first, Index last, Index k) {
+    const Index next = patch_.stride(axis);
+    patch_.for_each_row(patch_.cells(), [&](Index first, Index last, Index k) {
       const T per_mass = T(1 / grid_.layer(place, k).mass);
       for (Index n = first; n < last; ++n) tendency_[n] += per_mass * (flux_[n] - flux_[n + next]);
     });
   }
-  tile_.for_each(tile_.cells(), [&](Index n, Index) { values[n] = start[n] + T(dt) * tendency_[n]; });
-  tile_.fill_halos(values, place);
+  patch_.for_each(patch_.cells(), [&](Index n, Index) { values[n] = start[n] + T(dt) * tendency_[n]; });
+  patch_.fill_halos(values, place);
 }
 
 /// rho u s - rho K ds/dx, through the lower face of each control volume. A velocity's volume is made of the halves of
 /// two cells, so its mass fluxes are the means of theirs.
 template <class T>
 void Model<T>::find_fluxes(const Array& values, Place place, int axis) {
-  const Index stride = tile_.stride(axis);
-  const Index other_cell = place == centre ? 0 : tile_.stride(place);
+  const Index stride = patch_.stride(axis);
+  const Index other_cell = place == centre ? 0 : patch_.stride(place);
   const double spacing = grid_.width(axis, 0);
-  Box faces = tile_.cells();
+  Box faces = patch_.cells();
   ++faces.end[axis];
-  tile_.for_each_row(faces, [&](Index first, Index last, Index k) {
+  patch_.for_each_row(faces, [&](Index first, Index last, Index k) {
     const Layer& layer = grid_.layer(place, k);
     const double shape = axis == 2 ? layer.density_below / layer.distance_below : layer.mass / (spacing * spacing);
     const T conductance = T(setup_.diffusivity * shape);
@@ -178,24 +179,24 @@ template <class T>
 void Model<T>::project(double dt) {
   FaceViews<T> wind{};
   auto component = wind.begin();
-  for (const int axis : tile_.axes()) *component++ = problem_view(tile_, now_.velocity[axis], Place(axis));
+  for (const int axis : patch_.axes()) *component++ = problem_view(patch_, now_.velocity[axis], Place(axis));
   const IterationReport report =
-      projection_.project(wind, problem_view(tile_, diagnosed_.pressure), dt, {.tolerance = pressure_tolerance});
+      projection_.project(wind, problem_view(patch_, diagnosed_.pressure), dt, {.tolerance = pressure_tolerance});
   solve_seconds_ += report.seconds;
   iterations_ += report.iterations;
 
-  for (const int axis : tile_.axes()) tile_.fill_halos(now_.velocity[axis], Place(axis));
+  for (const int axis : patch_.axes()) patch_.fill_halos(now_.velocity[axis], Place(axis));
   update_mass_fluxes();
   inspect_flow();
 }
 
 template <class T>
 void Model<T>::update_mass_fluxes() {
-  Box columns = tile_.padded();
+  Box columns = patch_.padded();
   columns.begin[2] = 0;
-  columns.end[2] = tile_.cells().end[2] + 1;
-  for (const int axis : tile_.axes()) {
-    tile_.for_each_row(columns, [&](Index first, Index last, Index k) {
+  columns.end[2] = patch_.cells().end[2] + 1;
+  for (const int axis : patch_.axes()) {
+    patch_.for_each_row(columns, [&](Index first, Index last, Index k) {
       const Layer& layer = grid_.layer(centre, k);
       const T scale = T(axis == 2 ? layer.density_below : layer.mass / grid_.width(axis, 0));
       for (Index n = first; n < last; ++n) mass_flux_[axis][n] = scale * now_.velocity[axis][n];
@@ -206,7 +207,7 @@ void Model<T>::update_mass_fluxes() {
 template <class T>
 T Model<T>::outflow(Index n) const {
   T sum = 0;
-  for (const int axis : tile_.axes()) sum += mass_flux_[axis][n + tile_.stride(axis)] - mass_flux_[axis][n];
+  for (const int axis : patch_.axes()) sum += mass_flux_[axis][n + patch_.stride(axis)] - mass_flux_[axis][n];
   return sum;
 }
 
@@ -215,9 +216,9 @@ void Model<T>::inspect_flow() {
   T net_flux = 0;
   T face_flux = 0;
   double courant_rate = 0;
-  tile_.for_each(tile_.cells(), [&](Index n, Index k) {
+  patch_.for_each(patch_.cells(), [&](Index n, Index k) {
     T through = 0;
-    for (const int axis : tile_.axes()) {
+    for (const int axis : patch_.axes()) {
       through += std::abs(mass_flux_[axis][n]);
       face_flux = std::max(face_flux, std::abs(mass_flux_[axis][n]));
     }
@@ -234,7 +235,7 @@ void Model<T>::inspect_flow() {
 template <class T>
 void Model<T>::update_thermodynamics() {
   const double ground_theta = grid_.level_below(0).theta;
-  tile_.for_each(tile_.cells(), [&](Index n, Index k) {
+  patch_.for_each(patch_.cells(), [&](Index n, Index k) {
     const Level& base = grid_.level(k);
     const double liquid_theta = ground_theta + now_.theta[n];
     const double water = now_.water[n];

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "cloud/tile.hpp"
+#include "cloud/patch.hpp"
 #include "common/process.hpp"
 #include "poisson3d/projection.hpp"
 
@@ -40,7 +40,7 @@ class Model {
   static constexpr int arrays = 19;
 
   /// Collective, as is `step`. The first four arguments must outlive the model.
-  Model(const app::Process& process, const Case& setup, const Grid& grid, const Tile& tile, const Options& options);
+  Model(const app::Process& process, const Case& setup, const Grid& grid, const Patch& patch, const Options& options);
 
   /// The longest step that is stable and accurate. It is the same on every rank.
   [[nodiscard]] double time_step() const;
@@ -73,7 +73,7 @@ class Model {
   const app::Process& process_;
   const Case& setup_;
   const Grid& grid_;
-  const Tile& tile_;
+  const Patch& patch_;
   Projection<T> projection_;
   State start_;
   State now_;

@@ -49,8 +49,8 @@ void write_base_state(app::NetcdfWriter& file, const Grid& grid) {
 
 template <class T>
 Output<T>::Output(const app::Process& process, const std::string& path, const Case& setup, const Grid& grid,
-                  const Tile& tile)
-    : file_(process, path), setup_(setup), tile_(tile) {
+                  const Patch& patch)
+    : file_(process, path), setup_(setup), patch_(patch) {
   file_.global_attributes({{"format", "poisson3d-cloud"},
                            {"format_version", format_version},
                            {"source", "poisson3d-cloud " + std::string(version())},
@@ -68,7 +68,7 @@ void Output<T>::append(double time, const Model<T>& model) {
     const std::array axes{dimension_name(0, place), dimension_name(1, place), dimension_name(2, place)};
     const Precision precision = std::is_same_v<T, float> ? Precision::float32 : Precision::float64;
     if (records_ == 0) file_.variable(name, {"time", axes[2], axes[1], axes[0]}, attributes, precision);
-    file_.write<T>(name, {axes, {records_}}, tile_.box(), tile_.interior(array.data()));
+    file_.write<T>(name, {axes, {records_}}, patch_.box(), patch_.interior(array.data()));
   };
   const auto& state = model.state();
   const auto& diagnosed = model.diagnosed();

@@ -11,7 +11,7 @@ namespace poisson3d::cloud {
 template <class T>
 class Output {
  public:
-  Output(const app::Process& process, const std::string& path, const Case& setup, const Grid& grid, const Tile& tile);
+  Output(const app::Process& process, const std::string& path, const Case& setup, const Grid& grid, const Patch& patch);
 
   void append(double time, const Model<T>& model);
   /// Gives the file its name.
@@ -20,7 +20,7 @@ class Output {
  private:
   app::NetcdfWriter file_;
   const Case& setup_;
-  const Tile& tile_;
+  const Patch& patch_;
   Index records_ = 0;
 };
 

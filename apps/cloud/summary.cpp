@@ -10,9 +10,9 @@ constexpr double least_cloud_water = 1e-5;
 constexpr double nowhere = -1;
 
 template <class T>
-double front_in_tile(const Grid& grid, const Tile& tile, std::vector<T> perturbation) {
-  tile.fill_halos(perturbation, centre);
-  const View<T> theta = tile.interior(perturbation.data());
+double front_in_patch(const Grid& grid, const Patch& patch, std::vector<T> perturbation) {
+  patch.fill_halos(perturbation, centre);
+  const View<T> theta = patch.interior(perturbation.data());
   double front = nowhere;
   for (Index j = 0; j < theta.extents[1]; ++j) {
     for (Index i = 0; i < theta.extents[0]; ++i) {
@@ -20,7 +20,7 @@ double front_in_tile(const Grid& grid, const Tile& tile, std::vector<T> perturba
       const double ahead = theta(i + 1, j, 0);
       if (behind > front_perturbation || ahead <= front_perturbation) continue;
       const double fraction = (front_perturbation - behind) / (ahead - behind);
-      front = std::max(front, grid.axis(0).point(tile.box().begin[0] + i) + fraction * grid.width(0, 0));
+      front = std::max(front, grid.axis(0).point(patch.box().begin[0] + i) + fraction * grid.width(0, 0));
     }
   }
   return front;
@@ -31,18 +31,18 @@ std::string json_number(const std::optional<double>& value) { return value ? fmt
 }  // namespace
 
 template <class T>
-Flow measure_flow(const app::Process& process, const Grid& grid, const Tile& tile, const Model<T>& model) {
+Flow measure_flow(const app::Process& process, const Grid& grid, const Patch& patch, const Model<T>& model) {
   const auto& diagnosed = model.diagnosed();
   const auto greatest = [&](const auto& value_at) {
     double most = std::numeric_limits<double>::lowest();
-    tile.for_each(tile.cells(), [&](Index n, Index k) { most = std::max<double>(most, value_at(n, k)); });
+    patch.for_each(patch.cells(), [&](Index n, Index k) { most = std::max<double>(most, value_at(n, k)); });
     return process.reduce(app::Reduction::max, most);
   };
   Flow flow;
   flow.least_theta_perturbation = -greatest([&](Index n, Index) { return -diagnosed.theta_perturbation[n]; });
   flow.greatest_updraught = greatest([&](Index n, Index) { return model.state().velocity[2][n]; });
   flow.greatest_cloud_water = greatest([&](Index n, Index) { return diagnosed.cloud_water[n]; });
-  const double front = process.reduce(app::Reduction::max, front_in_tile(grid, tile, diagnosed.theta_perturbation));
+  const double front = process.reduce(app::Reduction::max, front_in_patch(grid, patch, diagnosed.theta_perturbation));
   const double top = greatest(
       [&](Index n, Index k) { return diagnosed.cloud_water[n] >= least_cloud_water ? grid.level(k).height : nowhere; });
   if (front != nowhere) flow.front = front;
@@ -50,8 +50,8 @@ Flow measure_flow(const app::Process& process, const Grid& grid, const Tile& til
   if (model.solid().empty()) return flow;
   flow.wall_wind = greatest([&](Index n, Index) {
     T wind = 0;
-    for (const int axis : tile.axes()) {
-      const bool closed = model.solid()[n] != 0 || model.solid()[n - tile.stride(axis)] != 0;
+    for (const int axis : patch.axes()) {
+      const bool closed = model.solid()[n] != 0 || model.solid()[n - patch.stride(axis)] != 0;
       if (closed) wind = std::max(wind, std::abs(model.state().velocity[axis][n]));
     }
     return wind;
@@ -59,8 +59,8 @@ Flow measure_flow(const app::Process& process, const Grid& grid, const Tile& til
   return flow;
 }
 
-template Flow measure_flow(const app::Process&, const Grid&, const Tile&, const Model<double>&);
-template Flow measure_flow(const app::Process&, const Grid&, const Tile&, const Model<float>&);
+template Flow measure_flow(const app::Process&, const Grid&, const Patch&, const Model<double>&);
+template Flow measure_flow(const app::Process&, const Grid&, const Patch&, const Model<float>&);
 
 void print_text(const Summary& summary) {
   const auto row = [](const char* label, const std::string& text) { fmt::print("{:<16}{}\n", label, text); };

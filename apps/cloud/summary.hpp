@@ -22,7 +22,7 @@ struct Flow {
 
 /// Collective.
 template <class T>
-Flow measure_flow(const app::Process& process, const Grid& grid, const Tile& tile, const Model<T>& model);
+Flow measure_flow(const app::Process& process, const Grid& grid, const Patch& patch, const Model<T>& model);
 
 /// What a run reports at its end.
 struct Summary {

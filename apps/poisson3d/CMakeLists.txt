@@ -10,12 +10,12 @@ add_executable(poisson3d_program
   input/classic_length.cpp
   input/coordinates.cpp
   input/dimension_match.cpp
-  input/encoding.cpp
   input/expression.cpp
   input/field_index.cpp
   input/field_reader.cpp
   input/input_variable.cpp
-  input/right_side.cpp
+  input/packing.cpp
+  input/right_side_reader.cpp
   input/stored_field.cpp
   input/wind_reader.cpp
   problem_file/axes.cpp

@@ -64,9 +64,9 @@ class LabelledGrid {
         solver_axes(grid_, grid_.at(0).is_geographic() ? Geometry::sphere : Geometry::cartesian);
     py::list list;
     for (std::size_t n = 0; n < grid_.size(); ++n) {
-      const Storage& storage = grid_[n].storage;
+      const IndexMap& index_map = grid_[n].index_map;
       list.append(
-          py::make_tuple(describe(solved[n]), list_of(storage.indices), list_of(stored_points(grid_[n], storage))));
+          py::make_tuple(describe(solved[n]), list_of(index_map.indices), list_of(stored_points(grid_[n], index_map))));
     }
     return list;
   }
@@ -81,26 +81,26 @@ class LabelledGrid {
       const GridAxis& latitude = grid_.at(0);
       if (!has_pole_row(latitude, side)) continue;
       const PoleRow verdict = mend_pole_row(latitude, side, rows);
-      const Index index = side == 0 ? latitude.storage.indices.front() : latitude.storage.indices.back();
-      if (index != Storage::absent) found.append(verdicts.at(static_cast<std::size_t>(verdict)));
+      const Index index = side == 0 ? latitude.index_map.indices.front() : latitude.index_map.indices.back();
+      if (index != IndexMap::absent) found.append(verdicts.at(static_cast<std::size_t>(verdict)));
     }
     return found;
   }
 
   /// `coordinates` are the component's own, one for each axis.
   [[nodiscard]] WindTerm wind_term(double radius, bool curl, int component, py::handle coordinates) const {
-    std::array<Storage, 3> storage;
+    std::array<IndexMap, 3> index_map;
     Box box{{0, 0, 0}, {1, 1, 1}};
     for (std::size_t n = 0; n < grid_.size(); ++n) {
       const Coordinate coordinate = to_coordinate(coordinates[py::int_(n)]);
-      std::optional<Storage> found = find_storage(grid_[n], coordinate);
-      if (!found) found = find_storage(grid_[n], coordinate, true);
+      std::optional<IndexMap> found = find_index_map(grid_[n], coordinate);
+      if (!found) found = find_index_map(grid_[n], coordinate, true);
       if (!found)
         refuse("the coordinate '" + coordinate.labels.name + "' is neither at the grid's points nor between them");
-      storage.at(n) = *found;
+      index_map.at(n) = *found;
       box.end.at(n) = grid_[n].axis.size();
     }
-    return {grid_, radius, curl ? WindDerivative::curl : WindDerivative::divergence, component, storage, box};
+    return {grid_, radius, curl ? WindDerivative::curl : WindDerivative::divergence, component, index_map, box};
   }
 
  private:

@@ -8,7 +8,7 @@
 namespace poisson3d::labelled {
 
 /// Where the values along an axis lie in one dimension of an array.
-struct Storage {
+struct IndexMap {
   static constexpr Index absent = -1;
 
   /// Of the dimension.
@@ -29,7 +29,7 @@ struct GridAxis {
   std::string dimension = name;
   std::string units{};
   /// How the coordinate that the axis was made from holds it. It is empty if there was none.
-  Storage storage{};
+  IndexMap index_map{};
   /// The coordinate is a depth or a pressure.
   bool downward = false;
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "labelled/storage.hpp"
+#include "labelled/index_map.hpp"
 #include "labelled/units.hpp"
 #include "support/errors.hpp"
 
@@ -100,9 +100,9 @@ GridAxis placed(const std::string& name, const Axis& axis, const Coordinate& coo
                   coordinate.labels.units,
                   in_order(axis.size()),
                   grows_downwards(coordinate.labels)};
-  result.storage.length = std::ssize(coordinate.values);
-  for (Index& index : result.storage.indices) {
-    index = index + first >= 0 && index + first < result.storage.length ? index + first : Storage::absent;
+  result.index_map.length = std::ssize(coordinate.values);
+  for (Index& index : result.index_map.indices) {
+    index = index + first >= 0 && index + first < result.index_map.length ? index + first : IndexMap::absent;
   }
   return result;
 }

@@ -11,7 +11,7 @@ namespace poisson3d::labelled {
 
 /// The axis "lat" or "lon" of a coordinate in degrees or radians. Without `ends` it must reach round the globe.
 /// `points` says what a region's rows are. The axis gains a row for a pole if the coordinate has only the other, and
-/// leaves out repeated longitudes: see its `storage`.
+/// leaves out repeated longitudes: see its `index_map`.
 GridAxis geographic_axis(const std::string& name, const Coordinate& coordinate,
                          const std::optional<std::array<Boundary, 2>>& ends = std::nullopt,
                          Points points = Points::nodes);

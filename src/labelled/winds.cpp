@@ -24,19 +24,19 @@ struct Sample {
 bool is_on_pole(const GridAxis& axis, double at) { return axis.name == "lat" && std::abs(at) == 90; }
 
 /// In the axis's order, and one beyond each periodic end.
-std::vector<Sample> samples_along(const GridAxis& axis, const Storage& storage, bool differentiated, bool normal) {
-  const std::vector<double> at = axis.positions(storage.staggered);
-  require(at.size() == storage.indices.size(), "the wind does not fit axis ", axis.name);
+std::vector<Sample> samples_along(const GridAxis& axis, const IndexMap& index_map, bool differentiated, bool normal) {
+  const std::vector<double> at = axis.positions(index_map.staggered);
+  require(at.size() == index_map.indices.size(), "the wind does not fit axis ", axis.name);
   std::vector<Sample> samples;
   const auto add_pole = [&](int side) {  // where the wind times cos lat is 0
     const double end = axis.end_coordinate(side);
-    if (differentiated && is_on_pole(axis, end)) samples.push_back({end, Storage::absent});
+    if (differentiated && is_on_pole(axis, end)) samples.push_back({end, IndexMap::absent});
   };
   add_pole(0);
   for (std::size_t i = 0; i < at.size(); ++i) {
     const bool wall = normal && axis.end(i == 0 ? 0 : 1) == Boundary::neumann;
-    if (is_on_pole(axis, at[i]) || (storage.indices[i] == Storage::absent && !wall)) continue;
-    samples.push_back({at[i], storage.indices[i]});
+    if (is_on_pole(axis, at[i]) || (index_map.indices[i] == IndexMap::absent && !wall)) continue;
+    samples.push_back({at[i], index_map.indices[i]});
   }
   require(std::ssize(samples) > (is_on_pole(axis, axis.end_coordinate(0)) && differentiated ? 1 : 0),
           "the wind has too few values along axis ", axis.name);
@@ -94,7 +94,7 @@ std::vector<Share> sum_at(const GridAxis& axis, const std::vector<Sample>& sampl
     double weight = lagrange_weight(near, n, x, differentiated);
     if (differentiated && axis.is_geographic()) weight /= degree;
     if (axis.name == "lat") weight *= (differentiated ? std::cos(near[n].at * degree) : 1) / std::cos(x * degree);
-    if (near[n].index != Storage::absent) shares.push_back({near[n].index, weight});
+    if (near[n].index != IndexMap::absent) shares.push_back({near[n].index, weight});
   }
   return shares;
 }
@@ -126,7 +126,7 @@ std::vector<int> wind_axes(const Grid& grid, WindDerivative derivative) {
 }
 
 WindTerm::WindTerm(const Grid& grid, double radius, WindDerivative derivative, int component,
-                   const std::array<Storage, 3>& storage, const Box& box)
+                   const std::array<IndexMap, 3>& index_map, const Box& box)
     : factor_((derivative == WindDerivative::curl && component == 0 ? -1 : 1) / radius) {
   const std::vector<int> axes = wind_axes(grid, derivative);
   const int differentiated = axes.at(derivative == WindDerivative::curl ? 1 - component : component);
@@ -134,7 +134,7 @@ WindTerm::WindTerm(const Grid& grid, double radius, WindDerivative derivative, i
     std::vector<std::vector<Share>>& sums = sums_.at(n);
     if (n < std::ssize(grid)) {
       const std::vector<Sample> samples =
-          samples_along(grid[n], storage.at(n), n == differentiated, n == axes[component]);
+          samples_along(grid[n], index_map.at(n), n == differentiated, n == axes[component]);
       for (Index i = box.begin.at(n); i < box.end.at(n); ++i) {
         sums.push_back(sum_at(grid[n], samples, i, n == differentiated));
       }

@@ -26,9 +26,9 @@ using Picks = std::array<std::vector<Index>, 3>;
 /// centred, and one-sided at the ends. A component's absent face is a wall if that end is Neumann.
 class WindTerm {
  public:
-  /// `component` counts in wind_axes. `storage` says how its array holds each axis. `radius` is 1 on a plane.
+  /// `component` counts in wind_axes. `index_map` says how its array holds each axis. `radius` is 1 on a plane.
   WindTerm(const Grid& grid, double radius, WindDerivative derivative, int component,
-           const std::array<Storage, 3>& storage, const Box& box);
+           const std::array<IndexMap, 3>& index_map, const Box& box);
 
   /// The values that it needs, in increasing order.
   [[nodiscard]] const Picks& picks() const { return picks_; }

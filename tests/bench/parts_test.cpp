@@ -7,11 +7,11 @@
 #include <random>
 #include <sstream>
 
-#include "bench/comparators.hpp"
 #include "bench/csv_file.hpp"
-#include "bench/experiment.hpp"
 #include "bench/layout.hpp"
 #include "bench/measure.hpp"
+#include "bench/published/comparators.hpp"
+#include "bench/published/experiment.hpp"
 #include "common/field.hpp"
 #include "poisson3d/prediction.hpp"
 #include "poisson3d/solver.hpp"

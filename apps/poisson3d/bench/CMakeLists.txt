@@ -2,11 +2,11 @@
 add_library(poisson3d_bench_parts STATIC
   ../solver_flags.cpp
   all_to_all.cpp
-  comparators.cpp
+  published/comparators.cpp
   csv_file.cpp
-  experiment.cpp
+  published/experiment.cpp
   layout.cpp
-  samples.cpp
+  published/samples.cpp
   scaling_solve.cpp
   six_transpose.cpp)
 target_include_directories(poisson3d_bench_parts PUBLIC ${PROJECT_SOURCE_DIR}/apps/poisson3d)
@@ -17,11 +17,11 @@ set_source_files_properties(six_transpose.cpp PROPERTIES COMPILE_OPTIONS -O2 SKI
 poisson3d_warnings(poisson3d_bench_parts)
 
 target_sources(poisson3d_program PRIVATE
-  cdc7600.cpp
+  published/cdc7600.cpp
   commands.cpp
   document.cpp
   host.cpp
-  methods.cpp
+  published/methods.cpp
   plan.cpp
   scaling.cpp
   shared_cores.cpp)
@@ -29,5 +29,5 @@ target_link_libraries(poisson3d_program PRIVATE poisson3d_bench_parts)
 set_source_files_properties(host.cpp TARGET_DIRECTORY poisson3d_program PROPERTIES COMPILE_DEFINITIONS
   "POISSON3D_COMPILER=\"${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}\";POISSON3D_BUILD_TYPE=\"$<CONFIG>\"")
 # These only describe results, and are slow to optimise.
-set_source_files_properties(cdc7600.cpp commands.cpp document.cpp plan.cpp scaling.cpp
+set_source_files_properties(published/cdc7600.cpp commands.cpp document.cpp plan.cpp scaling.cpp
   TARGET_DIRECTORY poisson3d_program PROPERTIES COMPILE_OPTIONS -O0)

@@ -4,10 +4,10 @@
 #include <cstdio>
 #include <memory>
 
-#include "bench/cdc7600.hpp"
 #include "bench/layout.hpp"
-#include "bench/methods.hpp"
 #include "bench/plan.hpp"
+#include "bench/published/cdc7600.hpp"
+#include "bench/published/methods.hpp"
 #include "bench/scaling.hpp"
 
 namespace poisson3d::app {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "input/encoding.hpp"
+#include "input/packing.hpp"
 #include "labelled/units.hpp"
 #include "words.hpp"
 

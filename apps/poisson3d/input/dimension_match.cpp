@@ -5,8 +5,8 @@
 #include <functional>
 
 #include "input/coordinates.hpp"
-#include "input/encoding.hpp"
-#include "labelled/storage.hpp"
+#include "input/packing.hpp"
+#include "labelled/index_map.hpp"
 #include "words.hpp"
 
 namespace poisson3d::app {
@@ -14,7 +14,7 @@ namespace {
 
 using labelled::in_order;
 
-/// Sets match.storage and match.coordinates for one axis, whose dimension the variable may lack.
+/// Sets match.index_map and match.coordinates for one axis, whose dimension the variable may lack.
 using Locate = std::function<void(DimensionMatch&, int axis, const std::optional<Dimension>&)>;
 
 const std::optional<Dimension> no_dimension;
@@ -29,21 +29,21 @@ const std::optional<Dimension> no_dimension;
 }
 
 /// Whether the dimension holds nothing but the axis's points, with longitudes perhaps repeated.
-bool is_filled_by(const GridAxis& axis, const labelled::Coordinate& coordinate, const Storage& storage) {
-  if (storage.length > axis.axis.size() && axis.name != "lon") return false;
-  const std::vector<Index> points = labelled::stored_points(axis, storage);
+bool is_filled_by(const GridAxis& axis, const labelled::Coordinate& coordinate, const IndexMap& index_map) {
+  if (index_map.length > axis.axis.size() && axis.name != "lon") return false;
+  const std::vector<Index> points = labelled::stored_points(axis, index_map);
   const std::vector<double> values = labelled::in_units_of(axis, coordinate);
-  for (Index n = 0; n < storage.length; ++n) {
-    if (points[n] == Storage::absent) return false;
-    const double apart = std::remainder(values[n] - values[storage.indices[points[n]]], 360);
+  for (Index n = 0; n < index_map.length; ++n) {
+    if (points[n] == IndexMap::absent) return false;
+    const double apart = std::remainder(values[n] - values[index_map.indices[points[n]]], 360);
     if (std::abs(apart) > 0.01) return false;
   }
   return true;
 }
 
-/// The coordinates do not tell where the points are, so they are taken in the order of `storage`.
+/// The coordinates do not tell where the points are, so they are taken in the order of `index_map`.
 void doubt_coordinates(DimensionMatch& match, const std::vector<FileCoordinate>& coordinates, const GridAxis& axis,
-                       const Storage& storage) {
+                       const IndexMap& index_map) {
   for (const auto& [variable, coordinate] : coordinates) {
     if (!runs_against(coordinate, axis)) continue;
     refuse("{} runs from {:g} to {:g}, against the direction of axis {}, and does not hold its points",
@@ -51,33 +51,33 @@ void doubt_coordinates(DimensionMatch& match, const std::vector<FileCoordinate>&
   }
   if (coordinates.empty()) return;
   const auto& [variable, coordinate] = coordinates.front();
-  const Index i = labelled::first_misplaced(axis, coordinate, storage).value_or(0);
-  const Index index = std::max<Index>(0, storage.indices.at(i));
+  const Index i = labelled::first_misplaced(axis, coordinate, index_map).value_or(0);
+  const Index index = std::max<Index>(0, index_map.indices.at(i));
   match.warnings.push_back(fmt::format("{} is {:g} at index {}, where axis {} has {:g}; the axis's value is used",
                                        variable.title(), coordinate.values.at(index), index, axis.name,
-                                       axis.positions(storage.staggered).at(i)));
+                                       axis.positions(index_map.staggered).at(i)));
 }
 
 void locate_points(DimensionMatch& match, int n, const Dimension& dimension, const GridAxis& axis,
                    const DimensionMatch* rhs) {
   const std::vector<FileCoordinate> coordinates = coordinates_along(*match.variable, dimension.name, axis);
-  Storage& storage = match.storage.at(n);
-  storage = axis.storage.length == dimension.length ? axis.storage : in_order(axis.axis.size());
-  if (coordinates.empty() && rhs != nullptr && rhs->storage.at(n).length == dimension.length)
-    storage = rhs->storage.at(n);
-  const bool fits = storage.length == dimension.length;
+  IndexMap& index_map = match.index_map.at(n);
+  index_map = axis.index_map.length == dimension.length ? axis.index_map : in_order(axis.axis.size());
+  if (coordinates.empty() && rhs != nullptr && rhs->index_map.at(n).length == dimension.length)
+    index_map = rhs->index_map.at(n);
+  const bool fits = index_map.length == dimension.length;
   const bool rows = axis.axis.definition().points == Points::rows;
   for (const auto& [variable, coordinate] : coordinates) {
-    if (!fits || (!rows && labelled::first_misplaced(axis, coordinate, storage))) {
-      const std::optional<Storage> found = rows ? std::nullopt : labelled::find_storage(axis, coordinate);
+    if (!fits || (!rows && labelled::first_misplaced(axis, coordinate, index_map))) {
+      const std::optional<IndexMap> found = rows ? std::nullopt : labelled::find_index_map(axis, coordinate);
       if (!found || !is_filled_by(axis, coordinate, *found)) continue;
-      storage = *found;
+      index_map = *found;
     }
     if (variable.dimensions().size() == 1) match.coordinates.at(n) = variable;
     return;
   }
   if (!fits) refuse_length(*match.variable, dimension, axis);
-  doubt_coordinates(match, coordinates, axis, storage);
+  doubt_coordinates(match, coordinates, axis, index_map);
 }
 
 void check_boundary_position(DimensionMatch& match, const GridAxis& axis, int side) {
@@ -109,9 +109,9 @@ void locate_face(DimensionMatch& match, const std::optional<Dimension>& dimensio
            face.is_boundary ? "a boundary has 1: only a field on nodes has a rim to take" : "it must have 1 or none");
   }
   locate_points(match, face.axis, *dimension, axis, rhs);
-  std::vector<Index>& indices = match.storage.at(face.axis).indices;
+  std::vector<Index>& indices = match.index_map.at(face.axis).indices;
   indices = {face.side == 0 ? indices.front() : indices.back()};
-  if (indices[0] == Storage::absent) refuse("{} has no row on that boundary", match.variable->title());
+  if (indices[0] == IndexMap::absent) refuse("{} has no row on that boundary", match.variable->title());
 }
 
 DimensionMatch match_with(const InputVariable& variable, const Grid& grid, int face_axis, const DimensionMatch* rhs,
@@ -119,7 +119,7 @@ DimensionMatch match_with(const InputVariable& variable, const Grid& grid, int f
   DimensionMatch match;
   match.variable = variable;
   match.dimensions = variable.dimensions();
-  match.storage.fill(in_order(1));
+  match.index_map.fill(in_order(1));
   for (const Dimension& dimension : match.dimensions) {
     if (std::ranges::count(match.dimensions, dimension.name, &Dimension::name) > 1) {
       refuse("{} has the dimension '{}' twice", variable.title(), dimension.name);
@@ -152,33 +152,33 @@ DimensionMatch match_with(const InputVariable& variable, const Grid& grid, int f
 }
 
 /// For a component with no coordinate to go by. One with as many faces as cells has their lower faces.
-Storage storage_by_length(const InputVariable& variable, const Dimension& dimension, const GridAxis& axis,
-                          bool named_apart) {
-  if (dimension.length == axis.storage.length && !named_apart) return axis.storage;
+IndexMap index_map_by_length(const InputVariable& variable, const Dimension& dimension, const GridAxis& axis,
+                             bool named_apart) {
+  if (dimension.length == axis.index_map.length && !named_apart) return axis.index_map;
   if (dimension.length == axis.axis.size() && (!named_apart || axis.has_nodes())) return in_order(dimension.length);
-  Storage storage = in_order(std::ssize(axis.positions(true)));
+  IndexMap index_map = in_order(std::ssize(axis.positions(true)));
   const Index intervals = axis.axis.definition().intervals;
   if (dimension.length != intervals && (axis.has_nodes() || dimension.length != intervals + 1)) {
     refuse_length(variable, dimension, axis);
   }
-  if (storage.length > dimension.length) storage.indices.back() = Storage::absent;
-  return {dimension.length, std::move(storage.indices), true};
+  if (index_map.length > dimension.length) index_map.indices.back() = IndexMap::absent;
+  return {dimension.length, std::move(index_map.indices), true};
 }
 
 void locate_wind(DimensionMatch& match, int n, const Dimension& dimension, const GridAxis& axis, bool named_apart) {
   const std::vector<FileCoordinate> coordinates = coordinates_along(*match.variable, dimension.name, axis);
   for (const auto& [variable, coordinate] : coordinates) {
     for (const bool staggered : {false, true}) {
-      std::optional<Storage> found = labelled::find_storage(axis, coordinate, staggered);
+      std::optional<IndexMap> found = labelled::find_index_map(axis, coordinate, staggered);
       // Beyond the axis there may be a boundary level, or repeated longitudes.
       if (!found || (dimension.length > axis.axis.size() + 3 && axis.name != "lon")) continue;
-      match.storage.at(n) = *std::move(found);
+      match.index_map.at(n) = *std::move(found);
       if (!staggered && variable.dimensions().size() == 1) match.coordinates.at(n) = variable;
       return;
     }
   }
-  match.storage.at(n) = storage_by_length(*match.variable, dimension, axis, named_apart);
-  doubt_coordinates(match, coordinates, axis, match.storage.at(n));
+  match.index_map.at(n) = index_map_by_length(*match.variable, dimension, axis, named_apart);
+  doubt_coordinates(match, coordinates, axis, match.index_map.at(n));
 }
 
 std::vector<double> sorted(std::vector<double> values) {
@@ -213,10 +213,10 @@ void compare_further_coordinate(DimensionMatch& match, const InputVariable& rhs,
 
 DimensionMatch match_of_axes(const Grid& grid) {
   DimensionMatch match;
-  match.storage.fill(in_order(1));
+  match.index_map.fill(in_order(1));
   for (std::size_t n = 0; n < grid.size(); ++n) {
     match.axes.at(n) = grid[n].dimension;
-    match.storage.at(n) = in_order(grid[n].axis.size());
+    match.index_map.at(n) = in_order(grid[n].axis.size());
     match.dimensions.push_back({grid[n].dimension, grid[n].axis.size()});
   }
   return match;
@@ -256,16 +256,16 @@ DimensionMatch match_beside_wind(const std::vector<DimensionMatch>& components, 
   for (std::size_t n = 0; n < grid.size(); ++n) {
     if (beside.axes.at(n).empty()) continue;
     const auto holds_points = [&](const DimensionMatch& match) {
-      const Storage& storage = match.storage.at(n);
-      return !storage.staggered && !match.axes.at(n).empty() &&
-             std::ranges::count(labelled::stored_points(grid[n], storage), Storage::absent) == 0;
+      const IndexMap& index_map = match.index_map.at(n);
+      return !index_map.staggered && !match.axes.at(n).empty() &&
+             std::ranges::count(labelled::stored_points(grid[n], index_map), IndexMap::absent) == 0;
     };
     const auto model = std::ranges::find_if(components, holds_points);
     const bool found = model != components.end();
     Dimension& dimension = *std::ranges::find(beside.dimensions, beside.axes.at(n), &Dimension::name);
-    beside.storage.at(n) = found ? model->storage.at(n) : in_order(grid[n].axis.size());
+    beside.index_map.at(n) = found ? model->index_map.at(n) : in_order(grid[n].axis.size());
     beside.coordinates.at(n) = found ? model->coordinates.at(n) : std::nullopt;
-    dimension = {found ? model->axes.at(n) : grid[n].dimension, beside.storage.at(n).length};
+    dimension = {found ? model->axes.at(n) : grid[n].dimension, beside.index_map.at(n).length};
     beside.axes.at(n) = dimension.name;
   }
   for (std::size_t c = 1; c < components.size(); ++c) {

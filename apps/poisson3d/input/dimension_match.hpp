@@ -18,7 +18,7 @@ struct DimensionMatch {
   std::vector<Dimension> dimensions;
   /// The dimension of each axis. It is empty for an axis of one point that the variable lacks.
   std::array<std::string, 3> axes;
-  std::array<Storage, 3> storage;
+  std::array<IndexMap, 3> index_map;
   /// The dimensions that are not axes, such as time, in their order.
   std::vector<Dimension> further;
   /// The file's coordinates, where they are the grid's.

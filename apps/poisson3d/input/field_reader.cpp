@@ -43,8 +43,8 @@ FieldReader::FieldReader(Source source, const Grid& grid, const Box& needed, Fac
 
 /// Where a file has no row on a pole, the right side's is extrapolated. Other fields repeat the next row.
 Index FieldReader::stored_index(int axis, Index i) const {
-  const std::vector<Index>& indices = match().storage.at(axis).indices;
-  return indices.at(i) != Storage::absent || is_right_side_ ? indices[i] : indices.at(i == 0 ? 1 : i - 1);
+  const std::vector<Index>& indices = match().index_map.at(axis).indices;
+  return indices.at(i) != IndexMap::absent || is_right_side_ ? indices[i] : indices.at(i == 0 ? 1 : i - 1);
 }
 
 std::string FieldReader::formula() const {

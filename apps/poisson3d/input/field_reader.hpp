@@ -1,7 +1,7 @@
 #pragma once
 
 /// This folder reads the values that a problem names. FieldReader gives a field on the grid, from an expression or a
-/// NetCDF variable, and RightSide gives f.
+/// NetCDF variable, and RightSideReader gives f.
 
 #include <optional>
 #include <string>

@@ -7,7 +7,7 @@ namespace poisson3d::app {
 
 using labelled::Grid;
 using labelled::GridAxis;
-using labelled::Storage;
+using labelled::IndexMap;
 
 /// A low estimate of the memory that each point of an axis takes, in its lists, its stencil and the plan.
 constexpr double bytes_an_axis_point = 200;

@@ -49,7 +49,7 @@ View<T> part_for(View<T> values, const Runs& runs, const Box& indices) {
 
 StoredField::StoredField(DimensionMatch match, const Source& source)
     : match_(std::move(match)),
-      encoding_(*match_.variable, source.variable()->missing_value),
+      packing_(*match_.variable, source.variable()->missing_value),
       least_fill_(source.variable()->missing_value ? infinity : (source.may_jump ? 0.99e20 : 0)) {
   const std::vector<std::string> names = match_.variable->dimension_names();
   for (int axis = 0; axis < 3; ++axis) {
@@ -106,7 +106,7 @@ void StoredField::visit_stored(const FieldIndex& field, const Box& indices, std:
 
 /// A record is a whole field, or one step along its slowest axis if it has three or that one is unlimited.
 bool StoredField::is_unwritten(const FieldIndex& field, const Indices& index) {
-  if (!uses_whole_range_) uses_whole_range_ = encoding_.uses_whole_range(*match_.variable);
+  if (!uses_whole_range_) uses_whole_range_ = packing_.uses_whole_range(*match_.variable);
   if (!*uses_whole_range_) return true;
   const auto slowest = std::ranges::min_element(position_, {}, [](int n) { return static_cast<unsigned>(n); });
   const bool stepped = *slowest >= 0 && (std::ranges::min(position_) >= 0 || match_.dimensions[*slowest].unlimited);
@@ -117,11 +117,10 @@ bool StoredField::is_unwritten(const FieldIndex& field, const Indices& index) {
   if (stepped) record.start[*slowest] = step;
   if (stepped) record.count[*slowest] = 1;
   std::vector<double> numbers;
-  unwritten_[step] =
-      record.size() > 1 && std::ranges::all_of(record.cut(Index{1} << 12), [&](const Hyperslab& part) {
-        match_.variable->read(part, numbers);
-        return std::ranges::all_of(numbers, [&](double stored) { return encoding_.is_doubtful(stored); });
-      });
+  unwritten_[step] = record.size() > 1 && std::ranges::all_of(record.cut(Index{1} << 12), [&](const Hyperslab& part) {
+                       match_.variable->read(part, numbers);
+                       return std::ranges::all_of(numbers, [&](double stored) { return packing_.is_doubtful(stored); });
+                     });
   return *unwritten_[step];
 }
 
@@ -132,10 +131,10 @@ void StoredField::refuse_fill(const FieldIndex& field, const Indices& index) con
   for (const Hyperslab& part : field_slab(match_, field, false).cut()) {
     match_.variable->read(part, numbers);
     for (const double stored : numbers) {
-      if (std::isfinite(encoding_.decode(stored))) watch.add(encoding_.decode(stored));
+      if (std::isfinite(packing_.unpack(stored))) watch.add(packing_.unpack(stored));
     }
   }
-  const double value = encoding_.decode(stored_at(field, index));
+  const double value = packing_.unpack(stored_at(field, index));
   if (!watch.sees_fill() || !watch.is_extreme(value)) return;
   refuse(
       "{} holds {:g} at {}, which is plainly a fill value, though no attribute says so; give `missing_value = {:g}` "
@@ -146,7 +145,7 @@ void StoredField::refuse_fill(const FieldIndex& field, const Indices& index) con
 template <class T>
 bool StoredField::read(const FieldIndex& field, const Picks& picks, View<T> values, const IsNeeded& is_needed) {
   bool finite =
-      std::ranges::none_of(picks, [](const auto& list) { return std::ranges::count(list, Storage::absent) > 0; });
+      std::ranges::none_of(picks, [](const auto& list) { return std::ranges::count(list, IndexMap::absent) > 0; });
   if (!finite) for_each_index(values.extents, [&](const Indices& at) { values[at] = static_cast<T>(not_a_number); });
   unwritten_.clear();
   labelled::FillWatch watch;
@@ -156,8 +155,8 @@ bool StoredField::read(const FieldIndex& field, const Picks& picks, View<T> valu
       const View<T> part = part_for(values, runs, indices);
       for_each_index(part.extents, [&](const Indices& at) {
         const double number = stored[at];
-        double value = encoding_.decode(number);
-        if (encoding_.is_doubtful(number) && is_unwritten(field, shifted(at, indices.begin))) {
+        double value = packing_.unpack(number);
+        if (packing_.is_doubtful(number) && is_unwritten(field, shifted(at, indices.begin))) {
           value = not_a_number;
         }
         if (std::abs(value) <= std::numeric_limits<T>::max()) {
@@ -184,8 +183,8 @@ template bool StoredField::read(const FieldIndex&, const Picks&, View<float>, co
 
 std::string StoredField::fault(const FieldIndex& field, const Indices& index) const {
   const double stored = stored_at(field, index);
-  const std::string fault = encoding_.fault(stored);
-  return fault.empty() ? fmt::format("{:g}, too large for single precision,", encoding_.decode(stored)) : fault;
+  const std::string fault = packing_.fault(stored);
+  return fault.empty() ? fmt::format("{:g}, too large for single precision,", packing_.unpack(stored)) : fault;
 }
 
 std::string StoredField::where(const FieldIndex& field, const Indices& index) const {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "input/encoding.hpp"
 #include "input/field_index.hpp"
+#include "input/packing.hpp"
 #include "input/source.hpp"
 #include "poisson3d/view.hpp"
 
@@ -47,7 +47,7 @@ class StoredField {
   void refuse_fill(const FieldIndex& field, const Indices& index) const;
 
   DimensionMatch match_;
-  Encoding encoding_;
+  Packing packing_;
   /// The least magnitude of an undeclared fill.
   double least_fill_;
   /// Of each axis's dimension among the variable's, or -1.

@@ -31,9 +31,9 @@ Picks owners_of(const Picks& picks, const DimensionMatch& match, const Grid& gri
   Picks owners;
   for (int axis = 0; axis < 3; ++axis) {
     const std::vector<Index>& list = picks.at(axis);
-    const std::vector<Index>& indices = match.storage.at(axis).indices;
+    const std::vector<Index>& indices = match.index_map.at(axis).indices;
     const Index last = axis < std::ssize(grid) ? grid[axis].axis.size() - 1 : 0;
-    owners.at(axis).assign(list.size(), Storage::absent);
+    owners.at(axis).assign(list.size(), IndexMap::absent);
     for (Index i = 0; i < std::ssize(indices); ++i) {
       const Index point = std::min(i, last);
       const auto found = std::ranges::lower_bound(list, indices[i]);
@@ -47,11 +47,11 @@ Picks owners_of(const Picks& picks, const DimensionMatch& match, const Grid& gri
 
 void warn_of_guesses(const DimensionMatch& wind, const Grid& grid, int along, std::vector<std::string>& warnings) {
   const InputVariable& variable = *wind.variable;
-  const Storage& storage = wind.storage.at(along);
+  const IndexMap& index_map = wind.index_map.at(along);
   const GridAxis& axis = grid[along];
-  for (int side = 0; side < 2 && storage.staggered && axis.name != "z"; ++side) {
-    const Index index = side == 0 ? storage.indices.front() : storage.indices.back();
-    if (index != Storage::absent || axis.end(side) != Boundary::neumann) continue;
+  for (int side = 0; side < 2 && index_map.staggered && axis.name != "z"; ++side) {
+    const Index index = side == 0 ? index_map.indices.front() : index_map.indices.back();
+    if (index != IndexMap::absent || axis.end(side) != Boundary::neumann) continue;
     warnings.push_back(fmt::format("{} has no value on the face at {} = {:g}, which is taken for a wall",
                                    variable.title(), axis.name, axis.end_coordinate(side)));
   }
@@ -79,13 +79,13 @@ WindReader::WindReader(const RightSideSource& source, const Grid& grid, double r
     const std::vector<DimensionMatch> matches = match_wind(variables, axes, grid);
     match_ = match_beside_wind(matches, grid);
     for (int c = 0; c < std::ssize(matches); ++c) {
-      if (missing_ == Missing::solid && std::ranges::any_of(matches[c].storage, &Storage::staggered)) {
+      if (missing_ == Missing::solid && std::ranges::any_of(matches[c].index_map, &IndexMap::staggered)) {
         refuse("{} is staggered, so its missing values do not mark points: give missing = \"zero\" and a [solid] mask",
                variables[c].title());
       }
       check_units(variables[c], grid[axes[c]]);
       warn_of_guesses(matches[c], grid, axes[c], match_.warnings);
-      labelled::WindTerm term(grid, radius, *source.derivative, c, matches[c].storage, box);
+      labelled::WindTerm term(grid, radius, *source.derivative, c, matches[c].index_map, box);
       Picks owners = owners_of(term.picks(), matches[c], grid, box);
       components_.push_back({source.fields[c].place, StoredField(matches[c], source.fields[c]), std::move(term),
                              speed_factor(variables[c].labels(), grid[axes[c]]), std::move(owners)});

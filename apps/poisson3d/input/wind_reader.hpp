@@ -26,7 +26,7 @@ class WindReader {
     StoredField stored;
     labelled::WindTerm term;
     double factor;
-    /// For each of the term's picks, its point within the box, or Storage::absent if it belongs to another.
+    /// For each of the term's picks, its point within the box, or IndexMap::absent if it belongs to another.
     Picks owners;
   };
 

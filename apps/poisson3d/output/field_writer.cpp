@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "labelled/storage.hpp"
+#include "labelled/index_map.hpp"
 #include "words.hpp"
 
 namespace poisson3d::app {
@@ -24,8 +24,8 @@ FieldWriter<T>::FieldWriter(NetcdfWriter& writer, std::string variable, const Gr
     : writer_(writer), variable_(std::move(variable)), match_(std::move(match)) {
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<Index> points{0};
-    if (!match_.axes.at(axis).empty()) points = labelled::stored_points(grid.at(axis), match_.storage.at(axis));
-    for (Index& point : points) point = point < box.end.at(axis) ? point - box.begin.at(axis) : Storage::absent;
+    if (!match_.axes.at(axis).empty()) points = labelled::stored_points(grid.at(axis), match_.index_map.at(axis));
+    for (Index& point : points) point = point < box.end.at(axis) ? point - box.begin.at(axis) : IndexMap::absent;
     runs_.at(axis) = runs_of(points);
   }
 }

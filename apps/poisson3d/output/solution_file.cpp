@@ -5,7 +5,7 @@
 
 #include <ctime>
 
-#include "labelled/storage.hpp"
+#include "labelled/index_map.hpp"
 #include "output/copy_variable.hpp"
 #include "output/field_writer.hpp"
 #include "words.hpp"
@@ -179,14 +179,14 @@ void SolutionFile::copy_coordinates(const ProblemFile& file, const DimensionMatc
 
 void SolutionFile::define_axis(const ProblemFile& file, const DimensionMatch& rhs, int n) {
   const GridAxis& axis = file.grid[n];
-  const Storage& storage = rhs.storage.at(n);
+  const IndexMap& index_map = rhs.index_map.at(n);
   const std::string& dimension = rhs.axes.at(n);
   const double period = axis.end_coordinate(1) - axis.end_coordinate(0);
   std::vector<double> points;
   std::vector<double> bounds;
   const bool cells = axis.axis.definition().points == Points::cells;
-  for (const Index i : labelled::stored_points(axis, storage)) {
-    const Index turns = (std::ssize(points) - storage.indices.at(i)) / axis.axis.size();
+  for (const Index i : labelled::stored_points(axis, index_map)) {
+    const Index turns = (std::ssize(points) - index_map.indices.at(i)) / axis.axis.size();
     points.push_back(axis.axis.point(i) + static_cast<double>(turns) * period);
     if (cells) bounds.insert(bounds.end(), {axis.axis.edge(i), axis.axis.edge(i + 1)});
   }
@@ -229,7 +229,7 @@ void SolutionFile::write_altitudes(const ProblemFile& file, const DimensionMatch
   write("ground", "surface_altitude", box, ground.height.view());
   if (vertical.empty()) return;
   std::vector<double> weights;
-  for (const Index k : labelled::stored_points(levels, rhs.storage.at(ground.axis))) {
+  for (const Index k : labelled::stored_points(levels, rhs.index_map.at(ground.axis))) {
     weights.push_back(ground.weight(levels.axis.point(k)));
   }
   writer_.variable("ground_weight", {vertical},

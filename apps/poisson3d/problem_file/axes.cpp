@@ -59,7 +59,7 @@ void unify_lengths(const Setting& root, Grid& grid, bool for_wind) {
 /// These have a meaning, but seldom the one that was intended.
 void warn_of_units(const Setting& root, const Grid& grid, std::vector<std::string>& warnings) {
   constexpr double rounded_turn = 6.3;
-  const auto from_file = [](const GridAxis& axis) { return axis.storage.length > 0; };
+  const auto from_file = [](const GridAxis& axis) { return axis.index_map.length > 0; };
   const auto fits_radians = [&](const GridAxis& axis) {
     const double most = axis.name == "lat" ? rounded_turn / 4 : rounded_turn;
     return axis.units.empty() && std::abs(axis.end_coordinate(0)) < most && std::abs(axis.end_coordinate(1)) < most;

@@ -4,7 +4,7 @@
 
 #include "common/machine.hpp"
 #include "input/coordinates.hpp"
-#include "labelled/storage.hpp"
+#include "labelled/index_map.hpp"
 #include "labelled/units.hpp"
 #include "problem_file/values.hpp"
 #include "words.hpp"
@@ -106,7 +106,7 @@ std::vector<double> in_axis_order(const Setting& profile, const GridAxis& axis, 
   for (const Dimension& dimension : variable->dimensions()) {
     for (const FileCoordinate& found : coordinates_along(*variable, dimension.name, axis)) {
       const labelled::Coordinate& at = found.coordinate;
-      const bool holds_points = labelled::find_storage(axis, at, staggered).has_value();
+      const bool holds_points = labelled::find_index_map(axis, at, staggered).has_value();
       if (runs_against(at, axis) && !holds_points) {
         profile.reject(fmt::format("{} runs along {} from {:g} to {:g}, against the direction of axis {}",
                                    variable->title(), dimension.name, at.values.front(), at.values.back(), axis.name));

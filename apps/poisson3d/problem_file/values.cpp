@@ -1,8 +1,8 @@
 #include "problem_file/values.hpp"
 
 #include "input/coordinates.hpp"
-#include "input/encoding.hpp"
 #include "input/expression.hpp"
+#include "input/packing.hpp"
 
 namespace poisson3d::app {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "common/process.hpp"
-#include "input/right_side.hpp"
+#include "input/right_side_reader.hpp"
 #include "labelled/units.hpp"
 #include "output/summary.hpp"
 #include "problem_file/problem_file.hpp"
@@ -18,7 +18,7 @@ struct Job {
   /// The points that this rank owns.
   Box box;
   std::optional<Ground> ground{};
-  std::optional<RightSide> rhs{};
+  std::optional<RightSideReader> rhs{};
   Summary summary{};
 
   [[nodiscard]] const Ground* ground_or_null() const { return ground ? &*ground : nullptr; }

@@ -42,9 +42,9 @@ std::vector<double> volumes(const Job& job, int number) {
 template <class T, class Visit>
 void for_each_difference(const Job& job, View<const T> solution, View<const T> exact, const FreeConstants<T>& constants,
                          const SolidPoints<T>& solids, const Visit& visit) {
-  const std::vector<Index>& rows = job.rhs->match().storage[0].indices;
+  const std::vector<Index>& rows = job.rhs->match().index_map[0].indices;
   for_each_index(solution.extents, [&](const Indices& at) {
-    if (solids.is_void(at) || rows[job.box.begin[0] + at[0]] == Storage::absent) return;
+    if (solids.is_void(at) || rows[job.box.begin[0] + at[0]] == IndexMap::absent) return;
     const auto region = static_cast<Index>(constants.regions.data != nullptr ? constants.regions[at] : 0);
     visit(at, region >= 0 && constants.singular[region] ? region : -1, static_cast<double>(solution[at]) - exact[at]);
   });

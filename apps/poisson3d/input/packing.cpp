@@ -1,4 +1,4 @@
-#include "input/encoding.hpp"
+#include "input/packing.hpp"
 
 #include <netcdf.h>
 
@@ -66,7 +66,7 @@ bool is_unsigned(const InputVariable& variable) {
 
 }  // namespace
 
-Encoding::Encoding(const InputVariable& variable, std::optional<double> missing_value) {
+Packing::Packing(const InputVariable& variable, std::optional<double> missing_value) {
   if (!variable.is_numeric()) refuse("{} does not hold numbers", variable.title());
   const NumberType type = number_type(variable.type());
   for (const double scale : numbers_of(variable, "scale_factor")) scale_ = scale;
@@ -93,7 +93,7 @@ Encoding::Encoding(const InputVariable& variable, std::optional<double> missing_
   read_valid_range(variable);
 }
 
-void Encoding::add_mark(double value, int type, int variable_type) {
+void Packing::add_mark(double value, int type, int variable_type) {
   const NumberType stored = number_type(variable_type);
   // Either of two types may have rounded the mark.
   const bool rounded = type != variable_type && (stored.bits == 0 || (!is_integer(type) && stored.bits > 16));
@@ -108,7 +108,7 @@ void Encoding::add_mark(double value, int type, int variable_type) {
 }
 
 /// A limit is in the stored units, unless it is a real number of another type than the packed data's.
-void Encoding::read_valid_range(const InputVariable& variable) {
+void Packing::read_valid_range(const InputVariable& variable) {
   const NumberType stored = number_type(variable.type());
   const double lowest = stored.is_signed && wrap_ == 0 ? -stored.span() / 2 : 0;
   const auto fits_type = [&](double number, double margin) {
@@ -144,22 +144,22 @@ void Encoding::read_valid_range(const InputVariable& variable) {
   }
 }
 
-std::string Encoding::fault(double stored) const {
+std::string Packing::fault(double stored) const {
   if (std::isnan(stored)) return "NaN (a missing value)";
   if (is_marked(unwrapped(stored))) return fmt::format("a missing value (the fill value {:g})", stored);
-  if (std::isnan(decode(stored)))
+  if (std::isnan(unpack(stored)))
     return fmt::format("a missing value ({:g} is outside its valid range)", unwrapped(stored));
   if (is_doubtful(stored))
     return fmt::format("a missing value ({:g}, which netCDF leaves where nothing was written)", stored);
-  return std::isinf(decode(stored)) ? "an infinite value" : "";
+  return std::isinf(unpack(stored)) ? "an infinite value" : "";
 }
 
-bool Encoding::uses_whole_range(const InputVariable& variable) const {
+bool Packing::uses_whole_range(const InputVariable& variable) const {
   const double span = number_type(variable.type()).span();
   const InputVariable all = variable.unnarrowed();
   const auto shows_it = [&](double stored) {
     const double distance = std::abs(stored - doubtful_);
-    return distance > 0 && (distance < span / 100 || distance > span - 5) && !std::isnan(decode(stored));
+    return distance > 0 && (distance < span / 100 || distance > span - 5) && !std::isnan(unpack(stored));
   };
   std::vector<double> buffer;
   for (const Hyperslab& slab : all.whole().cut()) {
@@ -170,20 +170,20 @@ bool Encoding::uses_whole_range(const InputVariable& variable) const {
 }
 
 std::vector<double> read_values(const InputVariable& variable) {
-  const Encoding encoding(variable);
+  const Packing packing(variable);
   const Hyperslab whole = variable.whole();
   if (whole.size() > max_list_length) {
     refuse("{} has {} values, and the limit is {}", variable.title(), whole.size(), max_list_length);
   }
   std::vector<double> values;
   variable.read(whole, values);
-  const auto is_doubtful = [&](double stored) { return encoding.is_doubtful(stored); };
-  const bool unwritten = std::ranges::any_of(values, is_doubtful) && !encoding.uses_whole_range(variable);
+  const auto is_doubtful = [&](double stored) { return packing.is_doubtful(stored); };
+  const bool unwritten = std::ranges::any_of(values, is_doubtful) && !packing.uses_whole_range(variable);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    if (!std::isfinite(encoding.decode(values[i])) || (unwritten && is_doubtful(values[i]))) {
-      refuse("{} holds {} at index {}", variable.title(), encoding.fault(values[i]), i);
+    if (!std::isfinite(packing.unpack(values[i])) || (unwritten && is_doubtful(values[i]))) {
+      refuse("{} holds {} at index {}", variable.title(), packing.fault(values[i]), i);
     }
-    values[i] = encoding.decode(values[i]);
+    values[i] = packing.unpack(values[i]);
   }
   return values;
 }

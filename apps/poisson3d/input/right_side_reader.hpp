@@ -12,10 +12,10 @@ namespace poisson3d::app {
 
 /// Gives f on a rank's box, from a field or a wind, with its missing values and pole rows dealt with. Its calls are
 /// local.
-class RightSide {
+class RightSideReader {
  public:
   /// `ground` may be null.
-  RightSide(const RightSideSource& source, const Grid& grid, double radius, const Box& box, const Ground* ground);
+  RightSideReader(const RightSideSource& source, const Grid& grid, double radius, const Box& box, const Ground* ground);
 
   /// The shape that other fields are compared with, and that the output takes.
   [[nodiscard]] const DimensionMatch& match() const { return wind_ ? wind_->match() : reader_->match(); }

@@ -1,4 +1,4 @@
-#include "bench/samples.hpp"
+#include "bench/published/samples.hpp"
 
 #include <cmath>
 #include <numbers>

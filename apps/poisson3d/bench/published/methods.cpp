@@ -1,12 +1,12 @@
-#include "bench/methods.hpp"
+#include "bench/published/methods.hpp"
 
 #include <fmt/format.h>
 
 #include <optional>
 
-#include "bench/comparators.hpp"
 #include "bench/host.hpp"
 #include "bench/measure.hpp"
+#include "bench/published/comparators.hpp"
 #include "poisson3d/solver.hpp"
 
 namespace poisson3d::app::bench {

@@ -1,4 +1,4 @@
-#include "bench/comparators.hpp"
+#include "bench/published/comparators.hpp"
 
 #include <algorithm>
 #include <cmath>

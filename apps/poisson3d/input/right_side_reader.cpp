@@ -1,4 +1,4 @@
-#include "input/right_side.hpp"
+#include "input/right_side_reader.hpp"
 
 #include <cmath>
 #include <limits>
@@ -22,8 +22,8 @@ const char* describe(labelled::PoleRow verdict) {
 
 }  // namespace
 
-RightSide::RightSide(const RightSideSource& source, const Grid& grid, double radius, const Box& box,
-                     const Ground* ground)
+RightSideReader::RightSideReader(const RightSideSource& source, const Grid& grid, double radius, const Box& box,
+                                 const Ground* ground)
     : grid_(grid), box_(box), missing_(source.missing) {
   if (source.derivative) {
     wind_.emplace(source, grid, radius, box);
@@ -37,14 +37,14 @@ RightSide::RightSide(const RightSideSource& source, const Grid& grid, double rad
 }
 
 template <class T>
-void RightSide::mend_pole(const FieldIndex& field, int side, View<T> f) {
+void RightSideReader::mend_pole(const FieldIndex& field, int side, View<T> f) {
   const Index size = grid_[0].axis.size();
   const Index pole = side * (size - 1);
   const Box near{{side * (size - 3), 0, 0}, {side * (size - 3) + 3, grid_[1].axis.size(), 1}};
   Field<double> rows(near.extents());
   pole_readers_.at(side)->read_with_gaps(field, near, rows.view(), [](const Indices&) { return false; });
   const labelled::PoleRow verdict = labelled::mend_pole_row(grid_[0], side, rows.view());
-  const bool stored = match().storage[0].indices[pole] != Storage::absent;
+  const bool stored = match().index_map[0].indices[pole] != IndexMap::absent;
   const bool left_missing = verdict == labelled::PoleRow::missing && stored && missing_ != Missing::error;
   if (verdict == labelled::PoleRow::sound || left_missing) return;
   const std::string warning = fmt::format("the row of {} on the pole at lat = {:g} {}", match().variable->title(),
@@ -60,7 +60,7 @@ void RightSide::mend_pole(const FieldIndex& field, int side, View<T> f) {
 }
 
 template <class T>
-void RightSide::read_wind(const FieldIndex& field, View<T> f, View<T> solid) {
+void RightSideReader::read_wind(const FieldIndex& field, View<T> f, View<T> solid) {
   Field<double> sum(f.extents);
   wind_->add_to(sum.view(), field, [&](const Indices& at) {
     ++missing_values_;
@@ -75,7 +75,7 @@ void RightSide::read_wind(const FieldIndex& field, View<T> f, View<T> solid) {
 }
 
 template <class T>
-void RightSide::read(const FieldIndex& field, View<T> f, View<T> solid) {
+void RightSideReader::read(const FieldIndex& field, View<T> f, View<T> solid) {
   if (wind_) return read_wind(field, f, solid);
   const Box needed = unknowns(grid_);
   const auto is_solid = [&](const Indices& at) { return solid.data != nullptr && solid[at] != 0; };
@@ -95,7 +95,7 @@ void RightSide::read(const FieldIndex& field, View<T> f, View<T> solid) {
   });
 }
 
-template void RightSide::read(const FieldIndex&, View<double>, View<double>);
-template void RightSide::read(const FieldIndex&, View<float>, View<float>);
+template void RightSideReader::read(const FieldIndex&, View<double>, View<double>);
+template void RightSideReader::read(const FieldIndex&, View<float>, View<float>);
 
 }  // namespace poisson3d::app

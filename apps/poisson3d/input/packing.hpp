@@ -11,13 +11,13 @@
 namespace poisson3d::app {
 
 /// How a variable's stored numbers stand for values, by the CF conventions and as files really depart from them.
-class Encoding {
+class Packing {
  public:
   /// Refuses a variable that does not hold numbers. `missing_value` is one that the variable does not declare.
-  explicit Encoding(const InputVariable& variable, std::optional<double> missing_value = std::nullopt);
+  explicit Packing(const InputVariable& variable, std::optional<double> missing_value = std::nullopt);
 
   /// NaN for a missing value.
-  [[nodiscard]] double decode(double stored) const {
+  [[nodiscard]] double unpack(double stored) const {
     const double number = unwrapped(stored);
     const bool valid = number >= least_valid_ && number <= most_valid_ && !is_marked(number);
     return valid ? number * scale_ + offset_ : std::numeric_limits<double>::quiet_NaN();
@@ -25,7 +25,7 @@ class Encoding {
   /// Why a stored number has no finite value, such as "NaN (a missing value)".
   [[nodiscard]] std::string fault(double stored) const;
 
-  /// Packed integers that declare no fill value may use netCDF's default one for data. `decode` takes it for data.
+  /// Packed integers that declare no fill value may use netCDF's default one for data. `unpack` takes it for data.
   [[nodiscard]] bool is_doubtful(double stored) const { return stored == doubtful_; }
   /// Whether the variable's other numbers reach the doubtful one, or the far end of their type. It may read them all.
   [[nodiscard]] bool uses_whole_range(const InputVariable& variable) const;

@@ -1,9 +1,9 @@
-#include "bench/cdc7600.hpp"
+#include "bench/published/cdc7600.hpp"
 
 #include <array>
 
-#include "bench/experiment.hpp"
 #include "bench/host.hpp"
+#include "bench/published/experiment.hpp"
 
 namespace poisson3d::app::bench {
 namespace {

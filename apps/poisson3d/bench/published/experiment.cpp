@@ -1,4 +1,4 @@
-#include "bench/experiment.hpp"
+#include "bench/published/experiment.hpp"
 
 #include <optional>
 

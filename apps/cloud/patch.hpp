@@ -10,17 +10,18 @@
 namespace poisson3d::cloud {
 
 /// One rank's columns of the grid, and the layout of its arrays: x varies fastest, and halos surround the cells.
-/// Local indices count from the tile's first cell, so those of the lower halos are negative.
-class Tile {
+/// Local indices count from the patch's first cell, so those of the lower halos are negative.
+/// The flags and the report say "tile", as modellers do. In the library that word has another meaning.
+class Patch {
  public:
   /// What fifth-order advection needs.
   static constexpr Index halo = 3;
 
-  /// `tiles_x` tiles lie along x. With 0, the tiles are as near square as the number of ranks allows.
-  Tile(const Case& setup, int ranks, int rank, int tiles_x);
+  /// `tiles_x` patches lie along x. With 0, they are as near square as the number of ranks allows.
+  Patch(const Case& setup, int ranks, int rank, int tiles_x);
 
   [[nodiscard]] const Indices& parts() const { return parts_; }
-  /// The tile's cells, in global and in local indices.
+  /// The patch's cells, in global and in local indices.
   [[nodiscard]] const Box& box() const { return box_; }
   [[nodiscard]] Box cells() const { return {{0, 0, 0}, box_.extents()}; }
   /// The axes along which anything varies. A grid one cell deep in y is two-dimensional, and has no halos in y.
@@ -58,7 +59,7 @@ class Tile {
     });
   }
 
-  /// Collective. Fills the halos, corners included, from the neighbouring tiles and by reflection in the walls.
+  /// Collective. Fills the halos, corners included, from the neighbouring patches and by reflection in the walls.
   template <class T>
   void fill_halos(std::vector<T>& array, Place place) const;
 

@@ -1,4 +1,4 @@
-#include "labelled/storage.hpp"
+#include "labelled/index_map.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -42,7 +42,7 @@ std::vector<Index> nearest_indices(const Ruler& ruler, const std::vector<double>
   std::vector<std::pair<double, Index>> sorted;
   for (Index n = 0; n < std::ssize(values); ++n) sorted.emplace_back(ruler.reduced(values[n]), n);
   std::ranges::sort(sorted);
-  std::vector<Index> indices(ruler.positions().size(), Storage::absent);
+  std::vector<Index> indices(ruler.positions().size(), IndexMap::absent);
   const auto count = std::ssize(sorted);
   for (Index i = 0; i < std::ssize(indices) && count > 0; ++i) {
     const auto next = std::ranges::lower_bound(sorted, std::pair{ruler.reduced(ruler.positions()[i]), Index{0}});
@@ -56,10 +56,10 @@ std::vector<Index> nearest_indices(const Ruler& ruler, const std::vector<double>
 
 }  // namespace
 
-Storage in_order(Index size) {
-  Storage storage{size, std::vector<Index>(size)};
-  std::iota(storage.indices.begin(), storage.indices.end(), 0);
-  return storage;
+IndexMap in_order(Index size) {
+  IndexMap index_map{size, std::vector<Index>(size)};
+  std::iota(index_map.indices.begin(), index_map.indices.end(), 0);
+  return index_map;
 }
 
 std::vector<double> in_units_of(const GridAxis& axis, const Coordinate& coordinate) {
@@ -71,39 +71,39 @@ std::vector<double> in_units_of(const GridAxis& axis, const Coordinate& coordina
   return values;
 }
 
-std::optional<Index> first_misplaced(const GridAxis& axis, const Coordinate& coordinate, const Storage& storage) {
-  const Ruler ruler(axis, storage.staggered);
+std::optional<Index> first_misplaced(const GridAxis& axis, const Coordinate& coordinate, const IndexMap& index_map) {
+  const Ruler ruler(axis, index_map.staggered);
   const std::vector<double> values = in_units_of(axis, coordinate);
-  for (Index i = 0; i < std::ssize(storage.indices); ++i) {
-    if (storage.indices[i] != Storage::absent && !ruler.matches(i, values.at(storage.indices[i]))) return i;
+  for (Index i = 0; i < std::ssize(index_map.indices); ++i) {
+    if (index_map.indices[i] != IndexMap::absent && !ruler.matches(i, values.at(index_map.indices[i]))) return i;
   }
   return std::nullopt;
 }
 
-std::optional<Storage> find_storage(const GridAxis& axis, const Coordinate& coordinate, bool staggered) {
+std::optional<IndexMap> find_index_map(const GridAxis& axis, const Coordinate& coordinate, bool staggered) {
   const auto length = std::ssize(coordinate.values);
-  if (!staggered && axis.storage.length == length && !first_misplaced(axis, coordinate, axis.storage))
-    return axis.storage;
+  if (!staggered && axis.index_map.length == length && !first_misplaced(axis, coordinate, axis.index_map))
+    return axis.index_map;
   const Ruler ruler(axis, staggered);
-  Storage storage{length, nearest_indices(ruler, in_units_of(axis, coordinate)), staggered};
-  const auto count = std::ssize(storage.indices);
+  IndexMap index_map{length, nearest_indices(ruler, in_units_of(axis, coordinate)), staggered};
+  const auto count = std::ssize(index_map.indices);
   int spare_faces = staggered && !axis.has_nodes() && !axis.is_periodic() ? 1 : 0;
   for (Index i = 0; i < count; ++i) {
     const bool on_pole = axis.name == "lat" && std::abs(ruler.positions()[i]) == 90 && count > 3;
-    if (storage.indices[i] != Storage::absent || on_pole) continue;
+    if (index_map.indices[i] != IndexMap::absent || on_pole) continue;
     if ((i > 0 && i < count - 1) || spare_faces-- == 0) return std::nullopt;
   }
-  return storage;
+  return index_map;
 }
 
-std::vector<Index> stored_points(const GridAxis& axis, const Storage& storage) {
-  std::vector<Index> points(storage.length, Storage::absent);
-  const auto size = std::ssize(storage.indices);
+std::vector<Index> stored_points(const GridAxis& axis, const IndexMap& index_map) {
+  std::vector<Index> points(index_map.length, IndexMap::absent);
+  const auto size = std::ssize(index_map.indices);
   for (Index i = 0; i < size; ++i) {
-    const Index index = storage.indices[i];
-    if (index == Storage::absent) continue;
+    const Index index = index_map.indices[i];
+    if (index == IndexMap::absent) continue;
     if (!axis.is_periodic()) points[index] = i;
-    for (Index copy = index % size; axis.is_periodic() && copy < storage.length; copy += size) points[copy] = i;
+    for (Index copy = index % size; axis.is_periodic() && copy < index_map.length; copy += size) points[copy] = i;
   }
   return points;
 }

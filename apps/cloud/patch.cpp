@@ -1,4 +1,4 @@
-#include "cloud/tile.hpp"
+#include "cloud/patch.hpp"
 
 #include <algorithm>
 
@@ -16,7 +16,7 @@ namespace {
 Indices choose_parts(const Indices& cells, int ranks, int tiles_x) {
   if (tiles_x > 0 && ranks % tiles_x != 0) app::refuse("--tiles-x {} does not divide the {} ranks", tiles_x, ranks);
   const auto edges = [&](const Indices& parts) { return parts[0] * cells[1] + parts[1] * cells[0]; };
-  const auto fits = [&](Index parts, int axis) { return parts == 1 || cells[axis] / parts >= Tile::halo; };
+  const auto fits = [&](Index parts, int axis) { return parts == 1 || cells[axis] / parts >= Patch::halo; };
   std::vector<Indices> tilings;
   for (int along_x = 1; along_x <= ranks; ++along_x) {
     const bool allowed = ranks % along_x == 0 && (tiles_x == 0 || along_x == tiles_x);
@@ -24,7 +24,7 @@ Indices choose_parts(const Indices& cells, int ranks, int tiles_x) {
   }
   if (tilings.empty()) {
     app::refuse("cannot cut {} x {} columns into {} tiles at least {} cells wide{}", cells[0], cells[1], ranks,
-                Tile::halo, tiles_x > 0 ? fmt::format(" with --tiles-x {}", tiles_x) : "");
+                Patch::halo, tiles_x > 0 ? fmt::format(" with --tiles-x {}", tiles_x) : "");
   }
   return *std::ranges::min_element(tilings, {}, edges);
 }
@@ -42,7 +42,7 @@ void pass_along([[maybe_unused]] T* values, [[maybe_unused]] int count, [[maybe_
 
 }  // namespace
 
-Tile::Tile(const Case& setup, int ranks, int rank, int tiles_x) : rank_(rank) {
+Patch::Patch(const Case& setup, int ranks, int rank, int tiles_x) : rank_(rank) {
   for (int axis = 0; axis < 3; ++axis) {
     if (axis == 1 && setup.cells[axis] == 1) continue;
     if (setup.cells[axis] < halo) {
@@ -71,16 +71,16 @@ Tile::Tile(const Case& setup, int ranks, int rank, int tiles_x) : rank_(rank) {
   }
 }
 
-Box Tile::slab(int axis, Index begin, Index thickness) const {
+Box Patch::slab(int axis, Index begin, Index thickness) const {
   Box part = padded_;
   part.begin[axis] = begin;
   part.end[axis] = begin + thickness;
   return part;
 }
 
-/// Every tile sends the cells at its other side at the same time.
+/// Every patch sends the cells at its other side at the same time.
 template <class T>
-void Tile::receive_halo(std::vector<T>& array, int axis, int side) const {
+void Patch::receive_halo(std::vector<T>& array, int axis, int side) const {
   const Index count = box_.extent(axis);
   const int from = neighbours_[axis][side];
   const Box sent = slab(axis, side == 0 ? count - halo : 0, halo);
@@ -97,7 +97,7 @@ void Tile::receive_halo(std::vector<T>& array, int axis, int side) const {
 
 /// At a free-slip wall the normal velocity is odd, and everything else is even.
 template <class T>
-void Tile::reflect(std::vector<T>& array, int axis, int side, bool normal) const {
+void Patch::reflect(std::vector<T>& array, int axis, int side, bool normal) const {
   const Index face = side == 0 ? 0 : box_.extent(axis);
   for (Index depth = 0; depth < halo; ++depth) {
     const Index ghost = side == 0 ? -1 - depth : face + depth;
@@ -108,7 +108,7 @@ void Tile::reflect(std::vector<T>& array, int axis, int side, bool normal) const
 }
 
 template <class T>
-void Tile::fill_halos(std::vector<T>& array, Place place) const {
+void Patch::fill_halos(std::vector<T>& array, Place place) const {
   for (const int axis : axes_) {
     for (const int side : {0, 1}) {  // First, as the wall's own face may lie in a neighbour's halo.
       if (neighbours_[axis][side] != wall || place != axis) continue;
@@ -123,7 +123,7 @@ void Tile::fill_halos(std::vector<T>& array, Place place) const {
   }
 }
 
-template void Tile::fill_halos(std::vector<double>&, Place) const;
-template void Tile::fill_halos(std::vector<float>&, Place) const;
+template void Patch::fill_halos(std::vector<double>&, Place) const;
+template void Patch::fill_halos(std::vector<float>&, Place) const;
 
 }  // namespace poisson3d::cloud

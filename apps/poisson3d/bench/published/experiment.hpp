@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bench/samples.hpp"
+#include "bench/published/samples.hpp"
 #include "poisson3d/options.hpp"
 
 namespace poisson3d::app::bench {
