@@ -6,13 +6,11 @@
 #include "cloud/output.hpp"
 #include "cloud/summary.hpp"
 #include "common/command.hpp"
-#include "common/machine.hpp"
+#include "common/method_names.hpp"
 #include "common/progress.hpp"
 
 namespace poisson3d::cloud {
 namespace {
-
-constexpr std::array methods{Method::automatic, Method::cyclic_reduction, Method::fourier, Method::facr};
 
 /// The command line. A zero leaves the choice to the case or the program.
 struct Settings {
@@ -43,12 +41,7 @@ template <class T>
 void check_memory(const app::Process& process, const Case& setup, const Patch& patch) {
   const int solver_arrays = setup.roof == nullptr ? 2 : 18 * sizeof(double) / sizeof(T);
   const double bytes = static_cast<double>(patch.padded().count()) * sizeof(T) * (Model<T>::arrays + solver_arrays);
-  const double needed = process.sum_on_node(bytes);
-  process.together([&] {
-    if (needed <= app::memory_limit()) return;
-    app::refuse("the grid needs about {} on a node that has {}", app::format_bytes(needed),
-                app::format_bytes(app::memory_limit()));
-  });
+  process.require_memory(bytes, "the grid needs about");
 }
 
 /// One step towards `goal`. Equal steps remain, so that the last is not a sliver.
@@ -56,9 +49,7 @@ template <class T>
 void step_towards(double goal, Model<T>& model, Summary& summary) {
   const double steps_left = std::ceil((goal - summary.time) / model.time_step());
   const double dt = (goal - summary.time) / steps_left;
-  const app::Stopwatch stopwatch;
-  model.step(dt);
-  summary.step_seconds += stopwatch.seconds();
+  summary.step_seconds += app::seconds_of([&] { model.step(dt); });
   summary.time = steps_left == 1 ? goal : summary.time + dt;
   ++summary.steps;
 }
@@ -97,7 +88,7 @@ Summary simulate(const app::Process& process, const Settings& settings) {
   if (!settings.output.empty()) output.emplace(process, settings.output, setup, grid, patch);
 
   Options options;
-  options.method = *std::ranges::find(methods, settings.method, [](Method method) { return name(method); });
+  options.method = app::method_named(settings.method);
   options.threads = 1;  // As the model has, or the solver's share of the time would be flattered.
   Model<T> model(process, setup, grid, patch, options);
 
@@ -112,8 +103,8 @@ Summary simulate(const app::Process& process, const Settings& settings) {
   summary.flow = measure_flow(process, grid, patch, model);
   summary.divergence = model.divergence();
   summary.iterations = model.iterations();
-  summary.step_seconds = process.reduce(app::Reduction::sum, summary.step_seconds) / process.size();
-  summary.solve_seconds = process.reduce(app::Reduction::sum, model.solve_seconds()) / process.size();
+  summary.step_seconds = process.sum(summary.step_seconds) / process.size();
+  summary.solve_seconds = process.sum(model.solve_seconds()) / process.size();
   return summary;
 }
 
@@ -128,8 +119,6 @@ std::vector<app::Flag> flags(Settings& settings) {
   constexpr double shortest_time = 1e-3;
   std::vector<std::string> case_names;
   for (const Case& setup : all_cases()) case_names.push_back(setup.name);
-  std::vector<std::string> method_names(methods.size());
-  std::ranges::transform(methods, method_names.begin(), [](Method method) { return name(method); });
   return {
       {.names = "CASE", .help = "What to simulate", .target = &settings.name, .choices = case_names, .required = true},
       {"--nx", "Cells along x (default: the case's)", &settings.cells[0], {}, 1, most_cells},
@@ -144,7 +133,7 @@ std::vector<app::Flag> flags(Settings& settings) {
       {"-o,--output", "The NetCDF file to write (default: none)", &settings.output},
       {"--interval", "Seconds between its records", &settings.interval, {}, shortest_time},
       {"--precision", "Of the model and the solver", &settings.precision, {"double", "single"}},
-      {"--method", "How to solve for the pressure", &settings.method, method_names},
+      {"--method", "How to solve for the pressure", &settings.method, app::method_names()},
       {"--tiles-x", "Tiles along x (default: as near square as the ranks allow)", &settings.tiles_x, {}, 1},
       {"--json", "Print the summary as one JSON object", &settings.json},
   };

@@ -226,7 +226,7 @@ void Model<T>::inspect_flow() {
     courant_rate = std::max(courant_rate, through / grid_.layer(centre, k).mass);
   });
   std::array<double, 3> largest{net_flux, face_flux, courant_rate};
-  process_.reduce(app::Reduction::max, largest);
+  process_.max_each(largest);
   if (largest[1] > 0) divergence_ = std::max(divergence_, largest[0] / largest[1]);
   courant_rate_ = largest[2];
 }

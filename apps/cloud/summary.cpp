@@ -36,13 +36,13 @@ Flow measure_flow(const app::Process& process, const Grid& grid, const Patch& pa
   const auto greatest = [&](const auto& value_at) {
     double most = std::numeric_limits<double>::lowest();
     patch.for_each(patch.cells(), [&](Index n, Index k) { most = std::max<double>(most, value_at(n, k)); });
-    return process.reduce(app::Reduction::max, most);
+    return process.max(most);
   };
   Flow flow;
   flow.least_theta_perturbation = -greatest([&](Index n, Index) { return -diagnosed.theta_perturbation[n]; });
   flow.greatest_updraught = greatest([&](Index n, Index) { return model.state().velocity[2][n]; });
   flow.greatest_cloud_water = greatest([&](Index n, Index) { return diagnosed.cloud_water[n]; });
-  const double front = process.reduce(app::Reduction::max, front_in_patch(grid, patch, diagnosed.theta_perturbation));
+  const double front = process.max(front_in_patch(grid, patch, diagnosed.theta_perturbation));
   const double top = greatest(
       [&](Index n, Index k) { return diagnosed.cloud_water[n] >= least_cloud_water ? grid.level(k).height : nowhere; });
   if (front != nowhere) flow.front = front;

@@ -86,19 +86,19 @@ int run_program(const Command& program, int argc, const char* const* argv) {
     parse_and_run(program, argc, argv, *process);
     return static_cast<int>(ExitStatus::success);
   } catch (const std::exception& error) {
-    const Failure failure = as_failure(error);
+    const Error failure = as_error(error);
     if (process) {
       process->report(program.name, failure);
     } else {
       print_error(program.name, failure);
     }
-    if (failure.status() == ExitStatus::failure) {
+    if (exit_status(failure) == ExitStatus::failure) {
       // HDF5's exit handler crashes on a file that could not be flushed, as on a full disk.
       process.reset();
       std::fflush(nullptr);
-      std::_Exit(static_cast<int>(failure.status()));
+      std::_Exit(static_cast<int>(exit_status(failure)));
     }
-    return static_cast<int>(failure.status());
+    return static_cast<int>(exit_status(failure));
   }
 }
 

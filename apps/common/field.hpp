@@ -1,49 +1,36 @@
 #pragma once
 
-#include <cstddef>
-#include <cstdlib>
-#include <memory>
+#include <omp.h>
+
 #include <span>
 
-#include "poisson3d/view.hpp"
+#include "support/boxes.hpp"
+#include "support/buffer.hpp"
 
 namespace poisson3d::app {
-
-/// Zeroed memory, aligned for SIMD and advised for huge pages, which the OpenMP threads have touched first.
-/// Release it with std::free.
-void* allocate_zeroed(std::size_t bytes);
 
 /// An array of zeros whose first axis is contiguous.
 template <class T>
 class Field {
  public:
   Field() = default;
+  /// It has memory even with no points, since the library takes a null view for an absent field.
   explicit Field(const Indices& extents)
-      : extents_(extents), data_(static_cast<T*>(allocate_zeroed(size() * sizeof(T)))) {}
+      : extents_(extents), buffer_(std::max<Index>(1, Box{{}, extents}.count()), omp_get_max_threads()) {}
 
-  [[nodiscard]] View<T> view() { return packed_view(data_.get(), extents_); }
-  [[nodiscard]] View<const T> view() const { return packed_view<const T>(data_.get(), extents_); }
-  [[nodiscard]] std::span<T> values() { return {data_.get(), size()}; }
-  [[nodiscard]] std::span<const T> values() const { return {data_.get(), size()}; }
+  [[nodiscard]] View<T> view() { return packed_view(buffer_.data(), extents_); }
+  [[nodiscard]] View<const T> view() const { return packed_view<const T>(buffer_.data(), extents_); }
+  [[nodiscard]] std::span<T> values() { return {buffer_.data(), static_cast<std::size_t>(view().count())}; }
 
  private:
-  struct Free {
-    void operator()(T* data) const { std::free(data); }
-  };
-  [[nodiscard]] std::size_t size() const { return extents_[0] * extents_[1] * extents_[2]; }
-
   Indices extents_{0, 0, 0};
-  std::unique_ptr<T, Free> data_;
+  detail::Buffer<T> buffer_;
 };
 
 /// Calls visit({i, j, k}) for each index below `extents`, with i varying fastest.
 template <class Visit>
 void for_each_index(const Indices& extents, const Visit& visit) {
-  for (Index k = 0; k < extents[2]; ++k) {
-    for (Index j = 0; j < extents[1]; ++j) {
-      for (Index i = 0; i < extents[0]; ++i) visit(Indices{i, j, k});
-    }
-  }
+  detail::for_each_point({{0, 0, 0}, extents}, visit);
 }
 
 }  // namespace poisson3d::app

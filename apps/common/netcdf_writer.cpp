@@ -34,18 +34,18 @@ void put_slab(const NetcdfFile& file, int variable, const Hyperslab& slab, const
 /// The least hyperslab that holds the parts of all ranks.
 template <class T>
 Hyperslab union_of(const Process& process, std::size_t rank, const std::vector<SlabView<const T>>& parts) {
-  std::vector<double> least(2 * rank, std::numeric_limits<double>::infinity());  // of the starts, and of minus the ends
+  std::vector<double> most(2 * rank, -std::numeric_limits<double>::infinity());  // of minus the starts, and of the ends
   for (const SlabView<const T>& part : parts) {
     for (std::size_t n = 0; n < rank; ++n) {
-      least[n] = std::min(least[n], static_cast<double>(part.slab.start[n]));
-      least[rank + n] = std::min(least[rank + n], -static_cast<double>(part.slab.start[n] + part.slab.count[n]));
+      most[n] = std::max(most[n], -static_cast<double>(part.slab.start[n]));
+      most[rank + n] = std::max(most[rank + n], static_cast<double>(part.slab.start[n] + part.slab.count[n]));
     }
   }
-  process.reduce(Reduction::min, least);
+  process.max_each(most);
   Hyperslab whole;
   for (std::size_t n = 0; n < rank; ++n) {
-    whole.start.push_back(static_cast<Index>(least[n]));
-    whole.count.push_back(static_cast<Index>(-least[rank + n] - least[n]));
+    whole.start.push_back(static_cast<Index>(-most[n]));
+    whole.count.push_back(static_cast<Index>(most[rank + n] + most[n]));
   }
   return whole;
 }
@@ -100,12 +100,12 @@ bool NetcdfWriter::open_together(const std::string& variable) {
   edit([&](const NetcdfFile& file) {
     file.check(nc_inq_var_chunking(file.id(), file.variable_id(variable), &storage, nullptr));
   });
-  if (process_.reduce(Reduction::max, storage == NC_CONTIGUOUS ? 0 : 1) > 0) return false;
+  if (process_.max(storage != NC_CONTIGUOUS)) return false;
   close();
   try {
     process_.together([&] { file_.emplace(temporary_, NetcdfFile::Mode::update_together, name_); });
     written_together_ = variable;
-  } catch (const Failure&) {  // MPI-IO does not work on every file system.
+  } catch (const Error&) {  // MPI-IO does not work on every file system.
     parallel_ = false;
     file_.reset();
   }
@@ -183,8 +183,7 @@ void NetcdfWriter::write_together(const std::string& variable, const std::vector
     for (Hyperslab& slab : part.slab.cut()) slabs.emplace_back(std::move(slab), &part);
   }
   const std::vector<Index> nothing(dimensions_.at(variable).size());
-  slabs.resize(static_cast<std::size_t>(process_.reduce(Reduction::max, static_cast<double>(slabs.size()))),
-               {{nothing, nothing}, nullptr});
+  slabs.resize(process_.max(slabs.size()), {{nothing, nothing}, nullptr});
   std::vector<T> buffer;
   for (const auto& entry : slabs) {
     buffer.resize(entry.first.size() + 1);
@@ -210,7 +209,7 @@ void NetcdfWriter::write_through_root(const std::string& variable, const std::ve
 template <class T>
 void NetcdfWriter::write(const std::string& variable, const std::vector<SlabView<const T>>& parts) {
   if (dimensions_.at(variable).empty()) {
-    put(variable, {}, process_.reduce(Reduction::sum, parts.empty() ? 0 : *parts.front().data));
+    put(variable, {}, process_.sum(parts.empty() ? 0 : *parts.front().data));
   } else if (open_together(variable)) {
     write_together(variable, parts);
   } else {

@@ -1,7 +1,6 @@
 #include "common/process.hpp"
 
 #include <fcntl.h>
-#include <omp.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -13,8 +12,9 @@
 #include <numeric>
 #include <thread>
 
-#include "common/machine.hpp"
+#include "common/words.hpp"
 #include "support/control_groups.hpp"
+#include "support/processors.hpp"
 
 #ifdef POISSON3D_WITH_MPI
 #include "poisson3d/mpi.hpp"
@@ -62,20 +62,6 @@ void refuse_second_start() {
     fail("mpirun lets its tasks start MPI only once: give each run an mpirun of its own");
 }
 
-double share_of_processors(MPI_Comm node) {
-  const std::vector<int> mine = allowed_processors();
-  int highest = std::ranges::max(mine);
-  MPI_Allreduce(MPI_IN_PLACE, &highest, 1, MPI_INT, MPI_MAX, node);
-  std::vector<int> users(highest + 1);
-  for (const int processor : mine) users[processor] = 1;
-  MPI_Allreduce(MPI_IN_PLACE, users.data(), highest + 1, MPI_INT, MPI_SUM, node);
-  double share = 0;
-  for (const int processor : mine) share += 1.0 / users[processor];
-  int ranks = 1;
-  MPI_Comm_size(node, &ranks);
-  return std::min(share, detail::processor_quota() / ranks);
-}
-
 bool all_arrive(MPI_Comm communicator, std::chrono::seconds patience) {
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Ibarrier(communicator, &request);
@@ -91,81 +77,67 @@ bool all_arrive(MPI_Comm communicator, std::chrono::seconds patience) {
 }  // namespace
 
 struct Process::World {
-  MPI_Comm all = MPI_COMM_NULL;
-  MPI_Comm node = MPI_COMM_NULL;
-  /// Kept for `report`, since other ranks may then be inside any call on `all`.
+  /// Kept for `report`, since other ranks may then be inside any call on another communicator.
   MPI_Comm errors = MPI_COMM_NULL;
 
   World() {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-    MPI_Comm_dup(MPI_COMM_WORLD, &all);
     MPI_Comm_dup(MPI_COMM_WORLD, &errors);
-    MPI_Comm_split_type(all, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
   }
   World(const World&) = delete;
   World& operator=(const World&) = delete;
   ~World() {
-    for (MPI_Comm* communicator : {&node, &errors, &all}) MPI_Comm_free(communicator);
+    MPI_Comm_free(&errors);
     MPI_Finalize();
   }
 };
 
-Process::Process() : processors_(available_processors()) {
-  if (!needs_mpi()) return;
-  refuse_second_start();
-  world_ = std::make_unique<World>();
-  MPI_Comm_rank(world_->all, &rank_);
-  MPI_Comm_size(world_->all, &size_);
-  if (size_ == 1 && launched_ranks() > 1) {
-    fail("the launcher started {} processes, but MPI sees one: use this MPI's own mpirun, or srun --mpi=pmix",
-         launched_ranks());
+Process::Process() {
+  if (needs_mpi()) {
+    refuse_second_start();
+    world_ = std::make_unique<World>();
+    ranks_ = detail::Ranks(poisson3d::distribute(MPI_COMM_WORLD, {}));
+    if (size() == 1 && launched_ranks() > 1) {
+      fail("the launcher started {} processes, but MPI sees one: use this MPI's own mpirun, or srun --mpi=pmix",
+           launched_ranks());
+    }
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    node_ = detail::Ranks(poisson3d::distribute(node, {}));
+    MPI_Comm_free(&node);
   }
-  processors_ = share_of_processors(world_->node);
+  default_threads_ = detail::default_threads(ranks_.processor_sharers());
 }
 
 Distribution Process::distribute(const Box& box) const {
-  return size_ > 1 ? poisson3d::distribute(MPI_COMM_WORLD, box) : Distribution{nullptr, box};
+  return size() > 1 ? poisson3d::distribute(MPI_COMM_WORLD, box) : Distribution{nullptr, box};
 }
 
 void Process::barrier() const {
-  if (world_) MPI_Barrier(world_->all);
+  if (world_) MPI_Barrier(MPI_COMM_WORLD);
 }
 
-void Process::reduce(Reduction reduction, std::span<double> values) const {
+void Process::broadcast(std::string& text) const {
   if (!world_) return;
-  const std::array operations{MPI_SUM, MPI_MIN, MPI_MAX};
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
-                operations.at(static_cast<int>(reduction)), world_->all);
-}
-
-double Process::sum_on_node(double value) const {
-  if (world_) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, world_->node);
-  return value;
-}
-
-void Process::broadcast(std::string& text, int from) const {
-  if (!world_) return;
-  int length = static_cast<int>(text.size());
-  MPI_Bcast(&length, 1, MPI_INT, from, world_->all);
-  text.resize(length);
-  MPI_Bcast(text.data(), length, MPI_CHAR, from, world_->all);
+  text.resize(max(is_root() ? text.size() : 0));
+  MPI_Bcast(text.data(), static_cast<int>(text.size()), MPI_CHAR, 0, MPI_COMM_WORLD);
 }
 
 void Process::gather_bytes(std::span<const std::byte> mine, const std::function<void*(std::size_t)>& room) const {
   const int count = static_cast<int>(mine.size());
-  std::vector<int> counts(is_root() ? size_ : 0);
-  MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, world_->all);
+  std::vector<int> counts(is_root() ? size() : 0);
+  MPI_Gather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, MPI_COMM_WORLD);
   std::vector<int> starts(counts.size() + 1);
   std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
   MPI_Gatherv(mine.data(), count, MPI_BYTE, room(starts.back()), counts.data(), starts.data(), MPI_BYTE, 0,
-              world_->all);
+              MPI_COMM_WORLD);
 }
 
-void Process::report(const std::string& program, const Failure& failure) const {
+void Process::report(const std::string& program, const Error& error) const {
   const bool shared = !world_ || all_arrive(world_->errors, std::chrono::seconds(10));
-  if (is_root() || !shared) print_error(program, failure);
-  if (!shared) MPI_Abort(MPI_COMM_WORLD, static_cast<int>(failure.status()));
+  if (is_root() || !shared) print_error(program, error);
+  if (!shared) MPI_Abort(MPI_COMM_WORLD, static_cast<int>(exit_status(error)));
   if (world_) MPI_Barrier(world_->errors);  // The launcher kills the root as soon as another rank exits.
 }
 
@@ -173,48 +145,43 @@ void Process::report(const std::string& program, const Failure& failure) const {
 
 struct Process::World {};
 
-Process::Process() : processors_(available_processors()) {
+Process::Process() : default_threads_(detail::default_threads()) {
   if (launched_ranks() > 1) fail("this build has no MPI, so it cannot run on {} ranks", launched_ranks());
 }
 
 Distribution Process::distribute(const Box& box) const { return {nullptr, box}; }
 void Process::barrier() const {}
-void Process::reduce(Reduction, std::span<double>) const {}
-double Process::sum_on_node(double value) const { return value; }
-void Process::broadcast(std::string&, int) const {}
+void Process::broadcast(std::string&) const {}
 void Process::gather_bytes(std::span<const std::byte>, const std::function<void*(std::size_t)>&) const {}
-void Process::report(const std::string& program, const Failure& failure) const { print_error(program, failure); }
+void Process::report(const std::string& program, const Error& error) const { print_error(program, error); }
 
 #endif
 
 Process::~Process() = default;
 
-int Process::default_threads() const {
-  if (is_set("OMP_NUM_THREADS")) return omp_get_max_threads();
-  constexpr double round_off = 1e-9;
-  return std::max(1, static_cast<int>(processors_ + round_off));
-}
-
-double Process::reduce(Reduction reduction, double value) const {
-  reduce(reduction, std::span(&value, 1));
+double Process::sum_on_node(double value) const {
+  node_.sum({&value, 1});
   return value;
 }
 
+void Process::require_memory(double bytes, const std::string& subject) const {
+  const double needed = sum_on_node(bytes);
+  together([&] {
+    const double limit = detail::memory_limit();
+    if (needed <= limit) return;
+    refuse("{} {} of memory on a node that has {}: use a smaller grid, or more nodes", subject, format_bytes(needed),
+           format_bytes(limit));
+  });
+}
+
 void Process::together(const std::function<void()>& work) const {
-  ExitStatus status = ExitStatus::success;
-  std::string message;
-  try {
-    work();
-  } catch (const std::exception& error) {
-    const Failure failure = as_failure(error);
-    status = failure.status();
-    message = failure.what();
-  }
-  const int first = static_cast<int>(reduce(Reduction::min, status == ExitStatus::success ? size_ : rank_));
-  if (first == size_) return;
-  broadcast(message, first);
-  throw Failure(static_cast<ExitStatus>(reduce(Reduction::max, rank_ == first ? static_cast<int>(status) : 0)),
-                message);
+  ranks_.together([&] {
+    try {
+      work();
+    } catch (const std::exception& error) {
+      throw as_error(error);
+    }
+  });
 }
 
 void Process::on_root(const std::function<void()>& work) const {

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <string_view>
@@ -58,11 +59,11 @@ void Progress::clear() {
 }
 
 void Progress::draw_until_stopped() {
-  const Stopwatch stopwatch;
+  const double start = detail::steady_seconds();
   std::unique_lock lock(mutex_);
   while (!wake_.wait_for(lock, std::chrono::milliseconds(500), [this] { return stopped_; })) {
     if (line_.empty()) continue;
-    const std::string text = fmt::format("{:4.0f} s  {}", stopwatch.seconds(), line_);
+    const std::string text = fmt::format("{:4.0f} s  {}", detail::steady_seconds() - start, line_);
     std::fprintf(stderr, "%s%.*s", erase_line, terminal_columns() - 1, text.c_str());
     drawn_ = true;
   }

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <chrono>
 #include <condition_variable>
 #include <mutex>
 #include <string>
 #include <thread>
 
 #include "common/process.hpp"
+#include "support/stopwatch.hpp"
 
 namespace poisson3d::app {
 
@@ -35,15 +35,12 @@ class Progress {
   std::thread painter_;
 };
 
-/// Wall time since construction.
-class Stopwatch {
- public:
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
+/// The wall time that `work` takes.
+template <class Work>
+double seconds_of(const Work& work) {
+  const double start = detail::steady_seconds();
+  work();
+  return detail::steady_seconds() - start;
+}
 
 }  // namespace poisson3d::app

@@ -6,21 +6,10 @@
 #include <charconv>
 #include <cmath>
 
+#include "common/method_names.hpp"
 #include "support/teams.hpp"
 
 namespace poisson3d::app {
-namespace {
-
-constexpr std::array methods{Method::automatic, Method::cyclic_reduction, Method::fourier, Method::facr};
-
-std::vector<std::string> method_names() {
-  std::vector<std::string> names;
-  names.reserve(methods.size());
-  for (const Method method : methods) names.emplace_back(name(method));
-  return names;
-}
-
-}  // namespace
 
 std::vector<Flag> SolverFlags::flags() {
   return {
@@ -48,7 +37,7 @@ std::vector<Flag> SolverFlags::flags() {
 
 Options SolverFlags::options(const Process& process) const {
   Options options;
-  options.method = *std::ranges::find(methods, method, [](Method candidate) { return name(candidate); });
+  options.method = method_named(method);
   if (facr_levels >= 0 && options.method == Method::automatic) options.method = Method::facr;
   if (facr_levels >= 0 && options.method != Method::facr) refuse("--facr-levels does not apply to --method {}", method);
   const int wanted = threads > 0 ? threads : process.default_threads();

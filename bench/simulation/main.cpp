@@ -85,7 +85,7 @@ int main(int argc, char** argv) {
     run(process, {argv + 1, argv + argc});
     return 0;
   } catch (const std::exception& error) {
-    if (process.is_root()) print_error("simulation", as_failure(error));
+    if (process.is_root()) print_error("simulation", as_error(error));
     return 1;
   }
 }

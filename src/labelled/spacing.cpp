@@ -108,8 +108,10 @@ GridAxis placed(const std::string& name, const Axis& axis, const Coordinate& coo
 }
 
 void require_global(bool global, const Positions& positions, const std::string& cause) {
-  require(global, "it runs from ", positions.end(0), " to ", positions.end(1), ", so the grid is regional and ", cause,
-          ": give the axis a `boundary` with other conditions, for the ends in that order");
+  if (global) return;
+  throw RegionalGrid(
+      detail::concatenate("it runs from ", positions.end(0), " to ", positions.end(1), ", so the grid is regional and ",
+                          cause, ": give the axis a `boundary` with other conditions, for the ends in that order"));
 }
 
 /// Nodes if a pole is among the points. Otherwise, as on a Gaussian grid, cells that reach the poles.

@@ -6,8 +6,15 @@
 
 #include "labelled/coordinate.hpp"
 #include "labelled/grid.hpp"
+#include "poisson3d/error.hpp"
 
 namespace poisson3d::labelled {
+
+/// An axis that has to reach round the globe, or to a pole, does not.
+class RegionalGrid : public Error {
+ public:
+  explicit RegionalGrid(const std::string& message) : Error(ErrorCode::invalid_argument, message) {}
+};
 
 /// The axis "lat" or "lon" of a coordinate in degrees or radians. Without `ends` it must reach round the globe.
 /// `points` says what a region's rows are. The axis gains a row for a pole if the coordinate has only the other, and

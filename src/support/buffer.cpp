@@ -1,11 +1,11 @@
 #include "support/buffer.hpp"
 
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstring>
 
+#include "support/control_groups.hpp"
 #include "support/entry.hpp"
 #include "support/errors.hpp"
 #include "support/threads.hpp"
@@ -14,15 +14,16 @@ namespace poisson3d::detail {
 namespace {
 
 constexpr Index huge_page = Index{2} << 20;
-constexpr double gigabyte = 1e9;
+constexpr double megabyte = 1e6;
 
 }  // namespace
 
 void require_memory(double bytes) {
-  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  if (installed > 0 && bytes > installed) {
-    fail(ErrorCode::out_of_memory, "the solver needs ", static_cast<Index>(bytes / gigabyte + 1),
-         " GB of work memory, and the machine has ", static_cast<Index>(installed / gigabyte), " GB");
+  constexpr double always_there = 64 << 20;  // Reading the limit takes longer than planning a small problem.
+  if (bytes <= always_there) return;
+  if (const double limit = memory_limit(); bytes > limit) {
+    fail(ErrorCode::out_of_memory, "the solver needs ", static_cast<Index>(bytes / megabyte + 1),
+         " MB of work memory, and the machine or its control group has ", static_cast<Index>(limit / megabyte), " MB");
   }
 }
 

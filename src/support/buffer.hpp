@@ -11,7 +11,7 @@ namespace poisson3d::detail {
 /// Memory aligned to an entry, on huge pages if it is large. Throws ErrorCode::out_of_memory. Release with std::free.
 void* allocate_aligned(Index bytes);
 
-/// Throws ErrorCode::out_of_memory if this is more than the machine has, which malloc does not always say.
+/// Throws ErrorCode::out_of_memory if this is more than `memory_limit`, which malloc does not always say.
 void require_memory(double bytes);
 
 /// Writes zeros from `threads` threads, so that each page starts out near the core that will use it.

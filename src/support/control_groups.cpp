@@ -1,5 +1,7 @@
 #include "support/control_groups.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <fstream>
 #include <iterator>
@@ -81,6 +83,11 @@ double memory_quota(const fs::path& root) {
     return least_limit(root, controller, [&](const fs::path& group) { return read_limit(group / file); });
   };
   return std::min(limit("memory", "memory.limit_in_bytes"), limit("", "memory.max"));
+}
+
+double memory_limit() {
+  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  return std::min(installed > 0 ? installed : unlimited, memory_quota());
 }
 
 }  // namespace poisson3d::detail

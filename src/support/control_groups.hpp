@@ -12,4 +12,7 @@ double processor_quota(const std::filesystem::path& root = "/");
 /// In bytes.
 double memory_quota(const std::filesystem::path& root = "/");
 
+/// The bytes of this node's memory, or `memory_quota` if that is less.
+double memory_limit();
+
 }  // namespace poisson3d::detail

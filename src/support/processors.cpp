@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
+#include <numeric>
 
 #include "support/control_groups.hpp"
 #include "support/hash.hpp"
@@ -23,17 +24,33 @@ long launched_on_node() {
   return 1;
 }
 
+/// OpenMP's threads run only on its places, if it has any.
+int usable_processors() {
+  int in_places = 0;
+  for (int place = 0; place < omp_get_num_places(); ++place) in_places += omp_get_place_num_procs(place);
+  return in_places > 0 ? std::min(in_places, omp_get_num_procs()) : omp_get_num_procs();
+}
+
 }  // namespace
+
+std::vector<int> allowed_processors() {
+  std::vector<int> processors;
+#ifdef __linux__
+  if (cpu_set_t mask; sched_getaffinity(0, sizeof mask, &mask) == 0) {
+    for (int processor = 0; processor < CPU_SETSIZE; ++processor) {
+      if (CPU_ISSET(processor, &mask)) processors.push_back(processor);
+    }
+    return processors;
+  }
+#endif
+  processors.resize(omp_get_num_procs());
+  std::iota(processors.begin(), processors.end(), 0);
+  return processors;
+}
 
 std::uint64_t processors_fingerprint() {
   Hash hash;
-#ifdef __linux__
-  cpu_set_t mask;
-  if (sched_getaffinity(0, sizeof mask, &mask) != 0) return 0;
-  for (int processor = 0; processor < CPU_SETSIZE; ++processor) {
-    if (CPU_ISSET(processor, &mask)) hash.add(processor);
-  }
-#endif
+  hash.add(allowed_processors());
   return hash.value();
 }
 
@@ -43,7 +60,7 @@ int default_threads(int sharers, double quota) {
   const long on_node = std::max<long>(offered, sysconf(_SC_NPROCESSORS_ONLN));
   const long launched = launched_on_node();
   const long paid = static_cast<long>(std::min(quota, 1e9)) / std::max<long>(sharers, launched);
-  return static_cast<int>(std::max(1L, std::min<long>({offered / sharers, on_node / launched, paid})));
+  return static_cast<int>(std::max(1L, std::min<long>({usable_processors() / sharers, on_node / launched, paid})));
 }
 
 int default_threads(int sharers) {

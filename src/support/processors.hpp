@@ -1,12 +1,16 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "support/ieee.hpp"
 
 namespace poisson3d::detail {
 
-/// A hash of the set of processors that this thread may run on.
+/// The numbers of the processors that this thread may run on: all of them, if the system does not say.
+std::vector<int> allowed_processors();
+
+/// A hash of those.
 std::uint64_t processors_fingerprint();
 
 /// The count of threads that the host has given OpenMP. If it has given none, this process's share of its processors,

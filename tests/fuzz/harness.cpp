@@ -3,8 +3,8 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
     poisson3d::app::try_input({reinterpret_cast<const char*>(data), size});
-  } catch (const poisson3d::app::Failure& failure) {
-    if (failure.status() != poisson3d::app::ExitStatus::wrong_input) throw;
+  } catch (const poisson3d::Error& failure) {
+    if (poisson3d::app::exit_status(failure) != poisson3d::app::ExitStatus::wrong_input) throw;
   }
   return 0;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-// What the libFuzzer harnesses share. scripts/fuzz.sh builds and runs them. Any input may be refused with a Failure:
+// What the libFuzzer harnesses share. scripts/fuzz.sh builds and runs them. Any input may be refused with an Error:
 // another exception, a crash or a hang is a finding.
 
 #include <unistd.h>

@@ -1,15 +1,14 @@
 #include "problem_file/problem_file.hpp"
 
-#include "common/machine.hpp"
 #include "harness.hpp"
 #include "problem_file/setting.hpp"
 #include "problem_file/text.hpp"
+#include "support/control_groups.hpp"
+
+// In place of control_groups.cpp: a small machine, so that a long axis is refused and not built.
+double poisson3d::detail::memory_limit() { return 2e5; }
 
 namespace poisson3d::app {
-
-// In place of common/machine.cpp: a small machine, so that a long axis is refused and not built.
-double memory_limit(const std::filesystem::path& /*root*/) { return 2e5; }
-std::string format_bytes(double bytes) { return std::to_string(bytes); }
 
 void try_input(std::string_view bytes) {
   const std::filesystem::path path = as_file(bytes);

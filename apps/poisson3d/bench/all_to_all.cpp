@@ -1,7 +1,8 @@
 #include "bench/all_to_all.hpp"
 
-#include <chrono>
 #include <cstring>
+
+#include "support/stopwatch.hpp"
 
 #ifdef POISSON3D_WITH_MPI
 #include <mpi.h>
@@ -45,7 +46,7 @@ double cluster_seconds() {
 #ifdef POISSON3D_WITH_MPI
   if (int running = 0; MPI_Initialized(&running) == MPI_SUCCESS && running != 0) return MPI_Wtime();
 #endif
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+  return detail::steady_seconds();
 }
 
 }  // namespace poisson3d::app::bench

@@ -121,12 +121,12 @@ struct PlanFlags : CommonFlags {
 
 bench::Document run_plan(const Process& process, const PlanFlags& flags) {
   require_one_rank(process, "plan");
-  const LoadedProblem loaded = load_problem(flags.problem);
+  const ProblemFile file = read_problem_file(flags.problem);
+  if (file.general) refuse("{}: the general equation is solved by one rank, so it has no layout to plan", file.name);
   Options options = flags.solver.options(process);
   options.latency = flags.latency;
   options.bandwidth = flags.bandwidth;
-  return bench::describe_plan(loaded, flags.solver.boxes(loaded.problem, flags.ranks, options, loaded.precision),
-                              options);
+  return bench::describe_plan(file, flags.solver.boxes(file.problem, flags.ranks, options, file.precision), options);
 }
 
 }  // namespace

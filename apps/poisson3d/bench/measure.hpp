@@ -20,13 +20,6 @@ inline double random_value(Index position) {
   return static_cast<double>((bits ^ (bits >> 31U)) >> 11U) * 0x1p-53;
 }
 
-template <class Work>
-double seconds_of(const Work& work) {
-  const Stopwatch watch;
-  work();
-  return watch.seconds();
-}
-
 /// The median of up to `repeat` runs. Slow work is steady enough to stop after a second.
 template <class Work>
 double median_seconds(int repeat, const Work& work) {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "bench/layout.hpp"
-#include "common/machine.hpp"
+#include "common/words.hpp"
 
 namespace poisson3d::app::bench {
 namespace {
@@ -45,25 +45,25 @@ Entry bytes_entry(const char* key, const char* heading, Index bytes) {
   return {key, heading, bytes, bytes < 1024 ? "{}" : "{} (" + format_bytes(static_cast<double>(bytes)) + ")"};
 }
 
-std::string describe_roles(const LoadedProblem& loaded, const Strategy& strategy) {
+std::string describe_roles(const ProblemFile& file, const Strategy& strategy) {
   std::string roles;
-  for (int axis = 0; axis < loaded.problem.dimensions(); ++axis) {
-    roles += fmt::format("{}{}: {}", axis == 0 ? "" : ", ", loaded.axis_names[axis], name(strategy.roles[axis]));
+  for (int axis = 0; axis < file.problem.dimensions(); ++axis) {
+    roles += fmt::format("{}{}: {}", axis == 0 ? "" : ", ", file.grid[axis].name, name(strategy.roles[axis]));
   }
   return roles;
 }
 
-Section layout_section(const LoadedProblem& loaded, const Indices& parts, const Strategy& strategy, Index empty) {
-  const int dimensions = loaded.problem.dimensions();
+Section layout_section(const ProblemFile& file, const Indices& parts, const Strategy& strategy, Index empty) {
+  const int dimensions = file.problem.dimensions();
   return {"", "Layout",
-          Record{{"grid", "grid", join_sizes(loaded.problem.extents(), dimensions)},
-                 {"precision", "precision", loaded.precision == Precision::float32 ? "single" : "double"},
+          Record{{"grid", "grid", join_sizes(file.problem.extents(), dimensions)},
+                 {"precision", "precision", file.precision_name()},
                  {"ranks", "ranks", Index{strategy.ranks}},
                  {"layout", "layout", join_sizes(parts, dimensions)},
                  {"empty_ranks", empty > 0 ? "ranks with no points" : "", empty},
                  {"method", "method", std::string(name(strategy.method))},
                  {"facr_levels", strategy.method == Method::facr ? "FACR levels" : "", Index{strategy.facr_levels}},
-                 {"roles", "roles", describe_roles(loaded, strategy)},
+                 {"roles", "roles", describe_roles(file, strategy)},
                  {"busy_ranks", "busy ranks", Index{strategy.busy_ranks}},
                  {"mode_groups", "mode groups", Index{strategy.mode_groups}},
                  {"line_groups", "line groups", Index{strategy.line_groups}},
@@ -94,11 +94,11 @@ Section predicted_section(const Prediction& prediction, const Options& options) 
 }
 
 /// The other solver gets the same layout if it can use it, and else the squarest tiles.
-std::optional<Section> six_transpose_section(const LoadedProblem& loaded, const Indices& parts, int ranks,
+std::optional<Section> six_transpose_section(const ProblemFile& file, const Indices& parts, int ranks,
                                              const Options& options) {
-  if (loaded.problem.dimensions() < 3 || loaded.problem.geometry != Geometry::cartesian) return std::nullopt;
+  if (file.problem.dimensions() < 3 || file.problem.geometry != Geometry::cartesian) return std::nullopt;
   for (const Indices& tiles : {parts, squarest_tiles(ranks)}) {
-    const auto sent = six_transpose_traffic(loaded.problem.extents(), tiles, value_bytes(loaded.precision));
+    const auto sent = six_transpose_traffic(file.problem.extents(), tiles, value_bytes(file.precision));
     if (tiles[0] * tiles[1] != ranks || !sent) continue;
     const double seconds =
         static_cast<double>(sent->messages) * options.latency + static_cast<double>(sent->bytes) / options.bandwidth;
@@ -113,15 +113,15 @@ std::optional<Section> six_transpose_section(const LoadedProblem& loaded, const 
 
 }  // namespace
 
-Document describe_plan(const LoadedProblem& loaded, std::span<const Box> boxes, const Options& options) {
-  const Prediction prediction = predict(loaded.problem, boxes, options, loaded.precision);
+Document describe_plan(const ProblemFile& file, std::span<const Box> boxes, const Options& options) {
+  const Prediction prediction = predict(file.problem, boxes, options, file.precision);
   const Indices parts = parts_of(boxes);
   const int ranks = prediction.strategy.ranks;
   Document document{
       "poisson3d-plan",
-      {layout_section(loaded, parts, prediction.strategy, std::ranges::count_if(boxes, &Box::empty)),
-       counted_section(count(prediction, boxes, loaded.precision), ranks), predicted_section(prediction, options)}};
-  if (const auto other = six_transpose_section(loaded, parts, ranks, options)) document.sections.push_back(*other);
+      {layout_section(file, parts, prediction.strategy, std::ranges::count_if(boxes, &Box::empty)),
+       counted_section(count(prediction, boxes, file.precision), ranks), predicted_section(prediction, options)}};
+  if (const auto other = six_transpose_section(file, parts, ranks, options)) document.sections.push_back(*other);
   return document;
 }
 

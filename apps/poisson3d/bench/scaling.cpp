@@ -77,7 +77,7 @@ Record describe_placement(const Process& process, int threads) {
   if (shared && process.is_root()) {
     fmt::print(stderr, "poisson3d: warning: ranks or threads share a core, so these times do not show scaling\n");
   }
-  const Index nodes = std::llround(process.reduce(Reduction::sum, 1 / process.sum_on_node(1)));
+  const Index nodes = std::llround(process.sum(1 / process.sum_on_node(1)));
   return {{"ranks", "ranks", Index{process.size()}},
           {"threads", "threads", Index{threads}},
           {"nodes", "nodes", nodes},

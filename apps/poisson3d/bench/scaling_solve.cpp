@@ -7,7 +7,6 @@
 #include "bench/measure.hpp"
 #include "bench/six_transpose.hpp"
 #include "common/field.hpp"
-#include "common/machine.hpp"
 #include "poisson3d/solver.hpp"
 
 namespace poisson3d::app::bench {
@@ -51,10 +50,10 @@ template <class T>
 double largest_error(const Process& process, const RandomSolution& v, View<T> u, double points) {
   long double sum = 0;
   for_each_index(u.extents, [&](const Indices& at) { sum += v(at[0], at[1], at[2]) - 0.5; });
-  const double mean = 0.5 + process.reduce(Reduction::sum, static_cast<double>(sum)) / points;
+  const double mean = 0.5 + process.sum(static_cast<double>(sum)) / points;
   double error = 0;
   for_each_index(u.extents, [&](const Indices& at) { error = worse(error, u[at] - (v(at[0], at[1], at[2]) - mean)); });
-  return process.reduce(Reduction::max, error);
+  return process.max(error);
 }
 
 /// Rounding f puts about epsilon / sqrt(points) into each mode, and the smoothest mode is divided by about 10 / n^2.
@@ -63,26 +62,9 @@ double error_limit(const Indices& cells, double points, double epsilon) {
   return 200 * epsilon * (1 + n * n / (10 * std::sqrt(points)));
 }
 
-void check_memory(const Process& process, const Box& box, double value_bytes, double arrays) {
-  const double needed = process.sum_on_node(arrays * value_bytes * static_cast<double>(box.count()));
-  process.together([&] {
-    if (needed <= memory_limit()) return;
-    refuse("this grid needs {} on a node that has {}: use a smaller --grid, or more nodes", format_bytes(needed),
-           format_bytes(memory_limit()));
-  });
-}
-
 StageSeconds over_ranks(const Process& process, const StageSeconds& mine) {
-  const auto mean = [&](double seconds) { return process.reduce(Reduction::sum, seconds) / process.size(); };
-  return {mean(mine.forward), mean(mine.modes), mean(mine.backward), mean(mine.communication),
-          process.reduce(Reduction::max, mine.total)};
-}
-
-Traffic over_ranks(const Process& process, Reduction reduction, const Traffic& mine) {
-  const auto combine = [&](Index count) {
-    return static_cast<Index>(process.reduce(reduction, static_cast<double>(count)));
-  };
-  return {combine(mine.bytes), combine(mine.messages)};
+  const auto mean = [&](double seconds) { return process.sum(seconds) / process.size(); };
+  return {mean(mine.forward), mean(mine.modes), mean(mine.backward), mean(mine.communication), process.max(mine.total)};
 }
 
 template <class T>
@@ -115,7 +97,8 @@ template <class T>
 ScalingResult time_solves_in(const Process& process, const Problem& problem, std::span<const Box> boxes,
                              const Options& options, int repeat, bool six_transposes) {
   const Box& box = boxes[process.rank()];
-  check_memory(process, box, sizeof(T), six_transposes ? 4 : 3);  // f, u, and the least work arrays
+  const double arrays = six_transposes ? 4 : 3;  // f, u, and the least work arrays
+  process.require_memory(arrays * sizeof(T) * static_cast<double>(box.count()), "this --grid needs at least");
   const RandomSolution v{problem.extents(), box.begin};
   Field<T> f;
   Field<T> u;
@@ -125,11 +108,11 @@ ScalingResult time_solves_in(const Process& process, const Problem& problem, std
     difference(v, problem.axes[2].definition(), f.view());
   });
 
-  const Stopwatch planning;
+  const double start = detail::steady_seconds();
   const Contender<T> solver = six_transposes
                                   ? plan_six_transposes<T>(process, problem, parts_of(boxes), options.threads)
                                   : plan_library<T>(process, problem, box, options);
-  const double plan_seconds = process.reduce(Reduction::max, planning.seconds());
+  const double plan_seconds = process.max(detail::steady_seconds() - start);
   Report report = solver.solve(f, u);
   std::vector<StageSeconds> runs;
   while (std::ssize(runs) < repeat) {
@@ -144,8 +127,8 @@ ScalingResult time_solves_in(const Process& process, const Problem& problem, std
           solver.strategy,
           plan_seconds,
           runs[runs.size() / 2],
-          over_ranks(process, Reduction::max, report.sent),
-          over_ranks(process, Reduction::sum, report.sent),
+          {process.max(report.sent.bytes), process.max(report.sent.messages)},
+          {process.sum(report.sent.bytes), process.sum(report.sent.messages)},
           largest_error(process, v, u.view(), points),
           error_limit(v.cells, points, std::numeric_limits<T>::epsilon())};
 }

@@ -6,7 +6,8 @@
 #include <map>
 #include <set>
 
-#include "common/machine.hpp"
+#include "support/control_groups.hpp"
+#include "support/processors.hpp"
 
 namespace poisson3d::app::bench {
 namespace {
@@ -20,7 +21,7 @@ int core_of(int processor) {
 
 std::set<int> cores_of_place(int place) {
   const bool bound = place >= 0;
-  std::vector<int> processors = bound ? std::vector<int>(omp_get_place_num_procs(place)) : allowed_processors();
+  std::vector<int> processors = bound ? std::vector<int>(omp_get_place_num_procs(place)) : detail::allowed_processors();
   if (bound) omp_get_place_proc_ids(place, processors.data());
   std::set<int> cores;
   for (const int processor : processors) cores.insert(core_of(processor));
@@ -45,10 +46,10 @@ std::map<int, double> load_by_core(int threads) {
 bool cores_are_shared(const Process& process, int threads) {
   constexpr double round_off = 1e-9;
   std::map<int, double> load = load_by_core(threads);
-  const auto last_core = static_cast<int>(process.reduce(Reduction::max, load.rbegin()->first));
-  double heaviest = threads / process.processors();  // This also sees a container's quota.
+  const int last_core = process.max(load.rbegin()->first);
+  double heaviest = process.sum_on_node(threads) / detail::processor_quota();
   for (int core = 0; core <= last_core; ++core) heaviest = std::max(heaviest, process.sum_on_node(load[core]));
-  return process.reduce(Reduction::max, heaviest) > 1 + round_off;
+  return process.max(heaviest) > 1 + round_off;
 }
 
 }  // namespace poisson3d::app::bench

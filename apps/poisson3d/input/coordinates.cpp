@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/words.hpp"
 #include "input/packing.hpp"
 #include "labelled/units.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

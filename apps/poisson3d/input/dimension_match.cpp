@@ -4,10 +4,10 @@
 #include <cmath>
 #include <functional>
 
+#include "common/words.hpp"
 #include "input/coordinates.hpp"
 #include "input/packing.hpp"
 #include "labelled/index_map.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

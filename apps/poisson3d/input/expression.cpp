@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "common/errors.hpp"
-#include "words.hpp"
+#include "common/words.hpp"
 
 namespace poisson3d::app {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "words.hpp"
+#include "common/words.hpp"
 
 namespace poisson3d::app {
 

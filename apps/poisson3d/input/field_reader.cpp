@@ -6,9 +6,9 @@
 #include <cmath>
 #include <limits>
 
+#include "common/words.hpp"
 #include "input/coordinates.hpp"
 #include "input/expression.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

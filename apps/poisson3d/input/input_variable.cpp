@@ -6,8 +6,8 @@
 #include <array>
 #include <cstdlib>
 
+#include "common/words.hpp"
 #include "input/classic_length.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

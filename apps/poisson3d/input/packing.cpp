@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "words.hpp"
+#include "common/words.hpp"
 
 namespace poisson3d::app {
 namespace {
@@ -198,7 +198,7 @@ std::vector<double> read_list(const InputVariable& variable) {
 std::vector<double> read_list_if_possible(const InputVariable& variable) {
   try {
     return read_list(variable);
-  } catch (const Failure&) {
+  } catch (const Error&) {
     return {};
   }
 }

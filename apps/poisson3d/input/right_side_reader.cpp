@@ -3,8 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "common/words.hpp"
 #include "labelled/poles.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

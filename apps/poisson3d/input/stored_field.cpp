@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "common/words.hpp"
 #include "labelled/undeclared_fill.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

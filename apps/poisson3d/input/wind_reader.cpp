@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "common/words.hpp"
 #include "input/coordinates.hpp"
 #include "labelled/units.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

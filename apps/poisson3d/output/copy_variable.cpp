@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "words.hpp"
+#include "common/words.hpp"
 
 namespace poisson3d::app {
 namespace {

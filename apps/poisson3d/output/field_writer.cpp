@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "common/words.hpp"
 #include "labelled/index_map.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {
@@ -37,7 +37,7 @@ void FieldWriter<T>::write(const FieldIndex& field, View<const T> values) {
   if (fields == 1) return write_batch(batch, values);
   kept_.resize(fields * values.count());
   const View<T> copy = packed_view(kept_.data() + fields_kept_ * values.count(), values.extents);
-  for_each_index(values.extents, [&](const Indices& at) { copy[at] = values[at]; });
+  detail::copy_view(values, copy);
   if (++fields_kept_ < fields) return;
   write_batch(batch, packed_view<const T>(kept_.data(), values.extents));
   fields_kept_ = 0;

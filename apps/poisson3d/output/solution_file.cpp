@@ -5,10 +5,10 @@
 
 #include <ctime>
 
+#include "common/words.hpp"
 #include "labelled/index_map.hpp"
 #include "output/copy_variable.hpp"
 #include "output/field_writer.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

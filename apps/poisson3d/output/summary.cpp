@@ -3,8 +3,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "common/machine.hpp"
-#include "words.hpp"
+#include "common/words.hpp"
 
 namespace poisson3d::app {
 namespace {

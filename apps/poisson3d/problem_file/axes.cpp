@@ -3,10 +3,10 @@
 #include <cmath>
 
 #include "common/errors.hpp"
+#include "common/words.hpp"
 #include "labelled/units.hpp"
 #include "problem_file/axis_table.hpp"
 #include "problem_file/spacing_from_file.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

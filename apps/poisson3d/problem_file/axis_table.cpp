@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "common/machine.hpp"
+#include "common/words.hpp"
 #include "input/coordinates.hpp"
 #include "labelled/index_map.hpp"
 #include "labelled/units.hpp"
 #include "problem_file/values.hpp"
-#include "words.hpp"
+#include "support/control_groups.hpp"
 
 namespace poisson3d::app {
 namespace {
@@ -20,9 +20,9 @@ Index read_intervals(const Setting& table) {
   const Setting setting = table.at("intervals");
   const Index intervals = setting.whole_number(1, max_intervals);
   const double needed = bytes_an_axis_point * static_cast<double>(intervals);
-  if (needed > memory_limit()) {
+  if (const double limit = detail::memory_limit(); needed > limit) {
     setting.reject(fmt::format("an axis of {} intervals needs at least {} of memory, and there is {}", intervals,
-                               format_bytes(needed), format_bytes(memory_limit())));
+                               format_bytes(needed), format_bytes(limit)));
   }
   return intervals;
 }

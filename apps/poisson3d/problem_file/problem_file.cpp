@@ -2,14 +2,13 @@
 
 #include <cctype>
 
+#include "common/words.hpp"
 #include "problem_file/axes.hpp"
 #include "problem_file/axis_table.hpp"
 #include "problem_file/general_table.hpp"
 #include "problem_file/iteration_tables.hpp"
-#include "problem_file/load_problem.hpp"
 #include "problem_file/spacing_from_file.hpp"
 #include "problem_file/values.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {
@@ -121,8 +120,14 @@ void warn_of_density(ProblemFile& file) {
 
 }  // namespace
 
-Failure ProblemFile::explain(const std::exception& error) const {
-  const Failure failure = as_failure(error);
+std::string ProblemFile::sizes() const {
+  std::vector<std::string> words(grid.size());
+  std::ranges::transform(grid, words.begin(), [](const GridAxis& axis) { return std::to_string(axis.axis.size()); });
+  return joined(words, " x ");
+}
+
+Error ProblemFile::explain(const std::exception& error) const {
+  const Error failure = as_error(error);
   std::string message;
   std::string word;
   for (const char letter : std::string(failure.what()) + ' ') {
@@ -136,7 +141,7 @@ Failure ProblemFile::explain(const std::exception& error) const {
     word.clear();
   }
   message.pop_back();
-  return {failure.status(), name + ": " + message};
+  return {failure.code(), name + ": " + message};
 }
 
 ProblemFile read_problem_file(const std::filesystem::path& path) {
@@ -188,14 +193,6 @@ ProblemFile global_problem(const RightSideSource& rhs, double radius) {
   for (const int n : {0, 1}) read_spacing_from_file(file.grid, n, rhs, std::nullopt, Points::nodes);
   build_problem(file);
   return file;
-}
-
-LoadedProblem load_problem(const std::filesystem::path& path) {
-  const ProblemFile file = read_problem_file(path);
-  if (file.general) refuse("{}: the general equation is solved by one rank, so it has no layout to plan", file.name);
-  LoadedProblem loaded{file.problem, file.precision, {}};
-  std::ranges::copy(axis_names(file.grid), loaded.axis_names.begin());
-  return loaded;
 }
 
 }  // namespace poisson3d::app

@@ -83,8 +83,11 @@ struct ProblemFile {
   std::vector<std::string> warnings;
 
   [[nodiscard]] bool is_iterated() const { return k || solid || terrain || general; }
+  [[nodiscard]] const char* precision_name() const { return precision == Precision::float64 ? "double" : "single"; }
+  /// The stored points of each axis, such as "64 x 32".
+  [[nodiscard]] std::string sizes() const;
   /// The library's error, with the file's name and the file's names for the axes.
-  [[nodiscard]] Failure explain(const std::exception& error) const;
+  [[nodiscard]] Error explain(const std::exception& error) const;
 };
 
 /// The call is local.

@@ -8,9 +8,9 @@
 #include <numeric>
 
 #include "common/errors.hpp"
+#include "common/words.hpp"
 #include "input/expression.hpp"
 #include "problem_file/text.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {

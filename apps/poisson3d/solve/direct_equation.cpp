@@ -25,7 +25,7 @@ class DirectEquation final : public Equation<T> {
     solver_.emplace(job_.file.problem, job_.process.distribute(job_.box), job_.options);
     Summary::Direct& direct = job_.summary.direct.emplace(Summary::Direct{});
     direct.plan = solver_->info();
-    direct.plan.work_bytes = over_ranks(Reduction::max, direct.plan.work_bytes);
+    direct.plan.work_bytes = job_.process.max(direct.plan.work_bytes);
     job_.summary.threads = direct.plan.threads;
     const Method asked = job_.options.method;
     if (direct.plan.strategy.indefinite && asked != Method::automatic && asked != direct.plan.strategy.method) {
@@ -39,8 +39,8 @@ class DirectEquation final : public Equation<T> {
 
   FreeConstants<T> check(View<const T> rhs, View<const T> solution, const Report& report) override {
     Summary::Direct& direct = *job_.summary.direct;
-    direct.sent = {over_ranks(Reduction::sum, report.sent.bytes), over_ranks(Reduction::sum, report.sent.messages)};
-    direct.most_bytes_sent = over_ranks(Reduction::max, report.sent.bytes);
+    direct.sent = {job_.process.sum(report.sent.bytes), job_.process.sum(report.sent.messages)};
+    direct.most_bytes_sent = job_.process.max(report.sent.bytes);
     direct.near_resonance = report.near_resonance;
     if (report.near_resonance) {
       job_.summary.warn(
@@ -58,10 +58,6 @@ class DirectEquation final : public Equation<T> {
   [[nodiscard]] BoundaryData<T> boundary_data() const override { return boundary_->data(); }
 
  private:
-  [[nodiscard]] Index over_ranks(Reduction reduction, Index value) const {
-    return static_cast<Index>(job_.process.reduce(reduction, static_cast<double>(value)));
-  }
-
   void check_residual(const Residual& residual) {
     constexpr double doubtful = 1e4 * std::numeric_limits<T>::epsilon();
     if (!std::isfinite(residual.max_norm)) refuse("the solution overflows; scale the data down");

@@ -83,7 +83,7 @@ class VariableEquation final : public Equation<T> {
   void set_terrain() {
     const View<const double> given = job_.ground->height.view();
     Field<T> height(given.extents);
-    for_each_index(given.extents, [&](const Indices& at) { height.view()[at] = static_cast<T>(given[at]); });
+    detail::copy_view(given, height.view());
     Terrain<T> terrain;
     terrain.height = height.view();
     terrain.density = coefficient_.view();
@@ -141,7 +141,7 @@ class PlaneEquation final : public Equation<T> {
       findings.emplace_back(name(diagnostic.finding));
       job_.summary.warn(diagnostic.message);
     }
-    return {{job_.process.reduce(Reduction::max, singular ? 1 : 0) > 0}};
+    return {{job_.process.max(singular)}};
   }
 
  private:

@@ -62,7 +62,7 @@ double source_size(const Job& job, View<const T> rhs, const BoundaryData<T>& bou
     sum += (sum_of_magnitudes(boundary.lower.at(axis)) + sum_of_magnitudes(boundary.upper.at(axis))) /
            (step * problem.radius * problem.radius);
   }
-  return job.process.reduce(Reduction::sum, sum) / static_cast<double>(problem.box().count());
+  return job.process.sum(sum) / static_cast<double>(problem.box().count());
 }
 
 template <class T>
@@ -78,7 +78,7 @@ Summary::Errors measure_errors(const Job& job, View<const T> solution, View<cons
                           sums[2 * region] += volume * difference;
                           sums[2 * region + 1] += volume;
                         });
-    job.process.reduce(Reduction::sum, sums);
+    job.process.sum_each(sums);
   }
   double largest = 0;
   std::array<double, 2> squares_and_count{0, 0};
@@ -89,9 +89,8 @@ Summary::Errors measure_errors(const Job& job, View<const T> solution, View<cons
     squares_and_count[0] += error * error;
     squares_and_count[1] += 1;
   });
-  job.process.reduce(Reduction::sum, squares_and_count);
-  return {job.process.reduce(Reduction::max, largest),
-          std::sqrt(squares_and_count[0] / std::max(1.0, squares_and_count[1]))};
+  job.process.sum_each(squares_and_count);
+  return {job.process.max(largest), std::sqrt(squares_and_count[0] / std::max(1.0, squares_and_count[1]))};
 }
 
 template double source_size(const Job&, View<const double>, const BoundaryData<double>&);

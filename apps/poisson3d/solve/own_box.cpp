@@ -1,9 +1,5 @@
 #include "solve/own_box.hpp"
 
-#include "common/machine.hpp"
-#include "poisson3d/error.hpp"
-#include "words.hpp"
-
 namespace poisson3d::app {
 namespace {
 
@@ -16,18 +12,12 @@ double bytes_a_point(const ProblemFile& file, int ranks) {
   return (2 + work_fields) * value;
 }
 
-/// Refuses at once what the kernel would otherwise end by killing a process.
 void check_memory(const Process& process, const ProblemFile& file, double points) {
   const Indices extents = file.problem.extents();
   const double axis_bytes = bytes_an_axis_point * static_cast<double>(extents[0] + extents[1] + extents[2]);
-  const double needed = process.sum_on_node(points * bytes_a_point(file, process.size()) + axis_bytes);
-  process.together([&] {
-    if (needed <= memory_limit()) return;
-    std::vector<std::string> sizes;
-    for (const GridAxis& axis : file.grid) sizes.push_back(std::to_string(axis.axis.size()));
-    refuse("{}: axis: a grid of {} points is too large: it needs at least {} of memory on a node that has {}",
-           file.name, joined(sizes, " x "), format_bytes(needed), format_bytes(memory_limit()));
-  });
+  process.require_memory(
+      points * bytes_a_point(file, process.size()) + axis_bytes,
+      fmt::format("{}: axis: a grid of {} points is too large: it needs at least", file.name, file.sizes()));
 }
 
 /// Terrain needs whole columns on each rank.
@@ -43,11 +33,11 @@ Box own_box(const Process& process, const ProblemFile& file, const SolverFlags& 
   Box box = process.is_root() ? whole : Box{};
   if (!file.general) {
     check_memory(process, file, static_cast<double>(whole.count()) / process.size());  // before the planner's work
+    const SolverFlags chosen = with_whole_columns(flags, file, process.size());
     try {
-      box = with_whole_columns(flags, file, process.size())
-                .boxes(file.problem, process.size(), options, file.precision)
-                .at(process.rank());
+      box = chosen.boxes(file.problem, process.size(), options, file.precision).at(process.rank());
     } catch (const Error& error) {
+      if (chosen.layout != "auto") throw;  // The flag is to blame, and not the file.
       throw file.explain(error);
     }
   }

@@ -48,9 +48,7 @@ void solve(const Request& request, const Process& process) {
   std::optional<SolutionFile> output;
   if (!request.output.empty()) output.emplace(process, request.output, "poisson3d solve " + request.problem);
   Summary summary = solve_fields(process, file, request.solver, options, request.repeat, output ? &*output : nullptr);
-  const Stopwatch stopwatch;
-  if (output) output->commit();
-  if (output) summary.write_seconds += stopwatch.seconds();
+  if (output) summary.write_seconds += seconds_of([&] { output->commit(); });
   summary.output = request.output;
   process.on_root([&] {
     if (!request.wisdom.empty()) replace_file(request.wisdom, export_wisdom());

@@ -63,8 +63,7 @@ class FieldLoop {
       if (writer_) timed("writing", summary_.write_seconds, [&] { write(); });
     }
     if (writer_) output_->writer().put(job_.file.output.perturbation_name, summary_.perturbations);
-    summary_.missing_values =
-        static_cast<Index>(job_.process.reduce(Reduction::sum, static_cast<double>(job_.rhs->missing_values())));
+    summary_.missing_values = job_.process.sum(job_.rhs->missing_values());
     for (const std::string& warning : job_.rhs->warnings()) summary_.warn(warning);
     warn_of_perturbation();
     gather_warnings(job_.process, summary_);
@@ -99,9 +98,7 @@ class FieldLoop {
   template <class Work>
   void timed(const char* activity, double& seconds, const Work& work) {
     progress_.show(activity, done_, fields_);
-    const Stopwatch stopwatch;
-    work();
-    seconds += stopwatch.seconds();
+    seconds += seconds_of(work);
   }
 
   /// As Job::explained, and names the field if there are several.
@@ -109,9 +106,9 @@ class FieldLoop {
   decltype(auto) explained(const Call& call) const {
     try {
       return job_.explained(call);
-    } catch (const Failure& failure) {
+    } catch (const Error& failure) {
       if (fields_ == 1) throw;
-      throw Failure(failure.status(), fmt::format("{} (at {})", failure.what(), field_.label()));
+      throw Error(failure.code(), fmt::format("{} (at {})", failure.what(), field_.label()));
     }
   }
 
@@ -138,11 +135,11 @@ class FieldLoop {
     progress_.show("solving", fields_ > 1 ? done_ : round, fields_ > 1 ? fields_ : summary_.repeat);
     if (guess_reader_) read_into(solution_, *guess_reader_);
     job_.process.barrier();
-    const Stopwatch stopwatch;
+    const double start = detail::steady_seconds();
     const Report report = explained([&] { return equation_->solve(rhs_.view(), solution_.view()); });
     const StageSeconds& mine = report.seconds;
-    std::array slowest{mine.forward, mine.modes, mine.backward, mine.communication, stopwatch.seconds()};
-    job_.process.reduce(Reduction::max, slowest);
+    std::array slowest{mine.forward, mine.modes, mine.backward, mine.communication, detail::steady_seconds() - start};
+    job_.process.max_each(slowest);
     summary_.solves.push_back({slowest[0], slowest[1], slowest[2], slowest[3], slowest[4]});
     return report;
   }

@@ -6,9 +6,10 @@
 #include <cstdlib>
 
 #include "common/progress.hpp"
+#include "common/words.hpp"
+#include "labelled/spacing.hpp"
 #include "solve/command_files.hpp"
 #include "solve/solve_fields.hpp"
-#include "words.hpp"
 
 namespace poisson3d::app {
 namespace {
@@ -78,9 +79,8 @@ std::array<ProblemFile, 2> describe_problems(const Request& request) {
   ProblemFile psi;
   try {
     psi = global_problem(rhs, request.radius > 0 ? request.radius : radius_of(*rhs.fields[0].variable()));
-  } catch (const Failure& failure) {
-    if (std::string_view(failure.what()).find("`boundary`") == std::string_view::npos) throw;
-    refuse("{}; that takes a problem file and `poisson3d solve`, with `curl` or `divergence` in [rhs]", failure.what());
+  } catch (const labelled::RegionalGrid& error) {
+    refuse("{}; that takes a problem file and `poisson3d solve`, with `curl` or `divergence` in [rhs]", error.what());
   }
   protect_inputs(psi, "--output", request.output);
   const InputVariable u(rhs.fields[0].variable()->file, rhs.fields[0].variable()->variable);
