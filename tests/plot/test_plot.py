@@ -209,10 +209,24 @@ class Scaling(PlotTest):
     def test_files_that_a_spreadsheet_saved(self) -> None:
         text = SCALING_HEADER + scaling_row("strong", 1, 1.5) + scaling_row("strong", 2, 1.25)
         european = "Runs\r\n" + text.replace(",", ";").replace(".", ",").replace("\n", "\r\n") + ";;;\r\n"
-        for saved in (european.encode("utf-8-sig"), text.replace(",", "\t").encode("utf-16")):
+        for saved in (european.encode("utf-8-sig"), text.replace(",", "\t").encode("utf-8")):
             Path("a.csv").write_bytes(saved)
             self.plot("a.csv")
             self.assertEqual([row[3:5] for row in self.table()], [["1.5", "1.00"], ["1.25", "1.20"]])
+
+    def test_text_must_be_utf_8(self) -> None:
+        runs = SCALING_HEADER + scaling_row("strong", 1, 1.5)
+        methods = '{"format": "poisson3d-bench-methods", "format_version": 1, "host": "Zürich"}'
+        texts = ["Zürich\n" + runs, runs + "\n" * 5000 + "Zürich", methods, methods.replace(",", " " * 5000 + ",")]
+        others = [text.encode(code) for text in texts for code in ("utf-16", "utf-32", "cp1252")]
+        for saved in (*others, runs.encode("utf-16-le"), runs.encode("utf-16-be")):
+            Path("results").write_bytes(saved)
+            self.assert_refused("results", "save the file as UTF-8")
+            self.assertIn("results: ", self.stderr.getvalue())
+        # The first 4096 bytes, which tell the kind of file, end within a character.
+        Path("results").write_bytes(runs.encode().ljust(4095, b"\n") + "\N{NO-BREAK SPACE}\n".encode())
+        self.plot("results")
+        self.assertEqual([row[3] for row in self.table()], ["1.5"])
 
     def test_wrong_results(self) -> None:
         good = scaling_row("strong", 1, 1)

@@ -9,7 +9,7 @@ from typing import Any, Optional
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .inputs import WrongInput, blame, check_version, decode
+from .inputs import WrongInput, blame, check_version, read_text
 
 Row = dict[str, Any]
 # An error this large says only that the method has broken down.
@@ -109,7 +109,7 @@ def draw_methods(results: Row) -> Figure:
 def draw_benchmark(path: Path) -> Figure:
     painters = {"poisson3d-bench-cdc7600": draw_cdc7600, "poisson3d-bench-methods": draw_methods}
     with blame(path):
-        results = json.loads(decode(path.read_bytes()))
+        results = json.loads(read_text(path))
         if results.get("format") not in painters:
             raise WrongInput("not the JSON of `poisson3d bench cdc7600` or `poisson3d bench methods`")
         check_version(results["format_version"])

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Optional
 
 Kind = Literal["netcdf", "json", "csv"]
 NEWEST_FORMAT = 1
@@ -16,10 +16,21 @@ class WrongInput(ValueError):
     """The command line or a file is wrong: exit status 2."""
 
 
-def decode(data: bytes) -> str:
-    """Windows tools save text as UTF-16, with a mark. Only labels can hold the bytes that are replaced."""
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+def utf8(data: bytes, whole: bool = True) -> Optional[str]:
+    """None for any other encoding, since a wrong guess would garble labels in silence. Unless `data` is a whole file,
+    it may end within a character."""
+    try:
+        text = codecs.getincrementaldecoder("utf-8-sig")().decode(data, whole)
+    except UnicodeDecodeError:
+        return None
+    return None if "\0" in text else text  # UTF-16 without a mark decodes, with a NUL beside each letter.
+
+
+def read_text(path: Path) -> str:
+    text = utf8(path.read_bytes())
+    if text is None:
+        raise WrongInput("the text is not UTF-8: save the file as UTF-8")
+    return text
 
 
 def kind_of(path: Path) -> Kind:
@@ -28,12 +39,15 @@ def kind_of(path: Path) -> Kind:
         start = file.read(4096)
     if start.startswith((b"\x89HDF", b"CDF")):
         return "netcdf"
-    if decode(start).lstrip().startswith("{"):
-        return "json"
-    if re.search(r'format_version(?!"\s*:)', decode(start).lower()):  # A column, and not a key of damaged JSON.
-        return "csv"
     if not start:
         raise WrongInput(f"{path}: the file is empty")
+    text = utf8(start, whole=False)
+    if text is None:
+        raise WrongInput(f"{path}: neither NetCDF nor UTF-8 text. If it is text, save the file as UTF-8")
+    if text.lstrip().startswith("{"):
+        return "json"
+    if re.search(r'format_version(?!"\s*:)', text.lower()):  # A column, and not a key of damaged JSON.
+        return "csv"
     raise WrongInput(f"{path}: not a NetCDF file, a benchmark's JSON (--json) or the CSV of `poisson3d bench scaling`")
 
 

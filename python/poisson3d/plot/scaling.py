@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .benchmarks import label_sizes
-from .inputs import WrongInput, blame, check_version, decode
+from .inputs import WrongInput, blame, check_version, read_text
 
 SHARED_CORES = "ranks or threads shared a core, so the time says little about scaling"
 
@@ -102,7 +102,7 @@ def read_rows(text: str) -> Iterator[tuple[int, dict[str, str]]]:
 def read_runs(path: Path) -> list[Run]:
     runs = []
     with blame(path):
-        for line, row in read_rows(decode(path.read_bytes())):
+        for line, row in read_rows(read_text(path)):
             with blame(f"line {line}"):
                 runs.append(parse_run(row))
         if not runs:
