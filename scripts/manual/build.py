@@ -60,7 +60,8 @@ def main() -> int:
     site = Path(sys.argv[1])
     with tempfile.TemporaryDirectory() as scratch:
         source = Path(scratch) / "source"
-        faults = pages.stage(ROOT, source) + write_reference(source)
+        pages.stage(ROOT, source)
+        faults = write_reference(source)
         copy_mathjax(source / "static" / "mathjax")
         shutil.copy(HERE / "site.css", source / "static")
         shutil.copy(HERE / "conf.py", source)

@@ -1,6 +1,7 @@
 """The Fortran reference, from the source's declarations and its `!>` comments.
 
-Doxygen lists a generic name's private procedures module by module. A caller needs them gathered under the name.
+Doxygen lists a generic name's private procedures module by module, and a caller needs them gathered under the name.
+Nor can Breathe show what Doxygen reads: Sphinx has no Fortran domain, so it takes each declaration for C++.
 """
 
 import re

@@ -22,7 +22,6 @@ class Stage:
     def __init__(self, root: Path, source: Path) -> None:
         self.root, self.source = root, source
         self.pages = [*sorted(root.glob("*.md")), *sorted((root / "docs").rglob("*.md"))]
-        self.faults: list[str] = []
 
     def place_of(self, path: Path) -> Path:
         """Where a file of the project goes. The README is the front page."""
@@ -63,8 +62,7 @@ class Stage:
                 return match[0]
             path = Path(os.path.normpath(page.parent / unquote(target)))
             if not path.exists() or not path.is_relative_to(self.root):
-                self.faults.append(f"{page.relative_to(self.root)}: the link to {target} is broken")
-                return match[0]
+                return match[0]  # Sphinx reports it.
             return self.link(page, path) + (mark + anchor if path in self.pages else "")
 
         text = CODE_OR_LINK.sub(relink, page.read_text(encoding="utf-8"))
@@ -93,9 +91,7 @@ class Stage:
                        for heading, names in groups.items())
 
 
-def stage(root: Path, source: Path) -> list[str]:
-    """Returns the links to files that do not exist. Sphinx finds those to headings that do not."""
+def stage(root: Path, source: Path) -> None:
     staging = Stage(root, source)
     for page in staging.pages:
         staging.write(page, staging.converted(page) + (staging.contents() if page == root / "README.md" else ""))
-    return staging.faults
