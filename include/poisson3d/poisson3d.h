@@ -2,7 +2,7 @@
  * The C interface (C99). poisson3d_mpi.h adds ranks, and poisson3d_general.h the equations that are not separable.
  *
  * Axes and points are counted from 0. A function that returns int returns a status, unless its comment says otherwise.
- * Structs that begin with `size`, and structs that the library owns, gain members at the end in later releases. */
+ * Structs gain members at the end in later releases, so set members by name. */
 #ifndef POISSON3D_POISSON3D_H
 #define POISSON3D_POISSON3D_H
 
@@ -183,11 +183,10 @@ typedef struct poisson3d_options {
   double bandwidth;          /**< The bytes a second that it assumes for each rank. */
   int64_t max_message_bytes; /**< Longer messages are split. */
   bool reproducible;         /**< Give the same bits on any ranks and threads. */
-  bool spare[7]; /**< For later options: one that lay in padding would have no value in a program of today. */
-  int outflow;   /**< A poisson3d_outflow. Only a projection reads it. */
+  int outflow;               /**< A poisson3d_outflow. Only a projection reads it. */
 } poisson3d_options;
 
-/** Writes the defaults to a struct of `size` bytes. */
+/** Writes the defaults. `size` must be the struct's sizeof. */
 void poisson3d_options_init(poisson3d_options* options, size_t size);
 /** The defaults. */
 static inline poisson3d_options poisson3d_default_options(void) {

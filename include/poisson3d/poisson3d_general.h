@@ -22,7 +22,7 @@ typedef struct poisson3d_iteration {
   bool keep_unconverged;     /**< Give the last iterate of a solve that does not converge, and succeed. */
 } poisson3d_iteration;
 
-/** Writes the defaults to a struct of `size` bytes. */
+/** Writes the defaults. `size` must be the struct's sizeof. */
 void poisson3d_iteration_init(poisson3d_iteration* iteration, size_t size);
 /** The defaults. */
 static inline poisson3d_iteration poisson3d_default_iteration(void) {
@@ -61,7 +61,7 @@ typedef struct poisson3d_medium {
   int walls;                   /**< A poisson3d_walls. */
 } poisson3d_medium;
 
-/** Writes the defaults to a struct of `size` bytes. */
+/** Writes the defaults. `size` must be the struct's sizeof. */
 void poisson3d_medium_init(poisson3d_medium* medium, size_t size);
 /** An empty box. */
 static inline poisson3d_medium poisson3d_default_medium(void) {
@@ -78,7 +78,7 @@ typedef struct poisson3d_terrain {
   poisson3d_view density;      /**< At the cells. Zeroed, it leaves the density to the last axis's profile. */
 } poisson3d_terrain;
 
-/** Writes the defaults to a struct of `size` bytes. */
+/** Writes the defaults. `size` must be the struct's sizeof. */
 void poisson3d_terrain_init(poisson3d_terrain* terrain, size_t size);
 /** Every view zeroed. */
 static inline poisson3d_terrain poisson3d_default_terrain(void) {
@@ -139,7 +139,7 @@ typedef struct poisson3d_custom_operator {
   int restart;   /**< GMRES starts afresh after this many iterations. */
 } poisson3d_custom_operator;
 
-/** Writes the defaults to a struct of `size` bytes. */
+/** Writes the defaults. `size` must be the struct's sizeof. */
 void poisson3d_custom_operator_init(poisson3d_custom_operator* custom, size_t size);
 /** The defaults, with no function. */
 static inline poisson3d_custom_operator poisson3d_default_custom_operator(void) {
@@ -209,7 +209,7 @@ typedef struct poisson3d_general_problem {
   poisson3d_edge upper[2];       /**< right, top */
 } poisson3d_general_problem;
 
-/** Writes the defaults to a struct of `size` bytes. */
+/** Writes the defaults. `size` must be the struct's sizeof. */
 void poisson3d_general_problem_init(poisson3d_general_problem* problem, size_t size);
 /** The defaults. */
 static inline poisson3d_general_problem poisson3d_default_general_problem(void) {

@@ -11,7 +11,7 @@
 
 #include "c_support.hpp"
 #include "poisson3d/poisson3d.hpp"
-#include "poisson3d/poisson3d_general.h"
+#include "poisson3d/poisson3d_projection.h"
 
 namespace {
 
@@ -129,14 +129,15 @@ TEST(CInterface, SpectralEigenvaluesAreExactForAWave) {
   EXPECT_NEAR(poisson3d_last_report(solver.get())->perturbation, 5, 1e-14);
 }
 
-TEST(CInterface, ACallerWhoKnowsFewerOptionsGetsTheOthersDefaults) {
+TEST(CInterface, RefusesAStructThatThisReleaseDidNotMake) {
   poisson3d_options options = poisson3d_default_options();
-  options.simd = "not an instruction set";
-  poisson3d_options_init(&options, offsetof(poisson3d_options, simd));
-  EXPECT_STREQ(options.simd, "not an instruction set");
-  EXPECT_TRUE(succeeds(plan_status(periodic_cube(4).get(), &options)));
-  options.size = sizeof options + 8;
-  EXPECT_TRUE(fails(plan_status(periodic_cube(4).get(), &options), "later release"));
+  for (const std::size_t size : {offsetof(poisson3d_options, simd), sizeof options + 8}) {
+    options.size = size;
+    options.threads = 3;
+    poisson3d_options_init(&options, size);
+    EXPECT_EQ(options.threads, 3);
+    EXPECT_TRUE(fails(plan_status(periodic_cube(4).get(), &options), "this release's poisson3d_default_options"));
+  }
   options = {};
   EXPECT_TRUE(fails(plan_status(periodic_cube(4).get(), &options), "poisson3d_default_options"));
 }
@@ -171,6 +172,87 @@ TEST(CInterface, NamesMistakesInSolvingAndLeavesTheData) {
   EXPECT_EQ(field, List(8, 1));
   field[3] = NAN;
   EXPECT_TRUE(fails(solve(whole), "", POISSON3D_NOT_FINITE));
+}
+
+TEST(CInterface, RefusesAHandleOfAnotherKind) {
+  const OwnedSolver solver = new_solver(periodic_cube(2));
+  const List field(8);
+  const poisson3d_view view = poisson3d_packed(field.data(), 2, 2, 2);
+  EXPECT_TRUE(fails(poisson3d_fill_ghosts(reinterpret_cast<poisson3d_operator*>(solver.get()), view, nullptr),
+                    "does not take this call"));
+}
+
+TEST(CInterface, APlansDescriptionFollowsAnUpdate) {
+  const OwnedProblem problem = periodic_cube(4);
+  const OwnedSolver solver = new_solver(problem);
+  const poisson3d_info* info = poisson3d_plan_info(solver.get());
+  EXPECT_TRUE(info->strategy->singular);
+  poisson3d_set_lambda(problem.get(), -1);
+  ASSERT_TRUE(succeeds(poisson3d_update(solver.get(), problem.get())));
+  EXPECT_FALSE(info->strategy->singular);
+}
+
+/// A wind on 16 x 4 cells, and its projection.
+struct Section {
+  List u = List(68), w = List(80), p = List(64);
+  poisson3d_iteration_report report{};
+
+  int project(const OwnedProblem& problem, int outflow = POISSON3D_OUTFLOW_REFUSE) {
+    poisson3d_options options = poisson3d_default_options();
+    options.outflow = outflow;
+    poisson3d_projection* projection = nullptr;
+    const std::array wind{poisson3d_packed(u.data(), 17, 4, 1), poisson3d_packed(w.data(), 16, 5, 1)};
+    int status = poisson3d_projection_plan(&projection, problem.get(), POISSON3D_DOUBLE, nullptr, &options);
+    if (status != POISSON3D_SUCCESS) return status;
+    status = poisson3d_project(projection, wind.data(), poisson3d_packed(p.data(), 16, 4, 1), 1, nullptr);
+    report = *poisson3d_projection_last_report(projection);
+    poisson3d_projection_destroy(projection);
+    return status;
+  }
+};
+
+TEST(CInterface, OutflowSaysWhereAnExcessGoes) {
+  // On unit cells, a flux of 8 enters at the left and 6 leaves at the right.
+  const OwnedProblem problem = new_problem();
+  poisson3d_add_axis(problem.get(), POISSON3D_CELLS, 16, 0, 16, POISSON3D_NEUMANN, POISSON3D_NEUMANN);
+  poisson3d_add_axis(problem.get(), POISSON3D_CELLS, 4, 0, 4, POISSON3D_NEUMANN, POISSON3D_NEUMANN);
+  Section given;
+  for (int n = 0; n < std::ssize(given.u); ++n) given.u[n] = n % 17 < 16 ? 2 : 1.5;
+  EXPECT_TRUE(fails(Section(given).project(problem), "option outflow"));
+  EXPECT_TRUE(fails(Section(given).project(problem, 4), "outflow"));
+
+  struct Outcome {
+    int outflow;
+    double right, lid, divergence;
+  };
+  for (const Outcome& expected :
+       {Outcome{POISSON3D_OUTFLOW_SIDES, 2, 0, 0}, Outcome{POISSON3D_OUTFLOW_LID, 1.5, 2.0 / 16, 0},
+        Outcome{POISSON3D_OUTFLOW_SPREAD, 1.5, 0, -2.0 / 64}}) {
+    SCOPED_TRACE(expected.outflow);
+    Section wind = given;
+    ASSERT_TRUE(succeeds(wind.project(problem, expected.outflow)));
+    EXPECT_NEAR(wind.u.back(), expected.right, 1e-12);
+    EXPECT_NEAR(wind.w.back(), expected.lid, 1e-12);
+    EXPECT_NEAR(wind.report.perturbation, expected.divergence, 1e-12);
+    for (int n = 0; n < 64; ++n) {
+      const int left = n + n / 16;
+      EXPECT_NEAR(wind.u[left + 1] - wind.u[left] + wind.w[n + 16] - wind.w[n], expected.divergence, 1e-12);
+    }
+  }
+}
+
+TEST(CInterface, AProjectionReportsANearResonance) {
+  // p = x is a null vector, if both ends have dp/dx = p / x.
+  for (const double detuning : {1e-9, 0.3}) {
+    const OwnedProblem problem = new_problem();
+    poisson3d_add_axis(problem.get(), POISSON3D_CELLS, 16, 1, 2, POISSON3D_ROBIN, POISSON3D_ROBIN);
+    poisson3d_add_axis(problem.get(), POISSON3D_CELLS, 4, 0, 0.25, POISSON3D_PERIODIC, POISSON3D_PERIODIC);
+    poisson3d_set_alpha(problem.get(), 0, -1 - detuning, -0.5);
+    Section wind;
+    wind.u[20] = 1;
+    ASSERT_TRUE(succeeds(wind.project(problem)));
+    EXPECT_EQ(wind.report.near_resonance, detuning < 1e-6);
+  }
 }
 
 TEST(CInterface, EachThreadHasItsOwnMessage) {

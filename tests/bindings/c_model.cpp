@@ -7,8 +7,8 @@
 
 #include "c_support.hpp"
 #include "mpi_spy.hpp"
-#include "poisson3d/poisson3d_general.h"
 #include "poisson3d/poisson3d_mpi.h"
+#include "poisson3d/poisson3d_projection.h"
 
 namespace {
 
@@ -289,6 +289,44 @@ TEST(CModel, IteratesAndChecksTheAnswerWithTheOperator) {
   EXPECT_NEAR(max_norm, 0.5, 1e-11);
   poisson3d_variable_destroy(solver);
   poisson3d_operator_destroy(equations);
+}
+
+TEST(CModel, EachHandleHoldsOneCommunicator) {
+  const OwnedProblem problem = channel_problem();
+  const poisson3d_distribution mine = poisson3d_distribute(MPI_COMM_WORLD, tile());
+  double two = 2;
+  poisson3d_medium medium = poisson3d_default_medium();
+  medium.k = {&two, POISSON3D_DOUBLE, {}, {}};
+  for (int axis = 0; axis < 3; ++axis) medium.k.extents[axis] = mine.box.end[axis] - mine.box.begin[axis];
+  poisson3d_custom_operator custom = poisson3d_default_custom_operator();
+  custom.apply = [](poisson3d_view, poisson3d_view, void*) { return 1; };
+
+  const int before = mpi_calls.communicators;
+  const auto expect_held = [&](int status, int handles) {
+    EXPECT_TRUE(succeeds(status));
+    EXPECT_EQ(mpi_calls.communicators - before, size_of() == 1 ? 0 : handles);
+  };
+  poisson3d_solver* solver = nullptr;
+  poisson3d_operator* equations = nullptr;
+  poisson3d_variable_solver* variable = nullptr;
+  poisson3d_projection* projection = nullptr;
+  poisson3d_custom_solver* iterated = nullptr;
+  EXPECT_TRUE(fails(poisson3d_plan(&solver, nullptr, POISSON3D_DOUBLE, &mine, nullptr), "is null"));
+  expect_held(poisson3d_plan(&solver, problem.get(), POISSON3D_DOUBLE, &mine, nullptr), 1);
+  expect_held(poisson3d_update(solver, channel_problem(1).get()), 1);
+  expect_held(poisson3d_operator_plan(&equations, problem.get(), POISSON3D_DOUBLE, &mine, nullptr), 2);
+  expect_held(poisson3d_variable_plan(&variable, problem.get(), POISSON3D_DOUBLE, &mine, nullptr), 3);
+  expect_held(poisson3d_variable_set_medium(variable, &medium), 3);
+  expect_held(poisson3d_projection_plan(&projection, problem.get(), POISSON3D_DOUBLE, &mine, nullptr), 4);
+  expect_held(poisson3d_projection_set_medium(projection, &medium), 4);
+  expect_held(poisson3d_custom_plan(&iterated, problem.get(), &custom, POISSON3D_DOUBLE, &mine, nullptr), 5);
+  EXPECT_TRUE(fails(poisson3d_projection_set_medium(projection, rank_in() == 0 ? nullptr : &medium), "medium is null"));
+  poisson3d_destroy(solver);
+  poisson3d_operator_destroy(equations);
+  poisson3d_variable_destroy(variable);
+  poisson3d_projection_destroy(projection);
+  poisson3d_custom_destroy(iterated);
+  EXPECT_EQ(mpi_calls.communicators, before);
 }
 
 TEST(CModel, ASolverMayOutliveMpi) {

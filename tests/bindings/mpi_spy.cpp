@@ -31,3 +31,18 @@ int MPI_Type_commit(MPI_Datatype* type) {
   record(mpi_calls.commits);
   return PMPI_Type_commit(type);
 }
+
+int MPI_Comm_dup(MPI_Comm comm, MPI_Comm* copy) {
+  record(mpi_calls.communicators);
+  return PMPI_Comm_dup(comm, copy);
+}
+
+int MPI_Comm_split(MPI_Comm comm, int colour, int key, MPI_Comm* part) {
+  if (colour != MPI_UNDEFINED) record(mpi_calls.communicators);
+  return PMPI_Comm_split(comm, colour, key, part);
+}
+
+int MPI_Comm_free(MPI_Comm* comm) {
+  --mpi_calls.communicators;
+  return PMPI_Comm_free(comm);
+}

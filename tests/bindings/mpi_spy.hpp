@@ -8,6 +8,8 @@ struct MpiCalls {
   std::atomic<int> off_the_main_thread = 0;
   /// Planning an exchange commits a datatype for each message.
   std::atomic<int> commits = 0;
+  /// Those made by duplicating or splitting, less those freed.
+  std::atomic<int> communicators = 0;
 };
 
 extern MpiCalls mpi_calls;

@@ -1,8 +1,11 @@
 #include "arguments.hpp"
 
-/// For the Fortran module, which so needs no copy of the struct: sets an option to `text` or to `number`.
-extern "C" void poisson3d_internal_set_option(poisson3d_options* options, const char* name, double number,
-                                              const char* text);
+// For the Fortran module, which so needs no copy of the struct.
+extern "C" {
+void poisson3d_internal_default_options(poisson3d_options* options);
+/// Sets an option to `text` or to `number`.
+void poisson3d_internal_set_option(poisson3d_options* options, const char* name, double number, const char* text);
+}
 
 namespace poisson3d::c {
 namespace {
@@ -13,6 +16,7 @@ static_assert(POISSON3D_SPECTRAL == static_cast<int>(Eigenvalues::spectral));
 static_assert(POISSON3D_MEASURE == static_cast<int>(Planning::measure));
 static_assert(POISSON3D_OUTFLOW_SPREAD == static_cast<int>(Outflow::spread));
 static_assert(POISSON3D_LINE == static_cast<int>(Role::line));
+static_assert(POISSON3D_GIVEN_VALUES == static_cast<int>(Walls::given_values));
 static_assert(sizeof(poisson3d_options) <= 256, "c_options in the Fortran module must hold it");
 
 /// Calls copy(the name, the C++ member, the C member) for each option.
@@ -45,6 +49,13 @@ poisson3d_view packed(const void* data, int precision, Index n0, Index n1, Index
   return {const_cast<void*>(data), precision, {n0, n1, n2}, {1, n0, n0 * n1}};
 }
 
+poisson3d_view to_c_view(View<const double> view) {
+  return {const_cast<double*>(view.data),
+          POISSON3D_DOUBLE,
+          {view.extents[0], view.extents[1], view.extents[2]},
+          {view.strides[0], view.strides[1], view.strides[2]}};
+}
+
 }  // namespace
 
 bool is_given(const poisson3d_view& view, const char* what) {
@@ -59,10 +70,32 @@ const Problem& to_problem(const poisson3d_problem* problem) {
 }
 
 Options to_options(const poisson3d_options* options) {
-  poisson3d_options given = read_sized(options, poisson3d_options_init, "poisson3d_default_options");
+  if (options == nullptr) return {};
+  poisson3d_options given = checked(*options, "poisson3d_default_options");
   Options converted;
   for_each_option(converted, given, [](auto /*name*/, auto& cpp, const auto& c) { assign(cpp, c); });
   return converted;
+}
+
+IterationOptions to_iteration(const poisson3d_iteration* iteration) {
+  if (iteration == nullptr) return {};
+  const poisson3d_iteration& given = checked(*iteration, "poisson3d_default_iteration");
+  return {.tolerance = given.tolerance,
+          .max_iterations = given.max_iterations,
+          .use_guess = given.use_guess,
+          .absolute_tolerance = given.absolute_tolerance,
+          .fixed_iterations = given.fixed_iterations,
+          .keep_unconverged = given.keep_unconverged};
+}
+
+CustomOperator to_custom(const poisson3d_custom_operator* custom) {
+  const auto given = checked(required(custom, "the operator"), "poisson3d_default_custom_operator");
+  if (given.apply == nullptr) refuse("the operator has no function to apply");
+  const auto apply = [given](View<const double> u, View<double> result) {
+    const int status = given.apply(to_c_view(u), to_c_view(result), given.context);
+    if (status != 0) throw Error(ErrorCode::internal, "the operator's function returned " + std::to_string(status));
+  };
+  return {apply, given.power, given.restart};
 }
 
 Distribution to_distribution(const poisson3d_distribution* distribution) {
@@ -90,6 +123,24 @@ poisson3d_strategy to_c(const Strategy& strategy) {
           .transposes = strategy.transposes};
 }
 
+poisson3d_report to_c(const Report& report) {
+  return {.perturbation = report.perturbation,
+          .near_resonance = report.near_resonance,
+          .resonance_distance = report.resonance_distance,
+          .forward_seconds = report.seconds.forward,
+          .modes_seconds = report.seconds.modes,
+          .backward_seconds = report.seconds.backward,
+          .communication_seconds = report.seconds.communication,
+          .total_seconds = report.seconds.total,
+          .sent_bytes = report.sent.bytes,
+          .sent_messages = report.sent.messages};
+}
+
+poisson3d_iteration_report to_c(const IterationReport& report) {
+  return {report.iterations, report.residual,          report.perturbation,  report.seconds,
+          report.converged,  report.absolute_residual, report.near_resonance};
+}
+
 }  // namespace poisson3d::c
 
 using namespace poisson3d;
@@ -99,12 +150,29 @@ void poisson3d_options_init(poisson3d_options* options, size_t size) {
   Options defaults;
   poisson3d_options converted{};
   for_each_option(defaults, converted, [](auto /*name*/, const auto& cpp, auto& c) { assign(c, cpp); });
-  write_sized(converted, options, size);
+  initialise(options, size, converted);
 }
+
+void poisson3d_iteration_init(poisson3d_iteration* iteration, size_t size) {
+  const IterationOptions defaults;
+  initialise(iteration, size,
+             {size, defaults.max_iterations, defaults.use_guess, defaults.tolerance, defaults.absolute_tolerance,
+              defaults.fixed_iterations, defaults.keep_unconverged});
+}
+
+void poisson3d_medium_init(poisson3d_medium* medium, size_t size) { initialise(medium, size, {}); }
+
+void poisson3d_terrain_init(poisson3d_terrain* terrain, size_t size) { initialise(terrain, size, {}); }
+
+void poisson3d_custom_operator_init(poisson3d_custom_operator* custom, size_t size) {
+  const CustomOperator defaults;
+  initialise(custom, size, {size, nullptr, nullptr, defaults.power, defaults.restart});
+}
+
+void poisson3d_internal_default_options(poisson3d_options* options) { *options = poisson3d_default_options(); }
 
 void poisson3d_internal_set_option(poisson3d_options* options, const char* name, double number, const char* text) {
   Options unused;
-  options->size = sizeof *options;  // The module gives more room than that.
   for_each_option(unused, *options, [&]<class Member>(std::string_view own, const auto& /*cpp*/, Member& member) {
     if (own != name) return;
     if constexpr (std::is_pointer_v<Member>) {

@@ -3,13 +3,12 @@
 // C's structs and constants to the C++ interface's types, and back.
 
 #include <algorithm>
-#include <cstring>
 #include <string>
 #include <type_traits>
 
 #include "failure.hpp"
-#include "poisson3d/poisson3d.h"
 #include "poisson3d/poisson3d.hpp"
+#include "poisson3d/poisson3d_general.h"
 
 struct poisson3d_problem {
   poisson3d::Problem problem;
@@ -30,24 +29,18 @@ Enum to_enum(int value, Enum last, const char* what) {
   return static_cast<Enum>(value);
 }
 
-/// Gives a caller, who may know fewer members than the library does, those members' defaults.
+/// The body of each poisson3d_*_init. A caller who was compiled with another release's struct gets nothing.
 template <class Sized>
-void write_sized(Sized defaults, Sized* target, std::size_t size) {
+void initialise(Sized* target, std::size_t size, Sized defaults) {
   defaults.size = size;
-  if (target != nullptr) std::memcpy(target, &defaults, std::min(size, sizeof defaults));
+  if (target != nullptr && size == sizeof defaults) *target = defaults;
 }
 
-/// The caller's members, and the defaults of those added since the caller was compiled.
+/// Zeros are not the defaults, so a struct is refused unless `maker` has set its size.
 template <class Sized>
-Sized read_sized(const Sized* given, void (*initialise)(Sized*, std::size_t), const char* maker) {
-  Sized whole;
-  initialise(&whole, sizeof whole);
-  if (given == nullptr) return whole;
-  if (given->size < sizeof given->size || given->size > sizeof whole) {
-    refuse(std::string("a struct was not made by ") + maker + ", or is from a later release than this library");
-  }
-  std::memcpy(&whole, given, given->size);
-  return whole;
+const Sized& checked(const Sized& given, const char* maker) {
+  if (given.size != sizeof given) refuse(std::string("a struct was not made by this release's ") + maker);
+  return given;
 }
 
 inline Indices to_indices(const std::int64_t* values) { return {values[0], values[1], values[2]}; }
@@ -83,9 +76,13 @@ BoundaryData<T> to_boundary(const poisson3d_boundary* boundary, const Box& box, 
 
 const Problem& to_problem(const poisson3d_problem* problem);
 Options to_options(const poisson3d_options* options);
+IterationOptions to_iteration(const poisson3d_iteration* iteration);
+CustomOperator to_custom(const poisson3d_custom_operator* custom);
 Distribution to_distribution(const poisson3d_distribution* distribution);
 
 poisson3d_box to_c(const Box& box);
 poisson3d_strategy to_c(const Strategy& strategy);
+poisson3d_report to_c(const Report& report);
+poisson3d_iteration_report to_c(const IterationReport& report);
 
 }  // namespace poisson3d::c

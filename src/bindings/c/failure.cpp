@@ -2,7 +2,6 @@
 
 #include <cstdio>
 #include <new>
-#include <span>
 #include <stdexcept>
 
 namespace poisson3d::c {
@@ -51,20 +50,6 @@ int conclude(const Failure& failure) noexcept {
 }
 
 void throw_pending_refusal() { pending_refusal.throw_if_set(); }
-
-Group::Group(const detail::Communicator* ranks) {
-  if (ranks != nullptr && ranks->size() > 1) ranks_ = ranks->duplicate();
-}
-
-void Group::share(Failure failure) const {
-  if (ranks_) {
-    double lowest_negated = failure ? -ranks_->rank() : -ranks_->size();
-    ranks_->max({&lowest_negated, 1});
-    const int lowest = -static_cast<int>(lowest_negated);
-    if (lowest < ranks_->size()) ranks_->broadcast(std::as_writable_bytes(std::span(&failure, 1)), lowest);
-  }
-  failure.throw_if_set();
-}
 
 }  // namespace poisson3d::c
 

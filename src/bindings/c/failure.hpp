@@ -1,11 +1,8 @@
 #pragma once
 
 #include <array>
-#include <memory>
 #include <string>
-#include <utility>
 
-#include "parallel/communicator.hpp"
 #include "poisson3d/error.hpp"
 #include "poisson3d/poisson3d.h"
 
@@ -14,7 +11,7 @@ extern "C" void poisson3d_internal_refuse(const char* message);
 
 namespace poisson3d::c {
 
-/// An error as plain data, which can be kept and sent without allocating.
+/// An error as plain data, which can be kept without allocating.
 struct Failure {
   int status = POISSON3D_SUCCESS;
   std::array<char, 1020> message{};
@@ -55,28 +52,5 @@ int guarded(const Work& work) noexcept {
 
 /// Throws what poisson3d_internal_refuse was given during this call, if anything.
 void throw_pending_refusal();
-
-/// The ranks of a solver, or one process. It spreads the errors that arise before the C++ interface is reached.
-class Group {
- public:
-  Group() = default;
-  /// Collective.
-  explicit Group(const detail::Communicator* ranks);
-
-  /// Collective. If any rank has a failure, every rank throws the lowest one's.
-  void share(Failure failure) const;
-
-  /// Collective. Runs `work`, which must not communicate, and shares its failure.
-  template <class Work>
-  void together(const Work& work) const {
-    share(capture([&] {
-      throw_pending_refusal();
-      work();
-    }));
-  }
-
- private:
-  std::shared_ptr<const detail::Communicator> ranks_;
-};
 
 }  // namespace poisson3d::c

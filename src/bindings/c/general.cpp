@@ -1,15 +1,12 @@
 #include "poisson3d/general.hpp"
 
 #include <cstdio>
+#include <memory>
 
-#include "iterating.hpp"
+#include "handle.hpp"
 
 using namespace poisson3d;
 using namespace poisson3d::c;
-
-struct poisson3d_general_solver : Planned<GeneralSolver> {
-  poisson3d_iteration_report report{};
-};
 
 namespace {
 
@@ -34,8 +31,8 @@ EdgeCondition to_edge(const poisson3d_edge& edge) {
 
 GeneralProblem to_general_problem(const poisson3d_general_problem* problem) {
   throw_pending_refusal();
-  const poisson3d_general_problem given = read_sized(&required(problem, "the problem"), poisson3d_general_problem_init,
-                                                     "poisson3d_default_general_problem");
+  const poisson3d_general_problem& given =
+      checked(required(problem, "the problem"), "poisson3d_default_general_problem");
   return {.intervals = std::to_array(given.intervals),
           .x_range = std::to_array(given.x_range),
           .y_range = std::to_array(given.y_range),
@@ -68,7 +65,7 @@ void poisson3d_general_problem_init(poisson3d_general_problem* problem, size_t s
   laplace.x_range[1] = laplace.y_range[1] = 1;
   laplace.alpha.constant = laplace.gamma.constant = 1;
   for (int axis = 0; axis < 2; ++axis) laplace.lower[axis].a.constant = laplace.upper[axis].a.constant = 1;
-  write_sized(laplace, problem, size);
+  initialise(problem, size, laplace);
 }
 
 int poisson3d_diagnose(const poisson3d_general_problem* problem, poisson3d_diagnostic* diagnostics, int capacity,
@@ -95,32 +92,14 @@ int poisson3d_general_plan(poisson3d_general_solver** solver, const poisson3d_ge
   return guarded([&] {
     required(solver, "the pointer for the plan") = nullptr;
     const GeneralProblem equations = to_general_problem(problem);
-    auto handle = std::make_unique<poisson3d_general_solver>();
-    handle->emplace(to_precision(precision), equations, to_options(options));
-    *solver = handle.release();
+    auto handle = std::make_unique<Handle>();
+    handle->plan<GeneralSolver>(to_precision(precision), equations, to_options(options));
+    *solver = reinterpret_cast<poisson3d_general_solver*>(handle.release());
   });
-}
-
-int poisson3d_general_solve(poisson3d_general_solver* solver, poisson3d_view solution,
-                            const poisson3d_iteration* iteration) {
-  return guarded([&] {
-    call_with_fields(planned(solver), {.output = solution}, [&](auto& object, const auto& fields) {
-      solver->report = c::to_c(object.solve(fields.output, to_iteration(iteration)));
-    });
-  });
-}
-
-int poisson3d_general_remember_solutions(poisson3d_general_solver* solver, int count) {
-  return remember_solutions(solver, count);
 }
 
 int poisson3d_general_update(poisson3d_general_solver* solver, const poisson3d_general_problem* problem) {
-  return guarded(
-      [&] { std::visit([&](auto& object) { object.update(to_general_problem(problem)); }, *planned(solver).object); });
+  return guarded([&] {
+    to_handle(solver).visit<GeneralSolver>([&](auto& object) { object.update(to_general_problem(problem)); });
+  });
 }
-
-const poisson3d_iteration_report* poisson3d_general_last_report(const poisson3d_general_solver* solver) {
-  return last_report(solver);
-}
-
-void poisson3d_general_destroy(poisson3d_general_solver* solver) { delete solver; }

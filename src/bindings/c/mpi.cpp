@@ -1,5 +1,7 @@
 #include "poisson3d/mpi.hpp"
 
+#include <cstring>
+
 #include "arguments.hpp"
 #include "poisson3d/poisson3d_mpi.h"
 

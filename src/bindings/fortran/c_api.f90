@@ -4,6 +4,9 @@ module poisson3d_c_api
   implicit none
 
   integer(c_int), parameter :: c_precision_double = 0, c_precision_float = 1
+  !> The kinds of handle, as in src/bindings/c/handle.hpp.
+  integer(c_int), parameter :: c_direct_kind = 0, c_operator_kind = 1, c_variable_kind = 2, c_projection_kind = 3, &
+    c_custom_kind = 4, c_general_kind = 5
   !> The kind of a C bool that Fortran sets. Some compilers' .true. is -1, which C does not allow.
   integer, parameter :: c_flag = c_int8_t
 
@@ -83,15 +86,48 @@ module poisson3d_c_api
     character(kind=c_char) :: message(512)
   end type
 
+  type, bind(c) :: c_medium
+    integer(c_size_t) :: size = 0
+    type(c_view) :: k, face_k(3), open(3), solid, solid_height
+    integer(c_int) :: walls = 0
+  end type
+
+  type, bind(c) :: c_terrain
+    integer(c_size_t) :: size = 0
+    type(c_view) :: height, face_heights, density
+  end type
+
+  type, bind(c) :: c_custom_operator
+    integer(c_size_t) :: size = 0
+    type(c_funptr) :: apply = c_null_funptr
+    type(c_ptr) :: context = c_null_ptr
+    integer(c_int) :: power = 1, restart = 30
+  end type
+
+  abstract interface
+    !> Writes result = A u at this rank's points, which count from 1. u has one layer of ghosts around them, filled for
+    !> boundary data of zero. An axis that the problem lacks has the one index 1. The solver owns both arrays.
+    subroutine poisson3d_own_operator(u, result)
+      import
+      real(c_double), pointer, intent(in) :: u(:, :, :), result(:, :, :)
+    end subroutine
+  end interface
+
+  !> What C's context points to.
+  type :: held_operator
+    type(c_custom_operator) :: c
+    procedure(poisson3d_own_operator), pointer, nopass :: apply => null()
+    integer :: order(3) = [1, 2, 3], dimensions = 3
+  end type
+
   ! Each is written out: gfortran 12 loses VALUE in `procedure(an_abstract_interface), bind(c)`.
   interface
     type(c_ptr) function c_error_message() bind(c, name='poisson3d_error_message')
       import
     end function
-    subroutine c_options_init(options, size) bind(c, name='poisson3d_options_init')
+    subroutine c_default_options(options) bind(c, name='poisson3d_internal_default_options')
       import
       type(c_options), intent(out) :: options
-      integer(c_size_t), value :: size
     end subroutine
     subroutine c_set_option(options, name, number, text) bind(c, name='poisson3d_internal_set_option')
       import
@@ -111,43 +147,11 @@ module poisson3d_c_api
       import
       integer(c_int), value :: index
     end function
-    type(c_ptr) function c_plan_info(handle) bind(c, name='poisson3d_plan_info')
-      import
-      type(c_ptr), value :: handle
-    end function
-    type(c_ptr) function c_last_report(handle) bind(c, name='poisson3d_last_report')
-      import
-      type(c_ptr), value :: handle
-    end function
-    type(c_ptr) function c_variable_last_report(handle) bind(c, name='poisson3d_variable_last_report')
-      import
-      type(c_ptr), value :: handle
-    end function
-    type(c_ptr) function c_general_last_report(handle) bind(c, name='poisson3d_general_last_report')
-      import
-      type(c_ptr), value :: handle
-    end function
     subroutine c_free(handle) bind(c, name='free')
       import
       type(c_ptr), value :: handle
     end subroutine
     subroutine c_problem_destroy(handle) bind(c, name='poisson3d_problem_destroy')
-      import
-      type(c_ptr), value :: handle
-    end subroutine
-    subroutine c_destroy(handle) bind(c, name='poisson3d_destroy')
-      import
-      type(c_ptr), value :: handle
-    end subroutine
-    subroutine c_operator_destroy(handle) bind(c, name='poisson3d_operator_destroy')
-      import
-      type(c_ptr), value :: handle
-    end subroutine
-    subroutine c_variable_destroy(handle) bind(c, name='poisson3d_variable_destroy')
-      import
-      type(c_ptr), value :: handle
-    end subroutine
-    subroutine c_general_destroy(handle) bind(c, name='poisson3d_general_destroy')
       import
       type(c_ptr), value :: handle
     end subroutine
@@ -170,41 +174,6 @@ module poisson3d_c_api
       type(c_ptr), value :: problem
       real(c_double), value :: number
     end subroutine
-    integer(c_int) function c_plan(handle, problem, precision, distribution, options) bind(c, name='poisson3d_plan')
-      import
-      type(c_ptr), intent(out) :: handle
-      type(c_ptr), value :: problem, distribution
-      integer(c_int), value :: precision
-      type(c_options), intent(in) :: options
-    end function
-    integer(c_int) function c_operator_plan(handle, problem, precision, distribution, options) &
-        bind(c, name='poisson3d_operator_plan')
-      import
-      type(c_ptr), intent(out) :: handle
-      type(c_ptr), value :: problem, distribution
-      integer(c_int), value :: precision
-      type(c_options), intent(in) :: options
-    end function
-    integer(c_int) function c_variable_plan(handle, problem, precision, distribution, options) &
-        bind(c, name='poisson3d_variable_plan')
-      import
-      type(c_ptr), intent(out) :: handle
-      type(c_ptr), value :: problem, distribution
-      integer(c_int), value :: precision
-      type(c_options), intent(in) :: options
-    end function
-    integer(c_int) function c_solve(handle, input, output, boundary) bind(c, name='poisson3d_solve')
-      import
-      type(c_ptr), value :: handle
-      type(c_view), value :: input, output
-      type(c_boundary), intent(in) :: boundary
-    end function
-    integer(c_int) function c_apply(handle, input, output, boundary) bind(c, name='poisson3d_apply')
-      import
-      type(c_ptr), value :: handle
-      type(c_view), value :: input, output
-      type(c_boundary), intent(in) :: boundary
-    end function
 
     pure integer(c_size_t) function c_strlen(text) bind(c, name='strlen')
       import
@@ -295,9 +264,69 @@ module poisson3d_c_api
       real(c_double), intent(out) :: points(*), edges(*)
     end function
 
-    integer(c_int) function c_update(solver, problem) bind(c, name='poisson3d_update')
+    ! The calls that several kinds of handle share. src/bindings/c/handle.hpp describes them.
+    integer(c_int) function c_plan(handle, kind, problem, custom, precision, distribution, options) &
+        bind(c, name='poisson3d_internal_plan')
       import
-      type(c_ptr), value :: solver, problem
+      type(c_ptr), intent(out) :: handle
+      integer(c_int), value :: kind, precision
+      type(c_ptr), value :: problem, custom, distribution
+      type(c_options), intent(in) :: options
+    end function
+    integer(c_int) function c_solve(handle, rhs, solution, boundary, iteration) bind(c, name='poisson3d_internal_solve')
+      import
+      type(c_ptr), value :: handle
+      type(c_view), value :: rhs, solution
+      type(c_boundary), intent(in) :: boundary
+      type(c_iteration), intent(in) :: iteration
+    end function
+    integer(c_int) function c_update(handle, problem) bind(c, name='poisson3d_internal_update')
+      import
+      type(c_ptr), value :: handle, problem
+    end function
+    integer(c_int) function c_set_medium(handle, medium) bind(c, name='poisson3d_internal_set_medium')
+      import
+      type(c_ptr), value :: handle
+      type(c_medium), intent(in) :: medium
+    end function
+    integer(c_int) function c_set_terrain(handle, terrain) bind(c, name='poisson3d_internal_set_terrain')
+      import
+      type(c_ptr), value :: handle
+      type(c_terrain), intent(in) :: terrain
+    end function
+    integer(c_int) function c_remember_solutions(handle, count) bind(c, name='poisson3d_internal_remember_solutions')
+      import
+      type(c_ptr), value :: handle
+      integer(c_int), value :: count
+    end function
+    integer(c_int) function c_regions(handle, regions, capacity, count) bind(c, name='poisson3d_internal_regions')
+      import
+      type(c_ptr), value :: handle, regions
+      integer(c_int64_t), value :: capacity
+      integer(c_int64_t), intent(inout) :: count
+    end function
+    type(c_ptr) function c_plan_info(handle) bind(c, name='poisson3d_internal_plan_info')
+      import
+      type(c_ptr), value :: handle
+    end function
+    type(c_ptr) function c_iteration_report(handle) bind(c, name='poisson3d_internal_iteration_report')
+      import
+      type(c_ptr), value :: handle
+    end function
+    subroutine c_destroy(handle) bind(c, name='poisson3d_internal_destroy')
+      import
+      type(c_ptr), value :: handle
+    end subroutine
+
+    type(c_ptr) function c_last_report(handle) bind(c, name='poisson3d_last_report')
+      import
+      type(c_ptr), value :: handle
+    end function
+    integer(c_int) function c_apply(handle, input, output, boundary) bind(c, name='poisson3d_apply')
+      import
+      type(c_ptr), value :: handle
+      type(c_view), value :: input, output
+      type(c_boundary), intent(in) :: boundary
     end function
     integer(c_int) function c_residual(equations, rhs, solution, boundary, perturbation, max_norm, backward_error) &
         bind(c, name='poisson3d_residual')
@@ -351,14 +380,6 @@ module poisson3d_c_api
       type(c_ptr), value :: solver
       type(c_view), value :: k
     end function
-    integer(c_int) function c_variable_solve(solver, rhs, solution, boundary, iteration) &
-        bind(c, name='poisson3d_variable_solve')
-      import
-      type(c_ptr), value :: solver
-      type(c_view), value :: rhs, solution
-      type(c_boundary), intent(in) :: boundary
-      type(c_iteration), intent(in) :: iteration
-    end function
     integer(c_int) function c_diagnose(problem, diagnostics, capacity, count) bind(c, name='poisson3d_diagnose')
       import
       type(c_general_problem), intent(in) :: problem
@@ -378,16 +399,37 @@ module poisson3d_c_api
       integer(c_int), value :: precision
       type(c_options), intent(in) :: options
     end function
-    integer(c_int) function c_general_solve(solver, solution, iteration) bind(c, name='poisson3d_general_solve')
-      import
-      type(c_ptr), value :: solver
-      type(c_view), value :: solution
-      type(c_iteration), intent(in) :: iteration
-    end function
     integer(c_int) function c_general_update(solver, problem) bind(c, name='poisson3d_general_update')
       import
       type(c_ptr), value :: solver
       type(c_general_problem), intent(in) :: problem
+    end function
+    integer(c_int) function c_variable_label_regions(handle, labels) bind(c, name='poisson3d_variable_label_regions')
+      import
+      type(c_ptr), value :: handle
+      type(c_view), value :: labels
+    end function
+    integer(c_int) function c_divergence(handle, wind, f, dt) bind(c, name='poisson3d_divergence')
+      import
+      type(c_ptr), value :: handle
+      type(c_view), intent(in) :: wind(3)
+      type(c_view), value :: f
+      real(c_double), value :: dt
+    end function
+    integer(c_int) function c_subtract_gradient(handle, p, wind, dt) bind(c, name='poisson3d_subtract_gradient')
+      import
+      type(c_ptr), value :: handle
+      type(c_view), value :: p
+      type(c_view), intent(in) :: wind(3)
+      real(c_double), value :: dt
+    end function
+    integer(c_int) function c_project(handle, wind, p, dt, iteration) bind(c, name='poisson3d_project')
+      import
+      type(c_ptr), value :: handle
+      type(c_view), intent(in) :: wind(3)
+      type(c_view), value :: p
+      real(c_double), value :: dt
+      type(c_iteration), intent(in) :: iteration
     end function
   end interface
 

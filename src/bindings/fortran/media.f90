@@ -1,7 +1,6 @@
 !> Solids, terrain, warm starts and a caller's own operator. medium.hpp and custom.hpp describe them.
 module poisson3d_media
   use poisson3d_c_api
-  use poisson3d_c_iterating
   use poisson3d_errors
   use poisson3d_plans
   use poisson3d_problems
@@ -62,12 +61,7 @@ contains
     call to_c_data(solver%layout, medium%k, 0, c%k, singles(7))
     call to_c_data(solver%layout, medium%solid, 0, c%solid, singles(8))
     call to_c_data(solver%layout, medium%solid_height, solver%layout%dimensions, c%solid_height, singles(9))
-    select type (solver)
-    type is (poisson3d_projection)
-      call conclude(c_projection_set_medium(solver%handle, c), stat, errmsg)
-    class default
-      call conclude(c_variable_set_medium(solver%handle, c), stat, errmsg)
-    end select
+    call conclude(c_set_medium(solver%handle, c), stat, errmsg)
   end subroutine
 
   !> Copies the terrain to a variable solver or a projection, in place of any earlier medium or terrain.
@@ -85,12 +79,7 @@ contains
     call to_c_data(solver%layout, terrain%height, up, c%height, singles(1))
     call to_c_data(on_faces(solver%layout, up), terrain%face_heights, 0, c%face_heights, singles(2))
     call to_c_data(solver%layout, terrain%density, 0, c%density, singles(3))
-    select type (solver)
-    type is (poisson3d_projection)
-      call conclude(c_projection_set_terrain(solver%handle, c), stat, errmsg)
-    class default
-      call conclude(c_variable_set_terrain(solver%handle, c), stat, errmsg)
-    end select
+    call conclude(c_set_terrain(solver%handle, c), stat, errmsg)
   end subroutine
 
   !> Makes a solver that iterates start from the best combination of its last `count` solutions, from 0 to 32.
@@ -99,20 +88,8 @@ contains
     integer, intent(in) :: count
     integer, intent(out), optional :: stat
     character(*), intent(inout), optional :: errmsg
-    integer(c_int) :: status
 
-    status = poisson3d_success
-    select type (solver)
-    type is (poisson3d_variable_solver)
-      status = c_variable_remember_solutions(solver%handle, count)
-    type is (poisson3d_projection)
-      status = c_projection_remember_solutions(solver%handle, count)
-    type is (poisson3d_custom_solver)
-      status = c_custom_remember_solutions(solver%handle, count)
-    type is (poisson3d_general_solver)
-      status = c_general_remember_solutions(solver%handle, count)
-    end select
-    call conclude(status, stat, errmsg)
+    call conclude(c_remember_solutions(solver%handle, count), stat, errmsg)
   end subroutine
 
   !> The connected parts of the fluid in a variable solver or a projection. There are none before it has a medium.
@@ -136,12 +113,7 @@ contains
     integer(c_int) :: status
 
     count = 0
-    select type (solver)
-    type is (poisson3d_projection)
-      status = c_projection_regions(solver%handle, regions, int(capacity, c_int64_t), count)
-    class default
-      status = c_variable_regions(solver%handle, regions, int(capacity, c_int64_t), count)
-    end select
+    status = c_regions(solver%handle, regions, int(capacity, c_int64_t), count)
     listed_regions = merge(int(count), 0, status == poisson3d_success)
   end function
 

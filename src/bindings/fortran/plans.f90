@@ -1,7 +1,6 @@
 !> Solvers and operators: planning, updating and destroying them. report.hpp describes what they tell.
 module poisson3d_plans
   use poisson3d_c_api
-  use poisson3d_c_iterating
   use poisson3d_errors
   use poisson3d_problems
   use poisson3d_ranks
@@ -82,8 +81,8 @@ contains
     character(*), intent(inout), optional :: errmsg
     type(held_options), target :: held
     type(array_layout) :: layout
-    type(c_ptr) :: equation, ranks, handle
-    integer(c_int) :: status
+    type(c_ptr) :: equation, ranks, custom, handle
+    integer(c_int) :: handle_kind, status
 
     layout = array_layout(dimensions_of(problem), extents=poisson3d_extents(problem), precision=to_c_precision(kind))
     ranks = c_null_ptr
@@ -93,27 +92,28 @@ contains
       layout%extents = int(max(0_c_int64_t, distribution%c%box%end - distribution%c%box%begin))
     end if
     call to_c_options(options, held)
-    equation = new_c_problem(problem)
+    custom = c_null_ptr
     select type (solver)
     type is (poisson3d_operator)
-      status = c_operator_plan(handle, equation, layout%precision, ranks, held%c)
+      handle_kind = c_operator_kind
     type is (poisson3d_variable_solver)
-      status = c_variable_plan(handle, equation, layout%precision, ranks, held%c)
+      handle_kind = c_variable_kind
     type is (poisson3d_projection)
-      status = c_projection_plan(handle, equation, layout%precision, ranks, held%c)
+      handle_kind = c_projection_kind
     type is (poisson3d_custom_solver)
+      handle_kind = c_custom_kind
       if (c_associated(solver%handle) .or. .not. associated(solver%held)) then
         call refuse('a custom solver is planned by poisson3d_plan_custom')
-        status = c_plan(handle, equation, layout%precision, ranks, held%c)
       else
-        status = c_custom_plan(handle, equation, solver%held%c, layout%precision, ranks, held%c)
+        custom = c_loc(solver%held%c)
       end if
     type is (poisson3d_general_solver)
-      call refuse('a general solver needs a general problem')
-      status = c_plan(handle, equation, layout%precision, ranks, held%c)
+      handle_kind = c_general_kind
     class default
-      status = c_plan(handle, equation, layout%precision, ranks, held%c)
+      handle_kind = c_direct_kind
     end select
+    equation = new_c_problem(problem)
+    status = c_plan(handle, handle_kind, equation, custom, layout%precision, ranks, held%c)
     call c_problem_destroy(equation)
     call conclude(status, stat, errmsg)
     if (status == poisson3d_success) call adopt(solver, handle, layout, options)
@@ -144,19 +144,7 @@ contains
     integer(c_int) :: status
 
     equation = new_c_problem(problem)
-    select type (solver)
-    type is (poisson3d_solver)
-      status = c_update(solver%handle, equation)
-    type is (poisson3d_variable_solver)
-      status = c_variable_update(solver%handle, equation)
-    type is (poisson3d_projection)
-      status = c_projection_update(solver%handle, equation)
-    type is (poisson3d_custom_solver)
-      status = c_custom_update(solver%handle, equation)
-    class default
-      call refuse('an operator cannot be updated, and a general solver needs a general problem')
-      status = c_validate(equation)
-    end select
+    status = c_update(solver%handle, equation)
     call c_problem_destroy(equation)
     call conclude(status, stat, errmsg)
     if (status == poisson3d_success) solver%layout%dimensions = dimensions_of(problem)
@@ -166,20 +154,10 @@ contains
   recursive subroutine poisson3d_destroy(solver)
     class(any_plan), intent(inout) :: solver
 
+    call c_destroy(solver%handle)
     select type (solver)
-    type is (poisson3d_operator)
-      call c_operator_destroy(solver%handle)
-    type is (poisson3d_variable_solver)
-      call c_variable_destroy(solver%handle)
-    type is (poisson3d_general_solver)
-      call c_general_destroy(solver%handle)
-    type is (poisson3d_projection)
-      call c_projection_destroy(solver%handle)
     type is (poisson3d_custom_solver)
-      call c_custom_destroy(solver%handle)
       if (c_associated(solver%handle)) deallocate (solver%held)
-    class default
-      call c_destroy(solver%handle)
     end select
     solver%handle = c_null_ptr
     solver%layout = array_layout()
@@ -190,20 +168,11 @@ contains
     class(any_plan), intent(in) :: solver
     type(c_info), pointer :: given
     character(:), allocatable :: simd
+    type(c_ptr) :: address
 
-    if (.not. c_associated(solver%handle)) return
-    select type (solver)
-    type is (poisson3d_solver)
-      call c_f_pointer(c_plan_info(solver%handle), given)
-    type is (poisson3d_variable_solver)
-      call c_f_pointer(c_variable_plan_info(solver%handle), given)
-    type is (poisson3d_projection)
-      call c_f_pointer(c_projection_plan_info(solver%handle), given)
-    type is (poisson3d_custom_solver)
-      call c_f_pointer(c_custom_plan_info(solver%handle), given)
-    class default
-      return
-    end select
+    address = c_plan_info(solver%handle)
+    if (.not. c_associated(address)) return
+    call c_f_pointer(address, given)
     call from_c_text(given%simd, simd)
     info = poisson3d_info(strategy_at(given%strategy), from_c_box(given%box), given%threads, simd, given%work_bytes, &
                           given%sent_bytes, given%sent_messages)

@@ -72,7 +72,7 @@ contains
     if (present(given)) options = given
     if (.not. all([(any(options%order == axis), axis = 1, 3)])) call refuse('the order must hold 1, 2 and 3')
     held%simd = trim(options%simd) // c_null_char
-    call c_options_init(held%c, c_sizeof(held%c))
+    call c_default_options(held%c)
     call c_set_option(held%c, 'simd' // c_null_char, 0.0_c_double, c_loc(held%simd))
     call set_option(held%c, 'method', options%method)
     call set_option(held%c, 'threads', options%threads)

@@ -1,15 +1,14 @@
 !> The calls that take fields, once arrays.f90.in has turned each array into a view in the array's own index order.
 module poisson3d_solves
   use poisson3d_c_api
-  use poisson3d_c_iterating
   use poisson3d_errors
   use poisson3d_plans
   use poisson3d_settings
   use poisson3d_views
   implicit none
   private
-  public :: solve_views, iterate_views, solve_general_view, set_coefficient_view, apply_views, residual_views, &
-            fill_ghosts_view, solve_custom_views, label_regions_view, divergence_views, gradient_views, project_views
+  public :: solve_views, solve_directly_views, set_coefficient_view, apply_views, residual_views, fill_ghosts_view, &
+            label_regions_view, divergence_views, gradient_views, project_views
 
   !> The outcome of a direct solve. The seconds are wall time on this rank.
   type, bind(c), public :: poisson3d_report
@@ -37,69 +36,46 @@ module poisson3d_solves
 
 contains
 
-  !> Without `rhs`, the solve is in place.
-  recursive subroutine solver_views(solver, rhs, solution, input, output)
-    class(any_plan), intent(in) :: solver
-    type(c_view), intent(in), optional :: rhs
+  !> A solve by any kind of solver. Without `rhs`, it is in place.
+  recursive integer(c_int) function solve_views(solver, solution, boundary, iteration, report, rhs) result(status)
+    class(any_plan), intent(inout) :: solver
     type(c_view), intent(in) :: solution
-    type(c_view), intent(out) :: input, output
+    type(poisson3d_boundary), intent(in), optional, target :: boundary
+    type(poisson3d_iteration), intent(in), optional :: iteration
+    type(poisson3d_iteration_report), intent(out), optional :: report
+    type(c_view), intent(in), optional :: rhs
+    type(held_boundary), target :: faces
+    type(c_view) :: input, output
 
     output = field_view(solver%layout, solution, solver%layout%fill_ghosts)
     input = output
     if (present(rhs)) input = field_view(solver%layout, rhs, .false.)
-  end subroutine
+    call to_c_boundary(solver%layout, boundary, faces)
+    status = c_solve(solver%handle, input, output, faces%c, to_c_iteration(iteration))
+    if (status == poisson3d_success .and. present(report)) report = iteration_report(solver)
+  end function
 
-  recursive integer(c_int) function solve_views(solver, solution, boundary, report, rhs) result(status)
+  !> The same with a direct solver's report.
+  recursive integer(c_int) function solve_directly_views(solver, solution, boundary, report, rhs) result(status)
     type(poisson3d_solver), intent(inout) :: solver
     type(c_view), intent(in) :: solution
     type(poisson3d_boundary), intent(in), optional, target :: boundary
     type(poisson3d_report), intent(out), optional :: report
     type(c_view), intent(in), optional :: rhs
-    type(held_boundary), target :: faces
-    type(c_view) :: input, output
     type(poisson3d_report), pointer :: last
 
-    call solver_views(solver, rhs, solution, input, output)
-    call to_c_boundary(solver%layout, boundary, faces)
-    status = c_solve(solver%handle, input, output, faces%c)
+    status = solve_views(solver, solution, boundary, rhs=rhs)
     if (status /= poisson3d_success .or. .not. present(report)) return
     call c_f_pointer(c_last_report(solver%handle), last)
     report = last
   end function
 
-  recursive integer(c_int) function iterate_views(solver, solution, boundary, iteration, report, rhs) result(status)
-    type(poisson3d_variable_solver), intent(inout) :: solver
-    type(c_view), intent(in) :: solution
-    type(poisson3d_boundary), intent(in), optional, target :: boundary
-    type(poisson3d_iteration), intent(in), optional :: iteration
-    type(poisson3d_iteration_report), intent(out), optional :: report
-    type(c_view), intent(in), optional :: rhs
-    type(held_boundary), target :: faces
-    type(c_view) :: input, output
+  recursive type(poisson3d_iteration_report) function iteration_report(solver)
+    class(any_plan), intent(in) :: solver
+    type(poisson3d_iteration_report), pointer :: last
 
-    call solver_views(solver, rhs, solution, input, output)
-    call to_c_boundary(solver%layout, boundary, faces)
-    status = c_variable_solve(solver%handle, input, output, faces%c, to_c_iteration(iteration))
-    if (status == poisson3d_success .and. present(report)) report = report_at(c_variable_last_report(solver%handle))
-  end function
-
-  recursive integer(c_int) function solve_general_view(solver, solution, iteration, report) result(status)
-    type(poisson3d_general_solver), intent(inout) :: solver
-    type(c_view), intent(in) :: solution
-    type(poisson3d_iteration), intent(in), optional :: iteration
-    type(poisson3d_iteration_report), intent(out), optional :: report
-
-    status = c_general_solve(solver%handle, field_view(solver%layout, solution, solver%layout%fill_ghosts), &
-                             to_c_iteration(iteration))
-    if (status == poisson3d_success .and. present(report)) report = report_at(c_general_last_report(solver%handle))
-  end function
-
-  recursive type(poisson3d_iteration_report) function report_at(address)
-    type(c_ptr), intent(in) :: address
-    type(poisson3d_iteration_report), pointer :: report
-
-    call c_f_pointer(address, report)
-    report_at = report
+    call c_f_pointer(c_iteration_report(solver%handle), last)
+    iteration_report = last
   end function
 
   recursive integer(c_int) function set_coefficient_view(solver, k) result(status)
@@ -148,19 +124,6 @@ contains
     status = c_fill_ghosts(equations%handle, field_view(equations%layout, field, .true.), faces%c)
   end function
 
-  recursive integer(c_int) function solve_custom_views(solver, solution, iteration, report, rhs) result(status)
-    type(poisson3d_custom_solver), intent(inout) :: solver
-    type(c_view), intent(in) :: solution
-    type(poisson3d_iteration), intent(in), optional :: iteration
-    type(poisson3d_iteration_report), intent(out), optional :: report
-    type(c_view), intent(in), optional :: rhs
-    type(c_view) :: input, output
-
-    call solver_views(solver, rhs, solution, input, output)
-    status = c_custom_solve(solver%handle, input, output, to_c_iteration(iteration))
-    if (status == poisson3d_success .and. present(report)) report = report_at(c_custom_last_report(solver%handle))
-  end function
-
   recursive integer(c_int) function label_regions_view(solver, labels) result(status)
     type(poisson3d_variable_solver), intent(in) :: solver
     type(c_view), intent(in) :: labels
@@ -206,7 +169,6 @@ contains
 
     status = c_project(projection%handle, wind_views(projection%layout, wind), &
                        field_view(projection%layout, p, projection%layout%fill_ghosts), dt, to_c_iteration(iteration))
-    if (status /= poisson3d_success .or. .not. present(report)) return
-    report = report_at(c_projection_last_report(projection%handle))
+    if (status == poisson3d_success .and. present(report)) report = iteration_report(projection)
   end function
 end module

@@ -129,7 +129,7 @@ contains
     type(c_iteration) :: ours, theirs
     real(dp) :: defaults(11)
 
-    call c_options_init(held%c, c_sizeof(held%c))
+    call c_default_options(held%c)
     defaults = numbers(held%c)
     call to_c_options(held=held)
     call check(all(numbers(held%c) == defaults), 'the defaults')

@@ -127,6 +127,45 @@ contains
     call poisson3d_destroy(projection)
   end subroutine
 
+  !> p = x is a null vector, if both ends have dp/dx = p / x.
+  subroutine check_near_resonance
+    real(dp), parameter :: detunings(2) = [1e-9_dp, 0.3_dp]
+    type(poisson3d_projection) :: projection
+    type(poisson3d_problem) :: problem
+    type(poisson3d_iteration_report) :: report
+    real(dp) :: u(17, 4), w(16, 5), p(16, 4)
+    integer :: n
+
+    problem%axes(1) = poisson3d_cells(16, 1.0, 2.0, poisson3d_robin)
+    problem%axes(2) = poisson3d_cells(4, 0.0, 0.25, poisson3d_periodic)
+    do n = 1, 2
+      problem%axes(1)%alpha = [-1 - detunings(n), -0.5_dp]
+      call poisson3d_plan(projection, problem)
+      u = 0
+      u(4, 2) = 1
+      w = 0
+      call poisson3d_project(projection, u, w, p, 1.0_dp, report=report)
+      call check(logical(report%near_resonance) .eqv. n == 1, 'a near resonance, and none')
+    end do
+    call poisson3d_destroy(projection)
+  end subroutine
+
+  !> The calls take any plan, so only the library can tell that one is of the wrong kind.
+  subroutine check_wrong_kinds
+    type(poisson3d_operator) :: equations
+    type(poisson3d_general_solver) :: general
+    type(poisson3d_info) :: info
+
+    call poisson3d_plan(general, channel(0), stat=stat, errmsg=errmsg)
+    call check_refused('needs a general problem')
+    call poisson3d_plan(equations, channel(0))
+    call poisson3d_update(equations, channel(1), stat, errmsg)
+    call check_refused('an operator cannot be updated')
+    info = poisson3d_plan_info(equations)
+    call check(info%threads == 0, 'an operator has no plan to tell of')
+    call poisson3d_destroy(equations)
+  end subroutine
+
   !> u(j, i), periodic along i, with a drift along it.
   subroutine drift(u, result)
     real(dp), pointer, intent(in) :: u(:, :, :), result(:, :, :)
@@ -165,6 +204,8 @@ program media
   call check_regions
   call check_zeros
   call check_projection
+  call check_near_resonance
+  call check_wrong_kinds
   call check_own_operator
   if (failures > 0) error stop 1
 end program
