@@ -111,7 +111,9 @@ Summary simulate(const app::Process& process, const Settings& settings) {
 void run(const app::Process& process, const Settings& settings) {
   const Summary summary =
       settings.precision == "single" ? simulate<float>(process, settings) : simulate<double>(process, settings);
-  if (process.is_root()) (settings.json ? print_json : print_text)(summary);
+  process.on_root([&] {
+    print({"", {{"", "", describe(summary)}}}, settings.json ? app::Format::json : app::Format::text);
+  });
 }
 
 std::vector<app::Flag> flags(Settings& settings) {

@@ -5,6 +5,7 @@
 namespace poisson3d::cloud {
 namespace {
 
+constexpr Index summary_version = 1;
 constexpr double front_perturbation = -1;
 constexpr double least_cloud_water = 1e-5;
 constexpr double nowhere = -1;
@@ -25,8 +26,6 @@ double front_in_patch(const Grid& grid, const Patch& patch, std::vector<T> pertu
   }
   return front;
 }
-
-std::string json_number(const std::optional<double>& value) { return value ? fmt::format("{}", *value) : "null"; }
 
 }  // namespace
 
@@ -62,42 +61,36 @@ Flow measure_flow(const app::Process& process, const Grid& grid, const Patch& pa
 template Flow measure_flow(const app::Process&, const Grid&, const Patch&, const Model<double>&);
 template Flow measure_flow(const app::Process&, const Grid&, const Patch&, const Model<float>&);
 
-void print_text(const Summary& summary) {
-  const auto row = [](const char* label, const std::string& text) { fmt::print("{:<16}{}\n", label, text); };
+app::Record describe(const Summary& summary) {
   const auto [nx, ny, nz] = summary.setup.cells;
   const Flow& flow = summary.flow;
-  row("case", fmt::format("{}, {} s in {} steps", summary.setup.name, static_cast<float>(summary.time), summary.steps));
-  row("grid", fmt::format("{} x {} x {} cells in {} x {} tiles, {} precision", nx, ny, nz, summary.tiles[0],
-                          summary.tiles[1], summary.precision));
-  row("least theta'", fmt::format("{:.2f} K", flow.least_theta_perturbation));
-  row("updraught", fmt::format("{:.2f} m/s", flow.greatest_updraught));
-  if (flow.front) row("front", fmt::format("{:.0f} m", *flow.front));
-  if (flow.cloud_top) {
-    row("cloud", fmt::format("top at {:.0f} m, up to {:.2f} g/kg", *flow.cloud_top, 1000 * flow.greatest_cloud_water));
-  }
-  if (flow.wall_wind) {
-    row("walls", fmt::format("{} m/s through them, {:.1f} iterations a projection", *flow.wall_wind,
-                             static_cast<double>(summary.iterations) / static_cast<double>(3 * summary.steps)));
-  }
-  row("divergence", fmt::format("{:.1e} of the largest mass flux, at worst", summary.divergence));
-  row("pressure solve", fmt::format("{:.1f} % of {:.3g} s, by {}", 100 * summary.solve_seconds / summary.step_seconds,
-                                    summary.step_seconds, name(summary.method)));
-}
-
-void print_json(const Summary& summary) {
-  const auto [nx, ny, nz] = summary.setup.cells;
-  const Flow& flow = summary.flow;
-  fmt::print(R"({{"format_version":1,"case":"{}","precision":"{}","cells":[{},{},{}],"tiles":[{},{}],"method":"{}",)",
-             summary.setup.name, summary.precision, nx, ny, nz, summary.tiles[0], summary.tiles[1],
-             name(summary.method));
-  fmt::print(R"("steps":{},"time":{},"least_theta_perturbation":{},"greatest_updraught":{},"greatest_cloud_water":{},)",
-             summary.steps, summary.time, flow.least_theta_perturbation, flow.greatest_updraught,
-             flow.greatest_cloud_water);
-  fmt::print(R"("wall_wind":{},"iterations":{},)", json_number(flow.wall_wind), summary.iterations);
-  fmt::print(R"("front":{},"cloud_top":{},"divergence":{},"step_seconds":{},"solve_seconds":{},"solve_share":{}}})"
-             "\n",
-             json_number(flow.front), json_number(flow.cloud_top), summary.divergence, summary.step_seconds,
-             summary.solve_seconds, summary.solve_seconds / summary.step_seconds);
+  const double share = summary.solve_seconds / summary.step_seconds;
+  const double iterations = static_cast<double>(summary.iterations) / static_cast<double>(3 * summary.steps);
+  return {{"format_version", "", summary_version},
+          {"case", "case", summary.setup.name,
+           fmt::format("{{}}, {} s in {} steps", static_cast<float>(summary.time), summary.steps)},
+          {"precision", "", summary.precision},
+          {"cells", "grid", std::vector{nx, ny, nz},
+           fmt::format("{} x {} x {} cells in {} x {} tiles, {} precision", nx, ny, nz, summary.tiles[0],
+                       summary.tiles[1], summary.precision)},
+          {"tiles", "", std::vector{summary.tiles[0], summary.tiles[1]}},
+          {"method", "", std::string(name(summary.method))},
+          {"steps", "", summary.steps},
+          {"time", "", summary.time},
+          {"least_theta_perturbation", "least theta'", flow.least_theta_perturbation, "{:.2f} K"},
+          {"greatest_updraught", "updraught", flow.greatest_updraught, "{:.2f} m/s"},
+          {"greatest_cloud_water", "", flow.greatest_cloud_water},
+          {"front", flow.front ? "front" : "", app::or_null(flow.front), "{:.0f} m"},
+          {"cloud_top", flow.cloud_top ? "cloud" : "", app::or_null(flow.cloud_top),
+           fmt::format("top at {{:.0f}} m, up to {:.2f} g/kg", 1000 * flow.greatest_cloud_water)},
+          {"wall_wind", flow.wall_wind ? "walls" : "", app::or_null(flow.wall_wind),
+           fmt::format("{{}} m/s through them, {:.1f} iterations a projection", iterations)},
+          {"iterations", "", summary.iterations},
+          {"divergence", "divergence", summary.divergence, "{:.1e} of the largest mass flux, at worst"},
+          {"step_seconds", "", summary.step_seconds},
+          {"solve_seconds", "", summary.solve_seconds},
+          {"solve_share", "pressure solve", share,
+           fmt::format("{:.1f} % of {:.3g} s, by {}", 100 * share, summary.step_seconds, name(summary.method))}};
 }
 
 }  // namespace poisson3d::cloud

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "cloud/model.hpp"
+#include "common/document.hpp"
 
 namespace poisson3d::cloud {
 
@@ -41,7 +42,6 @@ struct Summary {
   double solve_seconds = 0;
 };
 
-void print_text(const Summary& summary);
-void print_json(const Summary& summary);
+app::Record describe(const Summary& summary);
 
 }  // namespace poisson3d::cloud

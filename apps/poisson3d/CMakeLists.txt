@@ -1,6 +1,5 @@
 find_package(Iconv REQUIRED)
 find_package(muparser CONFIG REQUIRED)
-find_package(nlohmann_json CONFIG REQUIRED)
 find_package(tomlplusplus CONFIG REQUIRED)
 
 # input reads fields, problem_file describes a problem, output reports and writes, and solve runs the commands.
@@ -42,8 +41,7 @@ add_executable(poisson3d_program
 set_target_properties(poisson3d_program PROPERTIES OUTPUT_NAME poisson3d)
 target_include_directories(poisson3d_program PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(poisson3d_program
-  PRIVATE poisson3d_app_common poisson3d_labelled Iconv::Iconv muparser::muparser
-  nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+  PRIVATE poisson3d_app_common poisson3d_labelled Iconv::Iconv muparser::muparser tomlplusplus::tomlplusplus)
 poisson3d_warnings(poisson3d_program)
 poisson3d_install_program(poisson3d_program)
 

@@ -19,7 +19,6 @@ poisson3d_warnings(poisson3d_bench_parts)
 target_sources(poisson3d_program PRIVATE
   published/cdc7600.cpp
   commands.cpp
-  document.cpp
   host.cpp
   published/methods.cpp
   plan.cpp
@@ -29,5 +28,5 @@ target_link_libraries(poisson3d_program PRIVATE poisson3d_bench_parts)
 set_source_files_properties(host.cpp TARGET_DIRECTORY poisson3d_program PROPERTIES COMPILE_DEFINITIONS
   "POISSON3D_COMPILER=\"${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}\";POISSON3D_BUILD_TYPE=\"$<CONFIG>\"")
 # These only describe results, and are slow to optimise.
-set_source_files_properties(published/cdc7600.cpp commands.cpp document.cpp plan.cpp scaling.cpp
+set_source_files_properties(published/cdc7600.cpp commands.cpp plan.cpp scaling.cpp
   TARGET_DIRECTORY poisson3d_program PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,7 +1,6 @@
 #include "bench/commands.hpp"
 
 #include <algorithm>
-#include <cstdio>
 #include <memory>
 
 #include "bench/layout.hpp"
@@ -20,29 +19,24 @@ struct CommonFlags {
   bool json = false;
 };
 
-bench::Format format_of(const CommonFlags& flags) {
+Format format_of(const CommonFlags& flags) {
   if (flags.json && flags.format == "markdown") refuse("give --json or --format markdown, not both");
-  if (flags.json || flags.format == "json") return bench::Format::json;
-  return flags.format == "markdown" ? bench::Format::markdown : bench::Format::text;
+  if (flags.json || flags.format == "json") return Format::json;
+  return flags.format == "markdown" ? Format::markdown : Format::text;
 }
 
 /// Adds the named solver flags and the output flags to `command`, and has it print what `work` returns.
 Command reporting(Command command, const std::shared_ptr<CommonFlags>& common,
-                  const std::vector<std::string>& solver_flags,
-                  const std::function<bench::Document(const Process&)>& work) {
+                  const std::vector<std::string>& solver_flags, const std::function<Document(const Process&)>& work) {
   for (const Flag& flag : common->solver.flags()) {
     if (std::ranges::count(solver_flags, flag.names) > 0) command.flags.push_back(flag);
   }
   command.flags.push_back({"--format", "How to print the results", &common->format, {"text", "json", "markdown"}});
   command.flags.push_back({"--json", "The same as --format json", &common->json});
   command.run = [common, work](const Process& process) {
-    const bench::Format format = format_of(*common);
-    const bench::Document document = work(process);
-    process.on_root([&] {
-      const bool written = std::fputs(render(document, format).c_str(), stdout) >= 0 && std::fflush(stdout) == 0;
-      if (!written) fail("cannot write to standard output");
-    });
-    if (!document.failure.empty()) fail("{}", document.failure);
+    const Format format = format_of(*common);
+    const Document document = work(process);
+    process.on_root([&] { print(document, format); });
   };
   return command;
 }
@@ -119,7 +113,7 @@ struct PlanFlags : CommonFlags {
   double bandwidth = Options{}.bandwidth;
 };
 
-bench::Document run_plan(const Process& process, const PlanFlags& flags) {
+Document run_plan(const Process& process, const PlanFlags& flags) {
   require_one_rank(process, "plan");
   const ProblemFile file = read_problem_file(flags.problem);
   if (file.general) refuse("{}: the general equation is solved by one rank, so it has no layout to plan", file.name);

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -17,7 +18,6 @@ namespace fs = std::filesystem;
 struct ToCell {
   std::string operator()(std::monostate) const { return {}; }
   std::string operator()(bool value) const { return value ? "1" : "0"; }
-  std::string operator()(Index value) const { return std::to_string(value); }
   std::string operator()(double value) const { return fmt::format("{:.6g}", value); }
   std::string operator()(const std::string& text) const {
     if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
@@ -25,17 +25,18 @@ struct ToCell {
     for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
     return '"' + quoted + '"';
   }
+  std::string operator()(const auto& value) const { return (*this)(fmt::format("{}", value)); }
 };
 
 std::string header_of(const Record& row) {
   std::string header = "format_version";
-  for (const Entry& entry : row) header += ',' + entry.key;
+  for (const Item& item : row) header += ',' + item.key;
   return header;
 }
 
 std::string line_of(const Record& row) {
   std::string line = std::to_string(format_version);
-  for (const Entry& entry : row) line += ',' + std::visit(ToCell{}, entry.value);
+  for (const Item& item : row) line += ',' + std::visit(ToCell{}, item.value);
   return line;
 }
 

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "bench/document.hpp"
+#include "common/document.hpp"
 
 namespace poisson3d::app::bench {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bench/document.hpp"
+#include "common/document.hpp"
 #include "poisson3d/options.hpp"
 
 namespace poisson3d::app::bench {

@@ -41,7 +41,7 @@ Counts count(const Prediction& prediction, std::span<const Box> boxes, Precision
   return counts;
 }
 
-Entry bytes_entry(const char* key, const char* heading, Index bytes) {
+Item bytes_item(const char* key, const char* heading, Index bytes) {
   return {key, heading, bytes, bytes < 1024 ? "{}" : "{} (" + format_bytes(static_cast<double>(bytes)) + ")"};
 }
 
@@ -74,12 +74,12 @@ Section counted_section(const Counts& counts, int ranks) {
   const double mean_points = static_cast<double>(counts.points.total) / ranks;
   const double balance = counts.points.largest > 0 ? mean_points / static_cast<double>(counts.points.largest) : 1;
   return {"counted", "Counted by the solver's planner, for one solve (the largest of any rank)",
-          Record{bytes_entry("field_bytes", "bytes of one field", counts.field_bytes.largest),
-                 bytes_entry("work_bytes", "bytes of work arrays", counts.work_bytes.largest),
+          Record{bytes_item("field_bytes", "bytes of one field", counts.field_bytes.largest),
+                 bytes_item("work_bytes", "bytes of work arrays", counts.work_bytes.largest),
                  {"load_balance", "load balance of the 2-D solves", balance, "{:.3f}"},
-                 bytes_entry("bytes_sent", "bytes sent", counts.bytes.largest),
+                 bytes_item("bytes_sent", "bytes sent", counts.bytes.largest),
                  {"messages_sent", "messages sent", counts.messages.largest},
-                 bytes_entry("total_bytes_sent", "bytes sent by all ranks", counts.bytes.total),
+                 bytes_item("total_bytes_sent", "bytes sent by all ranks", counts.bytes.total),
                  {"total_messages_sent", "messages sent by all ranks", counts.messages.total}}};
 }
 
@@ -104,7 +104,7 @@ std::optional<Section> six_transpose_section(const ProblemFile& file, const Indi
         static_cast<double>(sent->messages) * options.latency + static_cast<double>(sent->bytes) / options.bandwidth;
     return Section{"six_transpose_model", "A six-transpose FFT solver, counted from a model, not measured (each rank)",
                    Record{{"layout", "layout", join_sizes(tiles)},
-                          bytes_entry("bytes_sent", "bytes sent", sent->bytes),
+                          bytes_item("bytes_sent", "bytes sent", sent->bytes),
                           {"messages_sent", "messages sent", sent->messages},
                           {"communication_seconds", "predicted communication", seconds, "{:.3g} s"}}};
   }

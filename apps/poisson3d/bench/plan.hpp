@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "bench/document.hpp"
+#include "common/document.hpp"
 #include "problem_file/problem_file.hpp"
 
 namespace poisson3d::app::bench {

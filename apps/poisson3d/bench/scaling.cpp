@@ -53,7 +53,7 @@ void append_sizes(Record& record, const std::string& prefix, const std::string& 
 Record describe_result(const ScalingResult& result) {
   const Strategy& strategy = result.strategy;
   const auto seconds = [](const char* key, const char* heading, double value) {
-    return Entry{key, heading, value, "{:.3g} s"};
+    return Item{key, heading, value, "{:.3g} s"};
   };
   return {{"method", "method", result.method},
           {"facr_levels", strategy.method == Method::facr ? "FACR levels" : "", Index{strategy.facr_levels}},
@@ -91,18 +91,17 @@ Record describe_run(const ScalingFlags& flags, const SolverFlags& solver, const 
   append_sizes(run, "n", "grid", cells);
   run.push_back({"layout", "", solver.layout});
   append_sizes(run, "p", "layout", parts);
-  run.insert(run.end(),
-             {{"requested_method", "", flags.contender == six_transpose_name ? flags.contender : solver.method},
-              {"precision", "precision", flags.precision},
-              {"planning", "", solver.planning},
-              {"repeat", "", Index{flags.repeat}},
-              {"date", "", fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(std::time(nullptr)))}});
+  append(run, {{"requested_method", "", flags.contender == six_transpose_name ? flags.contender : solver.method},
+               {"precision", "precision", flags.precision},
+               {"planning", "", solver.planning},
+               {"repeat", "", Index{flags.repeat}},
+               {"date", "", fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(std::time(nullptr)))}});
   return run;
 }
 
 Record joined(std::initializer_list<Record> records) {
   Record all;
-  for (const Record& record : records) all.insert(all.end(), record.begin(), record.end());
+  for (const Record& record : records) append(all, record);
   return all;
 }
 

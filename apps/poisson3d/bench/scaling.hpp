@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "bench/document.hpp"
+#include "common/document.hpp"
 #include "solver_flags.hpp"
 
 namespace poisson3d::app::bench {

@@ -7,12 +7,16 @@
 #include <string>
 #include <vector>
 
+#include "common/document.hpp"
 #include "poisson3d/operator.hpp"
 #include "poisson3d/report.hpp"
 #include "poisson3d/variable.hpp"
 #include "problem_file/problem_file.hpp"
 
 namespace poisson3d::app {
+
+/// Of the JSON that `solve` and `winds` print.
+inline constexpr Index summary_version = 1;
 
 /// The facts of a run of `solve`, over all ranks. Errors and residuals are those of the worst field.
 struct Summary {
@@ -64,19 +68,7 @@ struct Summary {
   }
 };
 
-/// For people. It leaves out the warnings.
-std::string as_text(const Summary& summary, const ProblemFile& file);
-
-std::string as_json(const Summary& summary, const ProblemFile& file);
-
-/// One of several problems that a command solves. It goes by the name of its solution.
-struct NamedSummary {
-  Summary summary;
-  const ProblemFile* file;
-};
-
-std::string as_text(const std::vector<NamedSummary>& summaries);
-
-std::string as_json(const std::vector<NamedSummary>& summaries);
+/// The report of one problem. Only its JSON has the warnings.
+Record describe(const Summary& summary, const ProblemFile& file);
 
 }  // namespace poisson3d::app

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "output/summary.hpp"
+#include "problem_file/problem_file.hpp"
 
 namespace poisson3d::app {
 
@@ -12,8 +12,5 @@ bool same_file(const std::filesystem::path& first, const std::filesystem::path& 
 
 /// Refuses a flag's path if it is one of the problem's inputs. An empty path passes.
 void protect_inputs(const ProblemFile& file, const char* flag, const std::string& path);
-
-/// Prints a report on standard output, and then the warnings on standard error.
-void print_report(const std::string& report, const std::vector<std::string>& warnings);
 
 }  // namespace poisson3d::app

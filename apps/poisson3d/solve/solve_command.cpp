@@ -52,7 +52,7 @@ void solve(const Request& request, const Process& process) {
   summary.output = request.output;
   process.on_root([&] {
     if (!request.wisdom.empty()) replace_file(request.wisdom, export_wisdom());
-    print_report(request.json ? as_json(summary, file) : as_text(summary, file), summary.warnings);
+    print({"", {{"", "", describe(summary, file)}}, "", summary.warnings}, request.json ? Format::json : Format::text);
   });
 }
 

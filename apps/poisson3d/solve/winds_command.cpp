@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "common/progress.hpp"
 #include "common/words.hpp"
 #include "labelled/spacing.hpp"
 #include "solve/command_files.hpp"
@@ -96,11 +95,13 @@ std::array<ProblemFile, 2> describe_problems(const Request& request) {
   return {psi, chi};
 }
 
+const std::string& component_name(const ProblemFile& file, int c) { return file.rhs->fields[c].variable()->variable; }
+
 std::string command_line(const Request& request, const ProblemFile& file) {
   std::vector<std::string> words{"poisson3d winds", request.inputs[0]};
   if (!request.inputs[1].empty()) words.push_back(request.inputs[1]);
-  words.push_back(fmt::format("--u {} --v {} --radius {}", file.rhs->fields[0].variable()->variable,
-                              file.rhs->fields[1].variable()->variable, file.problem.radius));
+  words.push_back(
+      fmt::format("--u {} --v {} --radius {}", component_name(file, 0), component_name(file, 1), file.problem.radius));
   for (const std::string& item : request.select) words.push_back("--select " + item);
   if (request.missing != "error") words.push_back("--missing " + request.missing);
   return joined(words, " ");
@@ -112,16 +113,21 @@ void invert(const Request& request, const Process& process) {
   std::array<ProblemFile, 2> files;
   process.together([&] { files = describe_problems(request); });
   SolutionFile output(process, request.output, command_line(request, files[0]));
-  std::vector<NamedSummary> summaries;
+  Document document{"", {{"", "", Record{{"format", "", summary_version}}}}};
   Summary all;
   for (const ProblemFile& file : files) {
     Summary summary = solve_fields(process, file, request.solver, options, 1, &output);
     summary.output = request.output;
     for (const std::string& warning : summary.warnings) all.warn(warning);
-    summaries.push_back({std::move(summary), &file});
+    Record record{
+        {"", "solution",
+         fmt::format("{}, from {} and {}", file.output.name, component_name(file, 0), component_name(file, 1))}};
+    append(record, describe(summary, file));
+    document.sections.push_back({file.output.name, "", record});
   }
   output.commit();
-  process.on_root([&] { print_report(request.json ? as_json(summaries) : as_text(summaries), all.warnings); });
+  document.warnings = all.warnings;
+  process.on_root([&] { print(document, request.json ? Format::json : Format::text); });
 }
 
 }  // namespace

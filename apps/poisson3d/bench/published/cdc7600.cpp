@@ -51,12 +51,12 @@ bool append_measurement(Record& row, const Measurement& measured, double their_m
   const double first_call = 1e3 * measured.first_call_seconds;
   const double solve = 1e3 * measured.solve_seconds;
   const bool passed = measured.error <= limit;
-  row.insert(row.end(), {{"first_call_ms", "first ms", first_call, "{:.3f}"},
-                         {"solve_ms", "solve ms", solve, "{:.4f}"},
-                         {"error", "error", measured.error, "{:.1e}"},
-                         {"first_call_speedup", "first speed-up", their_milliseconds / first_call, "{:.0f}"},
-                         {"solve_speedup", "solve speed-up", their_milliseconds / solve, "{:.0f}"},
-                         {"passed", "passed", passed}});
+  append(row, {{"first_call_ms", "first ms", first_call, "{:.3f}"},
+               {"solve_ms", "solve ms", solve, "{:.4f}"},
+               {"error", "error", measured.error, "{:.1e}"},
+               {"first_call_speedup", "first speed-up", their_milliseconds / first_call, "{:.0f}"},
+               {"solve_speedup", "solve speed-up", their_milliseconds / solve, "{:.0f}"},
+               {"passed", "passed", passed}});
   return passed;
 }
 

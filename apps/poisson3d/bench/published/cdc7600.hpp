@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bench/document.hpp"
+#include "common/document.hpp"
 #include "poisson3d/options.hpp"
 
 // This folder repeats published comparisons: `bench cdc7600` and `bench methods`.

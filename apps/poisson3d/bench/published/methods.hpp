@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bench/document.hpp"
+#include "common/document.hpp"
 
 namespace poisson3d::app::bench {
 

@@ -1,12 +1,16 @@
-#include "bench/document.hpp"
+#include "common/document.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <nlohmann/json.hpp>
 
-namespace poisson3d::app::bench {
+#include "common/errors.hpp"
+#include "common/words.hpp"
+
+namespace poisson3d::app {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -16,7 +20,9 @@ struct ToJson {
   Json operator()(std::monostate) const { return nullptr; }
   Json operator()(const Record& record) const {
     Json object = Json::object();
-    for (const Entry& entry : record) object[entry.key] = std::visit(*this, entry.value);
+    for (const Item& item : record) {
+      if (!item.key.empty()) object[Json::json_pointer('/' + item.key)] = std::visit(*this, item.value);
+    }
     return object;
   }
   Json operator()(const std::vector<Record>& rows) const {
@@ -24,11 +30,12 @@ struct ToJson {
     for (const Record& row : rows) list.push_back((*this)(row));
     return list;
   }
-  Json operator()(const auto& scalar) const { return scalar; }
+  Json operator()(const auto& value) const { return value; }
 };
 
 std::string render_json(const Document& document) {
-  Json root{{"format", document.format}, {"format_version", format_version}};
+  Json root = Json::object();
+  if (!document.format.empty()) root = {{"format", document.format}, {"format_version", format_version}};
   for (const Section& section : document.sections) {
     const Json content = std::visit(ToJson{}, section.content);
     if (section.key.empty()) {
@@ -48,16 +55,16 @@ struct ToText {
   std::string operator()(const auto& value) const { return fmt::format(fmt::runtime(pattern), value); }
 };
 
-std::string text(const Entry& entry) { return std::visit(ToText{entry.pattern}, entry.value); }
+std::string text(const Item& item) { return std::visit(ToText{item.pattern}, item.value); }
 
-std::string render_record(const Record& record, Format format) {
+std::string render_record(const Record& record, Format format, const char* indent) {
   std::size_t width = 0;
-  for (const Entry& entry : record) width = std::max(width, entry.heading.size());
+  for (const Item& item : record) width = std::max(width, item.heading.size());
   std::string out;
-  for (const Entry& entry : record) {
-    if (entry.heading.empty()) continue;
-    out += format == Format::markdown ? fmt::format("- {}: {}\n", entry.heading, text(entry))
-                                      : fmt::format("  {:<{}}  {}\n", entry.heading, width, text(entry));
+  for (const Item& item : record) {
+    if (item.heading.empty()) continue;
+    out += format == Format::markdown ? fmt::format("- {}: {}\n", item.heading, text(item))
+                                      : fmt::format("{}{:<{}}  {}\n", indent, item.heading, width, text(item));
   }
   return out;
 }
@@ -87,20 +94,30 @@ std::string render_table(const std::vector<Record>& rows, Format format) {
 }
 
 std::string render_section(const Section& section, Format format) {
-  std::string out = format == Format::markdown ? "### " + section.title + "\n\n" : section.title + '\n';
+  const bool titled = !section.title.empty();
+  std::string out;
+  if (titled) out = format == Format::markdown ? "### " + section.title + "\n\n" : section.title + '\n';
   const auto* record = std::get_if<Record>(&section.content);
-  out += record != nullptr ? render_record(*record, format) : render_table(std::get<1>(section.content), format);
+  out += record != nullptr ? render_record(*record, format, titled ? "  " : "")
+                           : render_table(std::get<1>(section.content), format);
   if (!section.note.empty()) out += '\n' + section.note + '\n';
   return out;
 }
-
-}  // namespace
 
 std::string render(const Document& document, Format format) {
   if (format == Format::json) return render_json(document);
   Cells sections;
   for (const Section& section : document.sections) sections.push_back(render_section(section, format));
-  return fmt::format("{}", fmt::join(sections, "\n"));
+  return joined(sections, "\n");
 }
 
-}  // namespace poisson3d::app::bench
+}  // namespace
+
+void print(const Document& document, Format format) {
+  const bool written = std::fputs(render(document, format).c_str(), stdout) >= 0 && std::fflush(stdout) == 0;
+  if (!written) fail("cannot write to standard output");
+  for (const std::string& warning : document.warnings) fmt::print(stderr, "poisson3d: warning: {}\n", warning);
+  if (!document.failure.empty()) fail("{}", document.failure);
+}
+
+}  // namespace poisson3d::app
