@@ -44,7 +44,6 @@ write_seeds() {
   local kind
   mkdir -p corpus/{problem_file,expression,classic_header,scaling_csv}
   cp "$root"/examples/*.toml "$root"/tests/program/released/*.toml corpus/problem_file
-  iconv -f UTF-8 -t UTF-16 "$root/examples/polar.toml" >corpus/problem_file/wide
   printf 'rhs = { curl = { file = "a", u = "u", v = "v" }, select = { p = 1 }, missing = "solid" }\ngeometry = "sphere"' \
     >corpus/problem_file/wind
   printf 'x < 1 && y >= 2 ? sin (pi * x)**2 : max(z, -e) / pow(2, 1e-3)' >corpus/expression/first

@@ -47,7 +47,7 @@ class CommandTest(unittest.TestCase):
         (self.folder / "p.toml").write_text(f'precision = "{precision}"\n{"".join(tables)}')
 
     def rows(self) -> list[dict[str, str]]:
-        with open(self.folder / "scaling.csv", newline="") as file:
+        with open(self.folder / "scaling.csv", newline="", encoding="utf-8-sig") as file:
             return list(csv.DictReader(file))
 
 
@@ -120,6 +120,17 @@ class Scaling(CommandTest):
         (self.folder / "scaling.csv").write_text("a,b\n1,2\n")
         self.assert_refused("bench scaling --grid 8", "columns")
         self.assertEqual(self.rows(), [{"a": "1", "b": "2"}])
+
+    def test_a_file_that_a_spreadsheet_saved(self) -> None:
+        path = self.folder / "scaling.csv"
+        self.run_program("bench scaling --grid 8")
+        text = path.read_text().replace("\n", "\r\n")
+        path.write_bytes(text.encode("utf-16"))
+        self.assert_refused("bench scaling --grid 8", "save it as UTF-8")
+        self.assertEqual(path.read_bytes(), text.encode("utf-16"))
+        path.write_bytes(text.encode("utf-8-sig"))
+        self.run_program("bench scaling --grid 6")
+        self.assertEqual([row["nx"] for row in self.rows()], ["8", "6"])
 
     def test_refuses_wrong_input(self) -> None:
         for flags, cause in (("--grid 8x8", "--grid"), ("--grid 0", "--grid"), ("--grid 9999999", "too many"),

@@ -3,14 +3,16 @@
 import math
 import unittest
 
+import netCDF4
 import numpy as np
 
 from program_case import EXAMPLES, QUADRATIC, ProgramCase, axis
 
 SAVED_AS: dict[str, str | bytes] = {
     "plain": QUADRATIC,
-    **{code: ("# 20 °C\n" + QUADRATIC).encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
-    "Cyrillic code page": ("# давление\n" + QUADRATIC).encode("cp1251"),
+    **{code: ("# 20 °C, давление\n" + QUADRATIC).encode(code) for code in ("utf-8", "utf-8-sig")},
+    "no final newline": QUADRATIC.rstrip(),
+    "DOS's end-of-file mark": QUADRATIC + "\x1a",
     "CRLF": QUADRATIC.replace("\n", "\r\n"),
     "CR": QUADRATIC.replace("\n", "\r"),
     "no-break spaces": QUADRATIC.replace(" ", "\u00a0"),
@@ -77,6 +79,20 @@ class ProblemFile(ProgramCase):
                 self.solve(problem)
                 x, y = np.meshgrid(np.linspace(0, 2, 5), np.linspace(1, 2.5, 4), indexing="ij")
                 self.assert_close(self.stored(), x**2 + x * y + 3 * y**2)
+
+    def test_another_encoding_is_refused(self) -> None:
+        for code in ("utf-16", "utf-16-le", "utf-16-be", "utf-32"):
+            with self.subTest(code):
+                self.assert_refused(QUADRATIC.encode(code), "problem.toml:1:", "save it as UTF-8")
+        for code, text in (("cp1252", "# 20 °C"), ("cp1251", "# давление"), ("latin-1", 'output.name = "é"')):
+            with self.subTest(code):
+                self.assert_refused(f"\r\n{text}\n{QUADRATIC}".encode(code), "problem.toml:2:", "save it as UTF-8")
+        self.assert_refused((QUADRATIC + "# é").encode()[:-1], "save it as UTF-8")
+
+    def test_a_name_keeps_its_letters(self) -> None:
+        self.solve(('output.name = "température"\n' + QUADRATIC).encode("utf-8-sig"))
+        with netCDF4.Dataset(self.output) as file:
+            self.assertIn("température", file.variables)
 
     def test_mistakes(self) -> None:
         for old, new, message in MISTAKES:

@@ -7,6 +7,7 @@
 
 #include <cerrno>
 #include <cstring>
+#include <string_view>
 
 #include "common/errors.hpp"
 
@@ -73,7 +74,11 @@ class LockedFile {
 };
 
 void check_header(const LockedFile& file, const fs::path& path, const std::string& header) {
-  const std::string start = file.read(0, header.size() + 1);
+  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";  // which spreadsheets add to UTF-8
+  std::string start = file.read(0, byte_order_mark.size() + header.size() + 1);
+  if (start.starts_with(byte_order_mark)) start.erase(0, byte_order_mark.size());
+  if (start.find('\0') != std::string::npos)
+    refuse("{} is not a text file in UTF-8: save it as UTF-8, or give another --csv", path.string());
   if (file.size() > 0 && start.substr(0, start.find_first_of("\r\n")) != header) {
     refuse("{} does not have the columns that this version of bench scaling writes: give another --csv", path.string());
   }

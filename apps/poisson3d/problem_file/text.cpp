@@ -7,15 +7,12 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
-#include <optional>
 #include <string_view>
 
 #include "common/errors.hpp"
 
 namespace poisson3d::app {
 namespace {
-
-using namespace std::string_view_literals;
 
 constexpr std::size_t max_mebibytes = 16;
 constexpr int max_nesting = 16;
@@ -37,37 +34,23 @@ std::string read_bytes(const std::filesystem::path& path) {
   return bytes;
 }
 
-std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(3 * bytes.size(), '\0');
+auto line_at(std::string_view text, std::size_t at) { return 1 + std::ranges::count(text.substr(0, at), '\n'); }
+
+/// toml++ would refuse other bytes too, but as a fault of syntax, and with no word of the remedy.
+void require_utf8(std::string& bytes, const std::string& name) {
+  iconv_t checker = iconv_open("UTF-8", "UTF-8");
+  if (reinterpret_cast<std::intptr_t>(checker) == -1) fail("cannot check {}: {}", name, std::strerror(errno));
+  std::string copy(bytes.size(), '\0');
   char* in = bytes.data();
-  char* out = text.data();
+  char* out = copy.data();
   std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left != 0) return std::nullopt;
-  text.resize(text.size() - out_left);
-  return text;
-}
-
-/// From the byte-order mark, or from the zeros in the first character, which is ASCII.
-const char* wide_encoding(std::string_view bytes) {
-  if (bytes.size() < 4) return nullptr;
-  if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
-  if (bytes.substr(2, 2) == "\0\0"sv) return "UTF-32LE";
-  if (bytes.starts_with("\xFE\xFF") || bytes[0] == '\0') return "UTF-16BE";
-  if (bytes.starts_with("\xFF\xFE") || bytes[1] == '\0') return "UTF-16LE";
-  return nullptr;
-}
-
-std::optional<std::string> decode(const std::string& bytes) {
-  if (const char* encoding = wide_encoding(bytes)) return to_utf8(bytes, encoding);
-  for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
-    if (auto text = to_utf8(bytes, encoding)) return text;
-  }
-  return std::nullopt;
+  std::size_t out_left = copy.size();
+  iconv(checker, &in, &in_left, &out, &out_left);
+  iconv_close(checker);
+  // Zeros are valid UTF-8, but no TOML has them. They are half of a file in UTF-16.
+  const std::size_t valid = std::min(bytes.size() - in_left, bytes.find('\0'));
+  if (valid < bytes.size())
+    refuse("{}:{}: this is not a text file in UTF-8: save it as UTF-8", name, line_at(bytes, valid));
 }
 
 std::string with_plain_line_ends(std::string_view text) {
@@ -110,18 +93,17 @@ void screen(std::string& text, const std::string& name) {
   int dots = 0;
   for (std::size_t at = 0; at < text.size();) {
     const std::string_view rest = std::string_view(text).substr(at);
-    const auto line = [&] { return 1 + std::ranges::count(std::string_view(text).substr(0, at), '\n'); };
     if (const std::size_t length = invisible_length(rest)) std::fill_n(&text[at], length, ' ');
     if (static_cast<unsigned char>(rest[0]) > 127) {
       refuse("{}:{}: a character that is not ASCII, outside a string: is it a typographic quote or dash?", name,
-             line());
+             line_at(text, at));
     }
     if (rest[0] == '[' || rest[0] == '{') ++brackets;
     if (rest[0] == ']' || rest[0] == '}') --brackets;
     if (rest[0] == '.') ++dots;
     if (rest[0] == ',' || rest[0] == '=' || rest[0] == '\n') dots = 0;
     if (brackets > max_nesting || dots >= max_nesting) {
-      refuse("{}:{}: nesting is deeper than the limit of {} levels", name, line(), max_nesting);
+      refuse("{}:{}: nesting is deeper than the limit of {} levels", name, line_at(text, at), max_nesting);
     }
     at += std::max<std::size_t>(1, literal_length(rest));
   }
@@ -130,9 +112,8 @@ void screen(std::string& text, const std::string& name) {
 }  // namespace
 
 std::string read_problem_text(const std::filesystem::path& path) {
-  const std::optional<std::string> decoded = decode(read_bytes(path));
-  if (!decoded || decoded->find('\0') != std::string::npos) refuse("{} is not a text file", path.string());
-  std::string text = with_plain_line_ends(*decoded);
+  std::string text = with_plain_line_ends(read_bytes(path));
+  require_utf8(text, path.string());
   screen(text, path.string());
   return text;
 }

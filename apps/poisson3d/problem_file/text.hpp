@@ -5,8 +5,8 @@
 
 namespace poisson3d::app {
 
-/// A problem file's text as UTF-8 with LF line ends, whatever it was saved as. Text that is too long or too deeply
-/// nested to parse safely is refused.
+/// A problem file's text, with LF line ends. It is refused if it is not UTF-8, or is too long or too deeply nested to
+/// parse safely.
 std::string read_problem_text(const std::filesystem::path& path);
 
 }  // namespace poisson3d::app
