@@ -13,11 +13,6 @@ Error as_error(const std::exception& error, const std::string& prefix) {
   return {ours != nullptr ? ours->code() : ErrorCode::internal, prefix + error.what()};
 }
 
-ExitStatus exit_status(const Error& error) {
-  const bool input_is_to_blame = error.code() != ErrorCode::internal && error.code() != ErrorCode::not_converged;
-  return input_is_to_blame ? ExitStatus::wrong_input : ExitStatus::failure;
-}
-
 void print_error(const std::string& program, const Error& error) {
   std::fprintf(stderr, "%s: error: %s\n", program.c_str(), error.what());
 }

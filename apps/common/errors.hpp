@@ -16,7 +16,10 @@ Error as_error(const std::exception& error, const std::string& prefix = "");
 
 enum class ExitStatus { success = 0, failure = 1, wrong_input = 2 };
 
-ExitStatus exit_status(const Error& error);
+inline ExitStatus exit_status(const Error& error) {
+  const bool input_is_to_blame = error.code() != ErrorCode::internal && error.code() != ErrorCode::not_converged;
+  return input_is_to_blame ? ExitStatus::wrong_input : ExitStatus::failure;
+}
 
 void print_error(const std::string& program, const Error& error);
 

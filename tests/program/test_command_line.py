@@ -6,6 +6,7 @@ import signal
 import subprocess
 import time
 import unittest
+from unittest import mock
 
 import netCDF4
 import numpy as np
@@ -52,6 +53,14 @@ class CommandLine(ProgramCase):
             report = self.solve(problem, "--method", method, "--threads", str(threads), "--repeat", "3")
             self.assertEqual((report["method"], report["threads"], report["repeat"]), (method, threads, 3))
             self.assert_close(self.stored(), u)
+
+    def test_the_default_count_of_threads_fits_openmps_places(self) -> None:
+        with mock.patch.dict(os.environ, OMP_PLACES=f"{{{min(os.sched_getaffinity(0))}}}"):
+            os.environ.pop("OMP_NUM_THREADS", None)
+            self.assertEqual(self.solve(QUADRATIC)["threads"], 1)
+
+    def test_a_wrong_layout_is_not_blamed_on_the_file(self) -> None:
+        self.assert_refused(QUADRATIC, "error: --layout 2x2 needs 4 ranks", flags=["--layout", "2x2"])
 
     def test_the_report_for_people(self) -> None:
         text = self.attempt(QUADRATIC).stdout

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "input/ground.hpp"
 #include "input/stored_field.hpp"
 
 namespace poisson3d::app {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "common/field.hpp"
 #include "common/words.hpp"
 #include "labelled/undeclared_fill.hpp"
 

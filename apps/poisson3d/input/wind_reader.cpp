@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/field.hpp"
 #include "common/words.hpp"
 #include "input/coordinates.hpp"
 #include "labelled/units.hpp"

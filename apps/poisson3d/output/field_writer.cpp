@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/field.hpp"
 #include "common/words.hpp"
 #include "labelled/index_map.hpp"
 

@@ -6,6 +6,7 @@
 
 #include "common/netcdf_writer.hpp"
 #include "input/field_index.hpp"
+#include "input/ground.hpp"
 #include "problem_file/problem_file.hpp"
 
 namespace poisson3d::app {
