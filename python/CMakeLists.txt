@@ -22,7 +22,7 @@ endfunction()
 
 set(modules "")
 poisson3d_python_module(_native poisson3d_labelled
-  extension/convert.cpp extension/iterative.cpp extension/labelled.cpp extension/module.cpp)
+  extension/convert.cpp extension/iterative.cpp extension/labelled.cpp extension/module.cpp extension/ranks.cpp)
 if(POISSON3D_MPI)
   poisson3d_python_module(_mpi poisson3d_mpi extension/mpi.cpp)
 endif()

@@ -145,13 +145,6 @@ Box to_box(py::handle slices) {
   return box;
 }
 
-Distribution to_distribution(py::handle ranks, py::handle box) {
-  if (ranks.is_none()) return {};
-  const auto* given = static_cast<const Distribution*>(PyCapsule_GetPointer(ranks.ptr(), "poisson3d.Distribution"));
-  if (given == nullptr) throw py::error_already_set();
-  return {given->communicator, to_box(box)};
-}
-
 py::object record(const char* type, std::initializer_list<std::pair<const char*, py::object>> fields) {
   const py::dict keywords;
   for (const auto& [name, value] : fields) keywords[name] = value;

@@ -117,7 +117,7 @@ Problem to_problem(py::handle problem);
 Options to_options(py::handle keywords);
 /// From a tuple of slices.
 Box to_box(py::handle slices);
-/// From None, or the capsule that poisson3d._mpi made and a box.
+/// From None, or a Duplicate and a box.
 Distribution to_distribution(py::handle ranks, py::handle box);
 
 /// An instance of one of the package's dataclasses.
@@ -130,5 +130,6 @@ py::object to_python(const PlanInfo& info);
 
 void add_iterative_solvers(py::module_& module);
 void add_labelled(py::module_& module);
+void add_ranks(py::module_& module);
 
 }  // namespace poisson3d::python

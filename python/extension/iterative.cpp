@@ -3,7 +3,7 @@
 #include <optional>
 #include <stdexcept>
 
-#include "planned.hpp"
+#include "handle.hpp"
 #include "poisson3d/custom.hpp"
 #include "poisson3d/error.hpp"
 #include "poisson3d/general.hpp"
@@ -143,7 +143,7 @@ py::class_<Plan> add_irregular(py::module_& module, const char* kind) {
 
 template <class T>
 void add_variable_solver(py::module_& module) {
-  using Plan = Planned<VariableSolver<T>, IterationReport>;
+  using Plan = Handle<VariableSolver<T>, IterationReport>;
   add_irregular<T, Plan>(module, "VariableSolver")
       .def("label_regions",
            [](const Plan& self, py::handle labels) {
@@ -165,7 +165,7 @@ void add_variable_solver(py::module_& module) {
 
 template <class T>
 void add_projection(py::module_& module) {
-  using Plan = Planned<Projection<T>, IterationReport>;
+  using Plan = Handle<Projection<T>, IterationReport>;
   add_irregular<T, Plan>(module, "Projection")
       .def("divergence",
            [](Plan& self, py::handle components, py::handle f, double dt) {
@@ -231,7 +231,7 @@ CustomOperator to_operator(py::handle callback, int dimensions) {
 
 template <class T>
 void add_custom_solver(py::module_& module) {
-  using Plan = Planned<CustomSolver<T>, IterationReport>;
+  using Plan = Handle<CustomSolver<T>, IterationReport>;
   add_iterative<Plan>(module, class_name<T>("CustomSolver"))
       .def(py::init([](py::handle problem, py::handle ranks, py::handle box, py::handle options, py::handle callback) {
         const Problem equations = to_problem(problem);
@@ -283,7 +283,7 @@ auto with_general(py::handle given, const Work& work) {
 
 template <class T>
 void add_general_solver(py::module_& module) {
-  using Plan = Planned<GeneralSolver<T>, IterationReport>;
+  using Plan = Handle<GeneralSolver<T>, IterationReport>;
   add_iterative<Plan>(module, class_name<T>("GeneralSolver"))
       .def(py::init([](py::handle given, py::handle options) {
         const Options settings = to_options(options);

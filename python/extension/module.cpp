@@ -1,5 +1,5 @@
 // The module itself, its errors, the free functions, and the direct solver.
-#include "planned.hpp"
+#include "handle.hpp"
 #include "poisson3d/error.hpp"
 #include "poisson3d/operator.hpp"
 #include "poisson3d/prediction.hpp"
@@ -32,7 +32,7 @@ py::object describe(const Report& report) {
 
 template <class T>
 void add_solver(py::module_& module) {
-  using Plan = Planned<Solver<T>, Report>;
+  using Plan = Handle<Solver<T>, Report>;
   py::class_<Plan>(module, class_name<T>("Solver").c_str())
       .def(py::init(&plan<Plan>))
       .def("update", &update<Plan>)
@@ -49,7 +49,7 @@ void add_solver(py::module_& module) {
 
 template <class T>
 void add_operator(py::module_& module) {
-  using Plan = Planned<Operator<T>, Residual>;
+  using Plan = Handle<Operator<T>, Residual>;
   py::class_<Plan>(module, class_name<T>("Operator").c_str())
       .def(py::init(&plan<Plan>))
       .def("apply",
@@ -153,6 +153,7 @@ PYBIND11_MODULE(_native, module) {
   add_operator<float>(module);
   add_iterative_solvers(module);
   add_labelled(module);
+  add_ranks(module);
 }
 
 }  // namespace poisson3d::python

@@ -41,16 +41,20 @@ class Guarded:
         self._busy = False
         self._margin = 0
 
+    def _require_idle(self) -> None:
+        if self._busy:
+            raise InvalidArgumentError("a solver cannot be used from within its own operator")
+
     def _together(self, prepare: Callable[[], T]) -> T:
         if self._ranks is None:
             return prepare()
         with self._lock:
+            self._require_idle()  # The solve that is under way is using the communicator.
             return self._ranks.together(prepare)
 
     def _call(self, method: str, *arguments: Any) -> Any:
         with self._lock:
-            if self._busy:
-                raise InvalidArgumentError("a solver cannot be used from within its own operator")
+            self._require_idle()
             self._busy = True
             try:
                 return getattr(self._native, method)(*arguments)

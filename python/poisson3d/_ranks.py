@@ -1,11 +1,10 @@
 """An mpi4py communicator, as the library and the package's own checks use it."""
 
-import weakref
+import pickle
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import numpy as np
-
+from . import _native
 from ._errors import Error, InvalidArgumentError, OutOfMemoryError, UnsupportedError
 
 T = TypeVar("T")
@@ -15,13 +14,8 @@ def first_line(version: str) -> str:
     return version.partition("\0")[0].strip().partition("\n")[0]
 
 
-def free(mpi: Any, comm: Any) -> None:
-    if not mpi.Is_finalized():
-        comm.Free()
-
-
 class Ranks:
-    """Making one is collective. It works on a duplicate, so the caller may free or go on using its communicator."""
+    """Making one is collective. It holds the solver's duplicate, so the caller may free or go on using `comm`."""
 
     def __init__(self, comm: Any) -> None:
         if not any(base.__module__ == "mpi4py.MPI" for base in type(comm).__mro__):
@@ -38,11 +32,9 @@ class Ranks:
             raise UnsupportedError(f"mpi4py uses '{theirs}', and poisson3d was built with another MPI")
         if not isinstance(comm, MPI.Comm) or comm == MPI.COMM_NULL or comm.Is_inter():
             raise InvalidArgumentError("comm must be an intracommunicator that has not been freed")
-        self._comm = MPI.Comm.Dup(comm)
-        weakref.finalize(self, free, MPI, self._comm)
-        self.rank: int = self._comm.Get_rank()
-        self.size: int = self._comm.Get_size()
-        self.native = _mpi.ranks_of(self._comm.py2f())
+        self.rank: int = comm.Get_rank()
+        self.size: int = comm.Get_size()
+        self.native = _native.Duplicate(_mpi.ranks_of(comm.py2f()))
 
     def require_running(self) -> None:
         if not self._mpi.Is_initialized() or self._mpi.Is_finalized():
@@ -51,16 +43,15 @@ class Ranks:
     def together(self, prepare: Callable[[], T]) -> T:
         """Runs `prepare` on each rank. If it fails on one, all raise, so that none is left waiting in the library."""
         self.require_running()
-        failure = None
+        failure, mine = None, b""
         try:
             result = prepare()
         except Exception as error:
-            failure = error
-        first = np.array(self.size if failure is None else self.rank, dtype=np.intc)
-        self._comm.Allreduce(self._mpi.IN_PLACE, first, self._mpi.MIN)
-        if first == self.size:
+            kind = type(error) if isinstance(error, Error) else InvalidArgumentError
+            kind = OutOfMemoryError if isinstance(error, MemoryError) else kind
+            failure, mine = error, pickle.dumps((kind, f"rank {self.rank}: {error}"))
+        first = self.native.first_given(mine)
+        if not first:
             return result
-        kind = type(failure) if isinstance(failure, Error) else InvalidArgumentError
-        kind, message = self._comm.bcast((OutOfMemoryError if isinstance(failure, MemoryError) else kind, str(failure)),
-                                         root=int(first))
-        raise kind(f"rank {first}: {message}") from failure
+        kind, message = pickle.loads(first)
+        raise kind(message) from failure

@@ -1,5 +1,7 @@
 """Run under mpirun: solves on ranks as one process does, and a mistake on one rank is raised on all."""
 
+import signal
+
 import numpy as np
 import pytest
 from mpi4py import MPI
@@ -42,6 +44,32 @@ np.testing.assert_allclose(together.solve(f[columns]), alone.solve(f)[columns], 
 
 with pytest.raises(ZeroDivisionError if last else p3.Error):
     p3.CustomSolver(problem, lambda u: 1 / 0 if last else u[1:-1, 1:-1, 1:-1], comm=comm, box=columns).solve(f[columns])
+
+# Only one rank is signalled. This k is too rough to converge, so nothing else can end the solve soon.
+cube = p3.cartesian(*[p3.Axis.cells(48, 0, 1)] * 3)
+rough = p3.VariableSolver(cube, comm=comm)
+rough.set_medium(k=10**(12 * generator.random(cube.shape)[rough.box]))
+ones, u = np.ones(rough.shape), np.zeros(rough.shape)
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+comm.Barrier()
+with pytest.raises(KeyboardInterrupt if last else p3.NotConvergedError, match=None if last else "interrupted"):
+    signal.setitimer(signal.ITIMER_REAL, 1 if last else 0)
+    rough.solve(ones, u, fixed_iterations=10_000_000)
+assert rough.report is None and not u.any()
+rough.set_medium(k=2)
+expected = p3.Solver(cube).solve(np.full(cube.shape, 0.5))
+np.testing.assert_allclose(rough.solve(ones), expected[rough.box], equal_nan=False)
+
+# MPI copies an attribute to each duplicate, and deletes it when that is freed.
+copies = []
+counted = comm.Dup()
+counted.Set_attr(MPI.Comm.Create_keyval(lambda *_: copies.append(1) or True, lambda *_: copies.append(-1)), True)
+for kind in (p3.Solver, p3.Operator, p3.VariableSolver, p3.Projection):
+    held = kind(problem, comm=counted, box=columns)
+    assert sum(copies) == 1, kind
+    del held
+    assert sum(copies) == 0, kind
+counted.Free()
 
 MPI.Finalize()
 with pytest.raises(p3.InvalidArgumentError, match="not running"):

@@ -11,7 +11,7 @@ namespace poisson3d::python {
 /// One of the library's planned objects, with the outcome of its last solve. That becomes a Python object only if it
 /// is asked for.
 template <class Object, class Outcome>
-struct Planned {
+struct Handle {
   Object object;
   std::optional<Outcome> outcome{};
 };
