@@ -1,9 +1,12 @@
 // Each kernel on data that stay in the cache: what its stage would cost if memory were free.
 #include <numeric>
 
-#include "direct/transposing/cores/sweeps.hpp"
-#include "direct/transposing/cores/tile_runner.hpp"
+#include "direct/transposing/coefficients.hpp"
 #include "grid/discretisation.hpp"
+#include "kernels/reduction/executor.hpp"
+#include "kernels/sweep/sweeps.hpp"
+#include "kernels/transform/tiles/line_moves.hpp"
+#include "kernels/transform/tiles/mode_moves.hpp"
 #include "support.hpp"
 
 namespace poisson3d::bench {
@@ -22,7 +25,7 @@ Buffer<double> random_entries(Index entries) {
 
 std::unique_ptr<const Transform<double>> transform_of(const Axis& axis) {
   const Tridiagonal matrix = discretise(cartesian(axis), 1e-16).axes[0].matrix;
-  return plan_transform<double>(matrix, transform_kernels<double>(choose_simd_target(default_simd())), {});
+  return plan_transform<double>(matrix, choose_simd_target(default_simd()), {});
 }
 
 /// There and back.
@@ -31,16 +34,17 @@ void transform(benchmark::State& state, const Axis& axis) {
   const Buffer<double> batch = random_entries(axis.size() + plan->work_entries());
   double* work = batch.data() + axis.size() * width;
   for ([[maybe_unused]] const auto& iteration : state) {
-    Prefetches none;
-    plan->forward(batch.data(), batch.data(), work, none);
-    plan->backward(batch.data(), batch.data(), work, none);
+    plan->to_modes(batch.data(), work);
+    plan->to_points(batch.data(), work);
   }
   report_points(state, axis.size() * width);
 }
 
 /// From the caller's lines to tiles, and back.
 void transposes(benchmark::State& state) {
-  const TransformKernels<double> kernels = transform_kernels<double>(choose_simd_target(default_simd()));
+  const SimdTarget target = choose_simd_target(default_simd());
+  const LineMoves<double> lines = line_moves<double>(target);
+  const ModeMoves<double> modes = mode_moves<double>(target);
   const Buffer<double> field = random_entries(n);
   const Buffer<double> batch = random_entries(n);
   const Buffer<double> stored = random_entries(n);
@@ -48,13 +52,15 @@ void transposes(benchmark::State& state) {
   for (Index tile = 0; tile < n / width; ++tile) tiles.push_back({stored.data() + tile * width * width, {width, 0}});
   std::vector<std::int32_t> rows(n);
   std::iota(rows.begin(), rows.end(), 0);
-  const TileRun<double> run{tiles, rows.data(), {0, 0}, 0, width, false};
+  const std::vector<std::uint8_t> paired(tiles.size());
+  const BatchForm<double> form = PeriodicRows<Partners::neighbours>{rows.data(), paired.data()};
+  const TileRun<double> run{tiles, {0, 0}, 0, width, false};
   for ([[maybe_unused]] const auto& iteration : state) {
     Prefetches none;
-    kernels.gather({field.data(), n, width, 1, n}, nullptr, entry_of_ones<double>.data(), batch.data(), none);
-    kernels.to_tiles(batch.data(), run, none);
-    kernels.from_tiles(run, batch.data(), none);
-    kernels.scatter(batch.data(), {field.data(), n, width, 1, n}, none);
+    lines.gather({field.data(), n, width, 1, n}, nullptr, entry_of_ones<double>.data(), batch.data(), none);
+    modes.to_tiles(form, batch.data(), run, none);
+    modes.from_tiles(form, run, batch.data(), none);
+    lines.scatter(batch.data(), {field.data(), n, width, 1, n}, none);
   }
   report_points(state, n * width);
 }
@@ -66,17 +72,17 @@ void core(benchmark::State& state, Method method) {
   const std::vector<double> modes{1, 1, 1, 1, 1, 1, 1, 1};
   const System system = make_system(discretise(problem, 1e-16), {0, 1, 2}, modes);
   const Coefficients<double> coefficients(system, width);
-  const ReductionKernels<double> kernels = reduction_kernels<double>(choose_simd_target(default_simd()));
+  const SimdTarget target = choose_simd_target(default_simd());
   const Buffer<double> tile = random_entries(n * (levels + 1));
 
   const auto second = transform_of(problem.axes[1]);
-  const Sweeps<double> sweeps({0, levels, false, second->eigenvalues(), second.get(), 1, 1}, {{}, kernels, {}});
+  const Sweeps<double> sweeps({0, levels, false, second->eigenvalues(), second.get(), 1, 1}, target);
   ScheduleBuilder builder(system.reduced);
   builder.add_tree(0, n, Direction::up);
   builder.add_tree(0, n, Direction::down);
   const Schedule schedule = renumbered(builder.take(), 0, n - 1);
   const Index stride = (levels + 1) * width;
-  const auto executor = wide_executor(schedule, {levels, false, true}, kernels);
+  const auto executor = wide_executor<double>(schedule, {levels, false, true}, target);
   const Buffer<double> work(executor->work_size());
   const Buffer<double> given = random_entries(n * (levels + 1));
   for ([[maybe_unused]] const auto& iteration : state) {
@@ -84,7 +90,7 @@ void core(benchmark::State& state, Method method) {
     std::copy_n(given.data(), n * stride, tile.data());
     state.ResumeTiming();
     if (method == Method::fourier) {
-      sweeps.solve(coefficients, {tile.data(), n * width, 0}, 0);
+      sweeps.solve(coefficients.line(), {tile.data(), n * width, coefficients.modes(0)}, 0);
     } else {
       executor->run(coefficients.line(), {tile.data(), stride, coefficients.modes(0)}, work.data());
     }

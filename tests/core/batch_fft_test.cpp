@@ -1,11 +1,11 @@
-#include "kernels/transform/batch_fft.hpp"
+#include "kernels/fft/batch_fft.hpp"
 
 #include <gtest/gtest.h>
 
 #include <numbers>
 #include <random>
 
-#include "kernels/transform/radices.hpp"
+#include "kernels/fft/radices.hpp"
 #include "support/buffer.hpp"
 
 namespace poisson3d::detail {
@@ -17,7 +17,7 @@ using Complex = std::complex<long double>;
 template <class T>
 void expect_definition(Index n, const std::string& target) {
   constexpr Index width = entry_width<T>;
-  const BatchFft<T> fft(n, transform_kernels<T>(choose_simd_target(target)), Planning::estimate);
+  const BatchFft<T> fft(n, choose_simd_target(target), Planning::estimate);
   const Buffer<T> points(n * width);
   const Buffer<T> frequencies(n * width);
   const Buffer<T> work(fft.work_entries() * width);

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "kernels/transform/kernels.hpp"
+#include "kernels/transform/tiles/line_moves.hpp"
 #include "poisson3d/options.hpp"
 #include "support/buffer.hpp"
 
@@ -23,7 +23,7 @@ void expect_streamed_lines(Index length, Index count, bool reversed, const std::
   std::vector<std::int32_t> entries(size / width);
   std::iota(entries.rbegin(), entries.rend(), 0);
   Prefetches none;
-  transform_kernels<T>(choose_simd_target(target))
+  line_moves<T>(choose_simd_target(target))
       .stream(batch.data(), {array.data() + 1, length, count, 1, stride, reversed ? entries.data() : nullptr},
               work.data(), none);
   EXPECT_EQ(array.data()[0], -1);

@@ -53,8 +53,7 @@ void expect_noise_back(const Tridiagonal& axis, const Tridiagonal& line, Index d
   for (const Direction direction : {Direction::up, Direction::down}) {
     builder.add_tree(0, lines, direction);
     const Schedule schedule = renumbered(builder.take(), 0, lines - 1);
-    const auto executor =
-        wide_executor(schedule, {points, line.cyclic, false}, reduction_kernels<T>(choose_simd_target(target)));
+    const auto executor = wide_executor<T>(schedule, {points, line.cyclic, false}, choose_simd_target(target));
     const Buffer<T> work(executor->work_size());
     executor->run(matrix, {tile.data(), points * width, modes.data()}, work.data());
   }

@@ -19,7 +19,7 @@ void expect_fftws_transform(const Axis& axis, fftw_r2r_kind kind, const std::str
   constexpr Index width = entry_width<double>;
   const Tridiagonal matrix = discretise(cartesian(axis), 1e-16).axes[0].matrix;
   const Index n = matrix.size();
-  const auto transform = plan_transform<double>(matrix, transform_kernels<double>(choose_simd_target(target)), {});
+  const auto transform = plan_transform<double>(matrix, choose_simd_target(target), {});
   const Buffer<double> batch((n + transform->work_entries()) * width);
   double* values = batch.data();
   for (Index i = 0; i < n * width; ++i) values[i] = noise(1, {i, 0, 0}) - 0.5;
@@ -33,8 +33,7 @@ void expect_fftws_transform(const Axis& axis, fftw_r2r_kind kind, const std::str
   fftw_destroy_plan(plan);
 
   double error = 0;
-  Prefetches none;
-  transform->forward(values, values, values + n * width, none);
+  transform->to_modes(values, values + n * width);
   for (Index i = 0; i < n * width; ++i) {
     const Index k = transform->order()[i / width];
     const Index half_complex = k % 2 == 1 || k == 0 ? (k + 1) / 2 : n - k / 2;
@@ -45,7 +44,7 @@ void expect_fftws_transform(const Axis& axis, fftw_r2r_kind kind, const std::str
     error = worse(error, values[i] - (negated ? -sum : sum) / matrix.uniform->squared_norm(k));
   }
   EXPECT_LE(error * std::sqrt(n), 1e-14) << describe(cartesian(axis)) << " " << target;
-  transform->backward(values, values, values + n * width, none);
+  transform->to_points(values, values + n * width);
   for (Index i = 0; i < n * width; ++i) error = worse(error, values[i] - given[i]);
   EXPECT_LE(error, 4e-15) << describe(cartesian(axis)) << " " << target;
 }

@@ -13,7 +13,7 @@ namespace poisson3d::detail::HWY_NAMESPACE {
 
 using Values = Pack<double, line_lanes / vector_lanes<double>>;
 
-HWY_INLINE Vector<double> all(double value) { return Vector<double>::all(value); }
+HWY_INLINE Register<double> all(double value) { return Register<double>::all(value); }
 
 /// Halves are added in turn, so the order is the same for every length of vector.
 template <int N>
@@ -51,7 +51,7 @@ void solve_ladder(const Ladder& ladder, ModeLines& lines, double* work) {
   double* potential_y = lines.potential_y;
   const Values mu = Values::load(lines.mu.data());
   const Values p_x = Values::load(lines.p_x);
-  const Vector<double> p_y = all(lines.p_y);
+  const Register<double> p_y = all(lines.p_y);
 
   Values e = Values::load(lines.end_ground[0].data());
   Values g = Values::load(lines.ends[0].data());

@@ -2,19 +2,15 @@ poisson3d_core_sources(
   constant_mode/constant_mode.cpp
   constant_mode/mean_line.cpp
   constant_mode/shared_flux.cpp
-  cores/band_solves.cpp
-  cores/line_core.cpp
   cores/line_solves.cpp
   cores/lone_line_core.cpp
   cores/pipeline_core.cpp
   cores/plane_core.cpp
-  cores/sweeps.cpp
+  cores/reduction_core.cpp
   cores/upper_levels.cpp
   extremes.cpp
   first_transform/first_transform.cpp
-  first_transform/mode_lanes.cpp
   first_transform/right_side.cpp
-  first_transform/slice_transform.cpp
   shared_eigenpairs.cpp
   system.cpp
   transposing.cpp

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "direct/transposing/system.hpp"
-#include "kernels/reduction/kernels.hpp"
+#include "kernels/sweep/line_matrix.hpp"
 #include "support/buffer.hpp"
 #include "support/entry.hpp"
 

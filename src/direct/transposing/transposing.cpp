@@ -24,18 +24,18 @@ template <class T>
 class Transposing final : public DirectScheme<T> {
  public:
   /// Local.
-  Transposing(const Subdomain& domain, const Layout& layout, const Toolkit<T>& toolkit, const Transposing* earlier)
+  Transposing(const Subdomain& domain, const Layout& layout, const Toolkit& toolkit, const Transposing* earlier)
       : domain_(domain),
         workspace_(workspace_for(layout, earlier)),
         transform_(transform_for(toolkit, earlier)),
-        lanes_(layout, *transform_),
+        lanes_(lanes_setup(layout), *transform_),
         system_(make_system(domain.equations, layout.algorithm.axes,
                             lanes_.arranged(transform_->eigenvalues(), std::ranges::max(transform_->eigenvalues())))),
         coefficients_(system_, layout.width),
-        right_side_(domain.equations, system_, domain.box, toolkit.transform_kernels),
-        first_transform_(*workspace_, transform_, lanes_,
+        right_side_(domain.equations, system_, domain.box),
+        first_transform_(*workspace_, *transform_, lanes_,
                          std::ranges::count_if(lane_means(), [](double mean) { return mean != 0; }) > 1,
-                         toolkit.transform_kernels),
+                         toolkit.target),
         constant_mode_(domain.equations, system_, *workspace_, lanes_.first_mode(), lane_means()),
         core_(core_for(toolkit, earlier)),
         sums_(constant_mode_.size() + magnitudes + 1) {
@@ -149,13 +149,13 @@ class Transposing final : public DirectScheme<T> {
     return std::make_shared<const Workspace<T>>(layout, domain_.ranks, threads);
   }
 
-  [[nodiscard]] std::shared_ptr<const Transform<T>> transform_for(const Toolkit<T>& toolkit,
+  [[nodiscard]] std::shared_ptr<const Transform<T>> transform_for(const Toolkit& toolkit,
                                                                   const Transposing* earlier) const {
     if (earlier != nullptr && earlier->transformed().matrix == transformed().matrix) return earlier->transform_;
-    return plan_transform(transformed().matrix, toolkit.transform_kernels, toolkit.transform_options);
+    return plan_transform<T>(transformed().matrix, toolkit.target, toolkit.planning);
   }
 
-  [[nodiscard]] std::shared_ptr<Core<T>> core_for(const Toolkit<T>& toolkit, const Transposing* earlier) const {
+  [[nodiscard]] std::shared_ptr<Core<T>> core_for(const Toolkit& toolkit, const Transposing* earlier) const {
     const Algorithm& algorithm = layout().algorithm;
     if (earlier != nullptr && earlier->workspace_ == workspace_) {
       const System& old = earlier->system_;
@@ -172,7 +172,7 @@ class Transposing final : public DirectScheme<T> {
     if (algorithm.core == CoreKind::tree && layout().sizes[along_modes] * layout().sizes[along_reduction] == 1) {
       return lone_line_core(system_, *workspace_);
     }
-    return algorithm.stores_lines() ? line_core(system_, *workspace_, domain_.ranks, toolkit)
+    return algorithm.stores_lines() ? reduction_core(system_, *workspace_, domain_.ranks, toolkit)
                                     : plane_core(system_, *workspace_, toolkit);
   }
 
@@ -205,11 +205,7 @@ std::unique_ptr<DirectScheme<T>> plan_scheme(const TransposingChoice& choice, Su
   std::unique_ptr<Transposing<T>> scheme;
   domain.ranks.together([&] {
     const Options& options = domain.options;
-    const SimdTarget target = choose_simd_target(options.simd);
-    const Toolkit<T> toolkit{transform_kernels<T>(target),
-                             reduction_kernels<T>(target),
-                             {.planning = options.planning},
-                             options.reproducible};
+    const Toolkit toolkit{choose_simd_target(options.simd), options.planning, options.reproducible};
     scheme = std::make_unique<Transposing<T>>(domain, choice.layout, toolkit, alike);
   });
   if (is_indefinite(domain.equations)) scheme->find_resonance();

@@ -1,5 +1,9 @@
 poisson3d_core_sources(
-  kernels.cpp
+  lanes.cpp
   narrow_executor.cpp
+  open_sums_double.cpp
+  open_sums_float.cpp
+  ring_sums_double.cpp
+  ring_sums_float.cpp
   schedule.cpp
   wide_executor.cpp)

@@ -2,31 +2,22 @@
 
 #include <memory>
 
-#include "kernels/reduction/kernels.hpp"
 #include "kernels/reduction/schedule.hpp"
 
 namespace poisson3d::detail {
 
-/// The 2-D problems of one tile of modes. Line r starts at data + r * line_stride.
-template <class T>
-struct Tile {
-  T* data;
-  Index line_stride;
-  /// An entry of the modes' eigenvalues t. A tile of one mode repeats its t.
-  const T* modes;
-};
-
-/// Carries out a schedule on tiles.
+/// Carries out a schedule on a tile, in place: one TermSum for each step.
 template <class T>
 class Executor {
  public:
   virtual ~Executor() = default;
   /// `work` holds work_size() values.
-  virtual void run(const LineMatrix<T>& matrix, const Tile<T>& tile, T* work) const = 0;
+  virtual void run(const LineMatrix<T>& matrix, const ModeTile<T>& tile, T* work) const = 0;
   [[nodiscard]] virtual Index work_size() const = 0;
 };
 
-struct WideLines {
+/// The lines of the tiles that an executor is to take.
+struct TileLines {
   Index size;
   bool periodic;
   /// They are in the caches already.
@@ -35,12 +26,11 @@ struct WideLines {
 
 /// For lines of entries: each lane runs the scalar algorithm on a mode of its own. Any number of threads may run it.
 template <class T>
-std::unique_ptr<Executor<T>> wide_executor(const Schedule& schedule, const WideLines& lines,
-                                           const ReductionKernels<T>& kernels);
+std::unique_ptr<Executor<T>> wide_executor(const Schedule& schedule, const TileLines& lines, const SimdTarget& target);
 
 /// For lines of single values: the lanes and the threads take different blocks, or different terms of one block.
 template <class T>
-std::unique_ptr<Executor<T>> narrow_executor(const Schedule& schedule, Index line_size,
-                                             const ReductionKernels<T>& kernels, int threads);
+std::unique_ptr<Executor<T>> narrow_executor(const Schedule& schedule, const TileLines& lines, const SimdTarget& target,
+                                             int threads);
 
 }  // namespace poisson3d::detail

@@ -1,9 +1,12 @@
 #include <algorithm>
 
 #include "kernels/reduction/executor.hpp"
+#include "kernels/reduction/lanes.hpp"
 #include "support/entry.hpp"
 #include "support/threads.hpp"
 
+// A tile of one mode has nothing to fill the lanes with. So the steps of a stage, or pieces of their terms, are copied
+// side by side into lanes, solved in one TermSum, and copied back.
 namespace poisson3d::detail {
 namespace {
 
@@ -21,8 +24,12 @@ struct Piece {
 template <class T>
 class NarrowExecutor final : public Executor<T> {
  public:
-  NarrowExecutor(const Schedule& schedule, Index line_size, const ReductionKernels<T>& kernels, int threads)
-      : line_size_(line_size), line_((line_size + 1) * width), kernels_(kernels), threads_(threads) {
+  NarrowExecutor(const Schedule& schedule, const TileLines& lines, const SimdTarget& target, int threads)
+      : line_size_(lines.size),
+        line_((lines.size + 1) * width),
+        sum_terms_(lines.periodic ? ring_sum_kernel<T>(target) : open_sum_kernel<T>(target)),
+        moves_(lane_moves<T>(target)),
+        threads_(threads) {
     std::vector<Step> steps = schedule.steps;
     std::ranges::stable_sort(steps, {}, &Step::stage);
     for (auto begin = steps.begin(); begin != steps.end();) {
@@ -32,7 +39,7 @@ class NarrowExecutor final : public Executor<T> {
     }
   }
 
-  void run(const LineMatrix<T>& matrix, const Tile<T>& tile, T* work) const override {
+  void run(const LineMatrix<T>& matrix, const ModeTile<T>& tile, T* work) const override {
     constexpr Index points_in_item = 512;
     T* results = work + workers() * thread_lines_ * line_;
     for (const std::vector<Job>& round : rounds_) {
@@ -112,48 +119,47 @@ class NarrowExecutor final : public Executor<T> {
     return job;
   }
 
-  void solve(const Job& job, const LineMatrix<T>& matrix, const Tile<T>& tile, T* work, T* results) const {
-    TermSum<T> sum{{},
-                   {},
-                   job.source_count,
-                   job.target_count,
-                   false,
-                   job.terms.data(),
-                   job.term_count,
-                   true,
-                   tile.modes,
-                   false,
-                   work + job.source_count * line_};
+  void solve(const Job& job, const LineMatrix<T>& matrix, const ModeTile<T>& tile, T* work, T* results) const {
+    TermSum<T> sum{};
+    sum.shape = shape_of(job.source_count, job.target_count, false);
+    sum.source_count = job.source_count;
+    sum.target_count = job.target_count;
+    sum.terms = job.terms.data();
+    sum.term_count = job.term_count;
+    sum.per_lane = true;
+    sum.modes = tile.modes;
+    sum.work = work + job.source_count * line_;
     for (int s = 0; s < job.source_count; ++s) {
       std::array<const T*, width> lines{};
       for (Index lane = 0; lane < width; ++lane) {
         const Step& step = job.pieces[std::min(lane, std::ssize(job.pieces) - 1)].step;
-        lines[lane] = tile.data + step.sources[std::min(s, step.source_count - 1)] * tile.line_stride;
+        lines[lane] = tile.data + step.sources[std::min(s, step.source_count - 1)] * tile.stride;
       }
-      kernels_.to_lanes(lines, line_size_, work + s * line_);
+      moves_.to_lanes(lines, line_size_, work + s * line_);
       sum.sources[s] = work + s * line_;
     }
     for (int t = 0; t < job.target_count; ++t) sum.targets[t] = results + t * line_;
     Prefetches none;
-    kernels_.sum_terms(matrix, sum, none);
+    sum_terms_(matrix, sum, none);
   }
 
-  void deliver(const Job& job, const T* results, const Tile<T>& tile, Index begin, Index end) const {
+  void deliver(const Job& job, const T* results, const ModeTile<T>& tile, Index begin, Index end) const {
     for (int t = 0; t < job.target_count; ++t) {
       std::array<LaneTarget<T>, width> targets{};
       for (Index lane = 0; lane < std::ssize(job.pieces); ++lane) {
         const auto& [step, follows] = job.pieces[lane];
         if (t < step.target_count)
-          targets[lane] = {tile.data + step.targets[t] * tile.line_stride, follows || step.accumulate};
+          targets[lane] = {tile.data + step.targets[t] * tile.stride, follows || step.accumulate};
       }
-      kernels_.from_lanes(results + t * line_, begin, end, targets);
+      moves_.from_lanes(results + t * line_, begin, end, targets);
     }
   }
 
   Index line_size_;
   /// The values in a line of entries.
   Index line_;
-  ReductionKernels<T> kernels_;
+  TermSumKernel<T> sum_terms_;
+  LaneMoves<T> moves_;
   int threads_;
   std::vector<std::vector<Job>> rounds_;
   Index most_jobs_ = 0;
@@ -164,13 +170,12 @@ class NarrowExecutor final : public Executor<T> {
 }  // namespace
 
 template <class T>
-std::unique_ptr<Executor<T>> narrow_executor(const Schedule& schedule, Index line_size,
-                                             const ReductionKernels<T>& kernels, int threads) {
-  return std::make_unique<NarrowExecutor<T>>(schedule, line_size, kernels, threads);
+std::unique_ptr<Executor<T>> narrow_executor(const Schedule& schedule, const TileLines& lines, const SimdTarget& target,
+                                             int threads) {
+  return std::make_unique<NarrowExecutor<T>>(schedule, lines, target, threads);
 }
 
-template std::unique_ptr<Executor<double>> narrow_executor(const Schedule&, Index, const ReductionKernels<double>&,
-                                                           int);
-template std::unique_ptr<Executor<float>> narrow_executor(const Schedule&, Index, const ReductionKernels<float>&, int);
+template std::unique_ptr<Executor<double>> narrow_executor(const Schedule&, const TileLines&, const SimdTarget&, int);
+template std::unique_ptr<Executor<float>> narrow_executor(const Schedule&, const TileLines&, const SimdTarget&, int);
 
 }  // namespace poisson3d::detail

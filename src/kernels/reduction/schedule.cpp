@@ -46,8 +46,8 @@ bool is_ring_of_quarters(const Block& block, const Tridiagonal& axis) {
          block.separators == std::vector{part - 1, 2 * part - 1, 3 * part - 1, 4 * part - 1};
 }
 
-/// The terms of such a ring, as in TermSum::quartered. With s[k] the eigenvalue of wave number k, and separators i and
-/// j:
+/// The terms of such a ring, as in SumShape::quartered_ring. With s[k] the eigenvalue of wave number k, and
+/// separators i and j:
 ///
 ///   u[j] = 1 / n sum over k from 0 to n - 1 and over i of cos(pi k (j - i) / 2) (K + s[k])^-1 b[i]
 std::vector<Term> terms_of_ring(const SecondDifference& ring) {
@@ -69,7 +69,7 @@ std::vector<Term> terms_of_ring(const SecondDifference& ring) {
   return terms;
 }
 
-/// Gives a block's terms, which are sines by rising frequency, the order and the scale of TermSum::quartered.
+/// Gives a block's terms, which are sines by rising frequency, the order and the scale of a quartered SumShape.
 void arrange_in_threes(std::vector<Term>& terms) {
   for (std::size_t k = 3; k < terms.size(); k += 6) std::swap(terms[k], terms[k + 2]);
   for (std::size_t k = 0; k < terms.size(); ++k) {

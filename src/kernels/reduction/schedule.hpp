@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "kernels/reduction/kernels.hpp"
+#include "kernels/reduction/term_sum.hpp"
 #include "linalg/tridiagonal.hpp"
 
 // Cyclic reduction in partial-solution form (Rossi and Toivanen, 1999). For a block of consecutive lines, with
@@ -32,7 +32,7 @@ struct Step {
   Index term_count = 0;
   /// Steps of one stage are independent, and need only those of lower stages.
   int stage = 0;
-  /// See TermSum.
+  /// See SumShape.
   bool quartered = false;
 };
 

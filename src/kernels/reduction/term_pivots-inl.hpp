@@ -8,10 +8,13 @@
 
 #include "kernels/reduction/term_weights-inl.hpp"
 
+// The pivots of a group of terms, row by row. Their divisions are the dearest part of a sum. With
+// TermSum::equal_halves only half are needed: with AVX2 one register serves both halves of an entry, and with AVX-512
+// one register serves two terms.
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 
-/// With two sharing, the lower half of one and the upper half of the other.
+/// If two terms share a register: the lower half of `one` with the upper half of `other`. Otherwise `one`.
 template <int Sharing, class T, int N>
 HWY_INLINE Pack<T, N> join_parts(const Pack<T, N>& one, [[maybe_unused]] const Pack<T, N>& other) {
 #if HWY_TARGET == HWY_AVX3
@@ -20,7 +23,7 @@ HWY_INLINE Pack<T, N> join_parts(const Pack<T, N>& one, [[maybe_unused]] const P
   return one;
 }
 
-/// With two sharing, that half of x in both halves.
+/// If two terms share a register: the given half of x, in both halves. Otherwise x.
 template <int Sharing, class T, int N>
 HWY_INLINE Pack<T, N> share_of(const Pack<T, N>& x, [[maybe_unused]] int half) {
 #if HWY_TARGET == HWY_AVX3
@@ -32,8 +35,7 @@ HWY_INLINE Pack<T, N> share_of(const Pack<T, N>& x, [[maybe_unused]] int half) {
   return x;
 }
 
-/// The pivots of `Group` terms in one row, as they stand in memory. Where the halves of an entry have the same pivots,
-/// either `Factor` is one Vector for both halves of a chunk, or each of its halves serves one of `Sharing` = 2 terms.
+/// The pivots of `Group` terms in one row, as they stand in memory. A `Factor` holds those of `Sharing` terms.
 template <class T, class Factor, int Sharing, int Group, bool Ring>
 struct PivotRow {
   using Values = Factor;
@@ -59,7 +61,7 @@ struct PivotRow {
   }
 };
 
-/// Those that an earlier sum has left.
+/// Pivots that an earlier sum has saved.
 template <class T, class Row>
 class KnownPivots {
  public:
@@ -71,7 +73,7 @@ class KnownPivots {
   const T* row_ = nullptr;
 };
 
-/// The recurrences of reduction/kernels.hpp.
+/// Pivots by the recurrences of sweep/line_matrix.hpp.
 template <class T, class Row>
 class FreshPivots {
   using Factor = typename Row::Values;
@@ -79,7 +81,7 @@ class FreshPivots {
 
  public:
   HWY_INLINE FreshPivots(const LineMatrix<T>& matrix, const TermSum<T>& sum, Index first, Index lane)
-      : modes_(Factor::load(sum.modes + lane)), shared_(sum.shared_pivots != nullptr) {
+      : modes_(Factor::load(sum.modes + lane)), shared_(sum.pivot_use != PivotUse::discard) {
     POISSON3D_UNROLL for (Index p = 0; p < Row::count; ++p) {
       Pivot& pivot = pivots_[p];
       pivot.shift = join_parts<sharing>(term_number<Factor>(sum, first + p * sharing, 0, lane),
@@ -92,16 +94,16 @@ class FreshPivots {
 
   /// Finds row i, and stores it.
   HWY_INLINE void advance(const LineMatrix<T>& matrix, Index i, T* row) {
-    const auto lower = Vector<T>::all(matrix.lower[i]);
-    const auto upper = Vector<T>::all(matrix.upper[i]);
-    const Factor own = multiply_add(modes_, Vector<T>::all(matrix.weight[i]), Vector<T>::all(matrix.excess[i]));
+    const auto lower = Register<T>::all(matrix.lower[i]);
+    const auto upper = Register<T>::all(matrix.upper[i]);
+    const Factor own = multiply_add(modes_, Register<T>::all(matrix.weight[i]), Register<T>::all(matrix.excess[i]));
     const bool closes = Row::ring && i == matrix.size - 1;
     POISSON3D_UNROLL for (int p = 0; p < Row::count; ++p) {
       Pivot& pivot = pivots_[p];
       Factor shifted = own + pivot.shift;
       if (HWY_UNLIKELY(i == matrix.anchor)) shifted = shifted + where_zero(modes_ + pivot.shift);
       const Factor excess = multiply_add(lower, closes ? pivot.z : pivot.kept, shifted);
-      pivot.inverse = Vector<T>::all(1) / (closes ? excess + pivot.sum_of_wz : excess + upper);
+      pivot.inverse = Register<T>::all(1) / (closes ? excess + pivot.sum_of_wz : excess + upper);
       pivot.kept = excess * pivot.inverse;
       const Factor coupling = closes ? Factor::all(0) : upper * pivot.inverse;
       coupling.store(row + Row::couplings + p * Factor::lanes);

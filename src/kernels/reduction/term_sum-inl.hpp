@@ -12,6 +12,8 @@
 
 #include "kernels/reduction/term_pivots-inl.hpp"
 
+// A TermSum, in groups of up to six terms. A group passes up the line to eliminate, and down it to substitute and add
+// to the targets. term_weights-inl.hpp has its right sides and sums, and term_pivots-inl.hpp its pivots.
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 
@@ -29,7 +31,7 @@ struct TermGroup {
 template <class T, int Terms>
 using TermValues = std::array<std::array<Strip<T>, Terms>, strips_in_chunk<T>>;
 
-/// `x` ends as the last row's, and `closing` as a ring's X. `work` gets every row's.
+/// The elimination. `work` gets the y of every row, `x` that of the last row, and `closing` a ring's X.
 template <class Row, class T, class Pivots, class In>
 HWY_INLINE void eliminate_terms(const LineMatrix<T>& matrix, Pivots pivots, const In& in, Sources<T> sources,
                                 Index lane, T* row, Index row_size, T* work, TermValues<T, Row::terms>& x,
@@ -39,7 +41,7 @@ HWY_INLINE void eliminate_terms(const LineMatrix<T>& matrix, Pivots pivots, cons
   }
   for (Index i = 0; i < matrix.size; ++i, row += row_size) {
     fetcher.step();
-    const auto lower = Vector<T>::all(matrix.lower[i]);
+    const auto lower = Register<T>::all(matrix.lower[i]);
     const bool closes = Row::ring && i == matrix.size - 1;
     pivots.advance(matrix, i, row);
     POISSON3D_UNROLL for (int s = 0; s < strips_in_chunk<T>; ++s) {
@@ -62,13 +64,13 @@ HWY_NOINLINE void sum_group(const LineMatrix<T>& given, const TermSum<T>& sum, T
   // Copies, since the compiler must assume that any store changes what a reference leads to.
   const LineMatrix<T> matrix = given;
   const Index lane = group.lane;
-  const Index row_size = sum.shared_pivots != nullptr ? 2 * Row::inverses : Row::inverses;
+  const Index row_size = sum.pivot_use != PivotUse::discard ? 2 * Row::inverses : Row::inverses;
   Fetcher fetcher(ahead, terms);
   TermValues<T, terms> x;
   TermValues<T, terms> closing;
 
   const typename Weights::template In<T, typename Row::Values, terms> in(sum, group.first, lane);
-  if (terms > 1 && sum.pivots_known) {
+  if (terms > 1 && sum.pivot_use == PivotUse::reuse) {
     eliminate_terms<Row>(matrix, KnownPivots<T, Row>(), in, sum.sources, lane, group.pivots, row_size, sum.work, x,
                          closing, fetcher);
   } else {
@@ -99,50 +101,49 @@ HWY_NOINLINE void sum_group(const LineMatrix<T>& given, const TermSum<T>& sum, T
 template <class T>
 using GroupKernel = void (*)(const LineMatrix<T>&, const TermSum<T>&, TermGroup<T>&, Prefetches&);
 
-/// The smallest kernel that has room for the sources and targets: those of a lone line, of the way up, of the way
-/// down, and of the top of a ring.
 template <class T, class Row>
-GroupKernel<T> kernel_for_shape(const TermSum<T>& sum) {
+GroupKernel<T> kernel_for_shape(SumShape shape) {
   if constexpr (Row::terms % 3 == 0) {
-    if (sum.quartered && sum.source_count == 3) return sum_group<T, Row, QuarteredWeights<false>>;
-    if (sum.quartered && sum.source_count == 4) return sum_group<T, Row, QuarteredRingWeights>;
-    if (sum.quartered) return sum_group<T, Row, QuarteredWeights<true>>;
+    if (shape == SumShape::quartered_up) return sum_group<T, Row, QuarteredWeights<false>>;
+    if (shape == SumShape::quartered_down) return sum_group<T, Row, QuarteredWeights<true>>;
+    if (shape == SumShape::quartered_ring) return sum_group<T, Row, QuarteredRingWeights>;
   }
-  if (sum.source_count == 1 && sum.target_count == 1) return sum_group<T, Row, AnyWeights<1, 1>>;
-  if (sum.source_count <= 3 && sum.target_count <= 2) return sum_group<T, Row, AnyWeights<3, 2>>;
-  if (sum.target_count <= 3) return sum_group<T, Row, AnyWeights<5, 3>>;
+  if (shape == SumShape::lone_line) return sum_group<T, Row, AnyWeights<1, 1>>;
+  if (shape == SumShape::up || shape == SumShape::quartered_up) return sum_group<T, Row, AnyWeights<3, 2>>;
+  if (shape == SumShape::down || shape == SumShape::quartered_down) return sum_group<T, Row, AnyWeights<5, 3>>;
   return sum_group<T, Row, AnyWeights<4, 4>>;
 }
 
 template <class T, int Group, bool Ring>
 GroupKernel<T> kernel_for(const TermSum<T>& sum) {
   if constexpr (2 * vector_lanes<T> == entry_width<T> && Group > 1) {
-    if (sum.equal_halves) return kernel_for_shape<T, PivotRow<T, Vector<T>, 1, Group, Ring>>(sum);
+    if (sum.equal_halves) return kernel_for_shape<T, PivotRow<T, Register<T>, 1, Group, Ring>>(sum.shape);
   } else if constexpr (HWY_TARGET == HWY_AVX3 && Group > 1) {
-    if (sum.equal_halves) return kernel_for_shape<T, PivotRow<T, Vector<T>, 2, Group, Ring>>(sum);
+    if (sum.equal_halves) return kernel_for_shape<T, PivotRow<T, Register<T>, 2, Group, Ring>>(sum.shape);
   }
-  return kernel_for_shape<T, PivotRow<T, Chunk<T>, 1, Group, Ring>>(sum);
+  return kernel_for_shape<T, PivotRow<T, Chunk<T>, 1, Group, Ring>>(sum.shape);
 }
 
 /// How many of the terms that are left to take at once, and the kernel for them.
-template <class T>
-std::pair<Index, GroupKernel<T>> next_group(const TermSum<T>& sum, Index left, bool ring) {
-  if (left == 1) return {1, ring ? kernel_for<T, 1, true>(sum) : kernel_for<T, 1, false>(sum)};
-  if (ring) return {3, kernel_for<T, 3, true>(sum)};
-  // FACR's usual step, which is one line with four terms, has a kernel of its own.
-  if (left == 4 && sum.source_count == 1 && sum.target_count == 1)
-    return {4, sum_group<T, PivotRow<T, Chunk<T>, 1, 4, false>, AnyWeights<1, 1>>};
-  // More terms pass less often over the sources and the targets. That repays a few spills with AVX2.
-  constexpr int wide = Chunk<T>::lanes == entry_width<T> ? largest_group : 3;
-  if (left > 3) return {wide, kernel_for<T, wide, false>(sum)};
-  return {3, kernel_for<T, 3, false>(sum)};
+template <class T, bool Ring>
+std::pair<Index, GroupKernel<T>> next_group(const TermSum<T>& sum, Index left) {
+  if (left == 1) return {1, kernel_for<T, 1, Ring>(sum)};
+  if constexpr (!Ring) {
+    // FACR's usual step, which is one line with four terms, has a kernel of its own.
+    if (left == 4 && sum.shape == SumShape::lone_line)
+      return {4, sum_group<T, PivotRow<T, Chunk<T>, 1, 4, false>, AnyWeights<1, 1>>};
+    // More terms pass less often over the sources and the targets. That repays a few spills with AVX2.
+    constexpr int wide = Chunk<T>::lanes == entry_width<T> ? largest_group : 3;
+    if (left > 3) return {wide, kernel_for<T, wide, false>(sum)};
+  }
+  return {3, kernel_for<T, 3, Ring>(sum)};
 }
 
-template <class T>
+template <class T, bool Ring>
 void sum_terms(const LineMatrix<T>& matrix, const TermSum<T>& given, Prefetches& ahead) {
   const Index line = (matrix.size + 1) * entry_width<T>;
-  const Index spare_line =
-      term_sum_lines(given.term_count) - (given.term_count > 1 ? max_targets : 1);  // the first that no recurrence uses
+  // The work lines from this one on hold sums so far. Targets that the shape has and the sum lacks go to the first.
+  const Index spare_line = term_sum_lines(given.term_count) - (given.term_count > 1 ? max_targets : 1);
   TermSum<T> sum = given;
   std::fill(sum.sources.begin() + sum.source_count, sum.sources.end(), sum.sources[0]);
   std::fill(sum.targets.begin() + sum.target_count, sum.targets.end(), sum.work + spare_line * line);
@@ -152,19 +153,29 @@ void sum_terms(const LineMatrix<T>& matrix, const TermSum<T>& given, Prefetches&
   for (; group.lane < entry_width<T>; group.lane += Chunk<T>::lanes) {
     totals = {{}, sum.targets, sum.accumulate};
     for (group.first = 0; group.first < sum.term_count;) {
-      const auto [count, kernel] = next_group(sum, sum.term_count - group.first, matrix.cyclic);
+      const auto [count, kernel] = next_group<T, Ring>(sum, sum.term_count - group.first);
       std::copy(totals.out.begin(), totals.out.end(), totals.in.begin());
       // A target may be a source too, so only the last group may replace it.
       const bool in_place = sum.accumulate || group.first + count >= sum.term_count;
       for (int t = 0; t < sum.target_count; ++t) {
         totals.out[t] = in_place ? sum.targets[t] : sum.work + (spare_line + max_targets - 1 - t) * line;
       }
-      if (sum.shared_pivots == nullptr) group.pivots = sum.work + count * line;
+      if (sum.pivot_use == PivotUse::discard) group.pivots = sum.work + count * line;
       kernel(matrix, sum, group, ahead);
       totals.started = true;
       group.first += count;
     }
   }
+}
+
+template <class T>
+TermSumKernel<T> open_sum_kernel() {
+  return sum_terms<T, false>;
+}
+
+template <class T>
+TermSumKernel<T> ring_sum_kernel() {
+  return sum_terms<T, true>;
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "kernels/reduction/kernels.hpp"
+#include "kernels/reduction/term_sum.hpp"
 #include "kernels/simd/chunk-inl.hpp"
 
 // How a group of terms gets its right sides from the sources (In), and adds its solutions to the targets (Out). Both
@@ -25,7 +25,7 @@ HWY_INLINE auto strip_of(const Pack<T, N>& x, [[maybe_unused]] int strip) {
   if constexpr (strips_in_chunk<T> == 1) {
     return x;
   } else {
-    return Vector<T>{{x.part(strip)}};
+    return Register<T>{{x.part(strip)}};
   }
 }
 
@@ -97,22 +97,23 @@ struct AnyWeights {
   };
 };
 
-/// Those of TermSum::quartered. The compiler finds each sum or difference of sources once for the whole group.
+/// For SumShape::quartered_up and quartered_down. The compiler finds each sum or difference of sources once for the
+/// whole group.
 template <bool Down>
 struct QuarteredWeights {
   template <class T>
-  static HWY_INLINE Vector<T> root_half() {
-    return Vector<T>::all(std::numbers::sqrt2_v<T> / 2);
+  static HWY_INLINE Register<T> root_half() {
+    return Register<T>::all(std::numbers::sqrt2_v<T> / 2);
   }
 
   template <class T, class Factor, int Group>
   struct In {
     /// Of the lower bounding line.
-    Vector<T> weights[Group];
+    Register<T> weights[Group];
 
     HWY_INLINE In(const TermSum<T>& sum, Index first, Index /*lane*/) {
       POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
-        weights[g] = Vector<T>::all(sum.terms[(first + g) * term_size + term_sources + 3]);
+        weights[g] = Register<T>::all(sum.terms[(first + g) * term_size + term_sources + 3]);
       }
     }
     [[nodiscard]] HWY_INLINE Strip<T> right_side(int g, const Sources<T>& sources, Index at, int /*strip*/) const {
@@ -133,11 +134,11 @@ struct QuarteredWeights {
   template <class T, class Factor, int Group>
   struct Out {
     /// Of the lower bounding line, or on the way down of the middle separator.
-    Vector<T> weights[Group];
+    Register<T> weights[Group];
 
     HWY_INLINE Out(const TermSum<T>& sum, Index first, Index /*lane*/) {
       POISSON3D_UNROLL for (int g = 0; g < Group; ++g) {
-        weights[g] = Vector<T>::all(sum.terms[(first + g) * term_size + term_targets + (Down ? 1 : 0)]);
+        weights[g] = Register<T>::all(sum.terms[(first + g) * term_size + term_targets + (Down ? 1 : 0)]);
       }
     }
     HWY_INLINE void add(const Strip<T>* x, const Totals<T>& totals, Index at, int /*strip*/) const {
@@ -164,15 +165,15 @@ struct QuarteredWeights {
   };
 };
 
-/// The same for a whole ring.
+/// For SumShape::quartered_ring.
 struct QuarteredRingWeights {
   template <class T, class Factor, int Group>
   struct In {
-    Vector<T> signs[Group / 3];
+    Register<T> signs[Group / 3];
 
     HWY_INLINE In(const TermSum<T>& sum, Index first, Index /*lane*/) {
       POISSON3D_UNROLL for (int g = 0; g < Group; g += 3) {
-        signs[g / 3] = Vector<T>::all(sum.terms[(first + g) * term_size + term_sources + 1]);
+        signs[g / 3] = Register<T>::all(sum.terms[(first + g) * term_size + term_sources + 1]);
       }
     }
     [[nodiscard]] HWY_INLINE Strip<T> right_side(int g, const Sources<T>& sources, Index at, int /*strip*/) const {
@@ -186,7 +187,7 @@ struct QuarteredRingWeights {
   template <class T, class Factor, int Group>
   struct Out {
     /// Of the first two separators.
-    Vector<T> weights[Group][2];
+    Register<T> weights[Group][2];
 
     HWY_INLINE Out(const TermSum<T>& sum, Index first, Index lane) {
       load_numbers(sum, first, term_targets, lane, weights);

@@ -9,6 +9,7 @@
 #include <hwy/highway.h>
 
 #include <algorithm>
+#include <variant>
 
 #include "kernels/simd/prefetches.hpp"
 #include "support/entry.hpp"
@@ -17,6 +18,8 @@
 #define POISSON3D_UNROLL _Pragma("GCC unroll 16")
 #endif
 
+// The types in which every kernel is written once. An entry of 8 doubles is one Register with AVX-512, two with AVX2
+// and four with SSE4 or NEON. A kernel loops over an entry's Chunks or Strips, and does the same in every lane.
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 
@@ -28,13 +31,13 @@ using Tag = hn::CappedTag<T, entry_width<T>>;
 template <class T>
 constexpr Index vector_lanes = hn::MaxLanes(Tag<T>());
 
-/// N vectors that act as one.
+/// N registers that act as one.
 template <class T, int N>
 struct Pack {
   static constexpr Index lanes = N * vector_lanes<T>;
   hn::Vec<Tag<T>> v[N];
 
-  /// A Pack of one vector stands for any number of copies of it.
+  /// A Pack of one register stands for any number of copies of it.
   [[nodiscard]] HWY_INLINE hn::Vec<Tag<T>> part(int i) const { return v[N == 1 ? 0 : i]; }
 
   static HWY_INLINE Pack all(T value) {
@@ -57,9 +60,9 @@ struct Pack {
 };
 
 template <class T>
-using Vector = Pack<T, 1>;
+using Register = Pack<T, 1>;
 
-/// The part of an entry that a kernel takes at a time: all of it with AVX2 or AVX-512, and otherwise two vectors.
+/// The part of an entry that a kernel takes at a time: all of it with AVX2 or AVX-512, and otherwise two registers.
 template <class T>
 constexpr int chunk_vectors = vector_lanes<T> == entry_width<T> ? 1 : 2;
 
@@ -104,7 +107,7 @@ HWY_INLINE auto subtract_product(const Pack<T, A>& a, const Pack<T, B>& b, const
   return result;
 }
 
-/// Keeps the compiler from loading it again at each use, which would make loads the limit of a butterfly.
+/// A load that the compiler may not repeat at each use of the value, which would make loads the limit of a butterfly.
 template <class T>
 HWY_INLINE Strip<T> load_once(const T* from) {
 #if HWY_TARGET == HWY_AVX2
@@ -124,6 +127,13 @@ HWY_INLINE Pack<T, N> where_zero(const Pack<T, N>& x) {
     result.v[i] = hn::IfThenElseZero(hn::Eq(x.v[i], hn::Zero(Tag<T>())), hn::Set(Tag<T>(), T{1}));
   }
   return result;
+}
+
+/// As std::visit, which is not compiled for the target, and so could not inline the visitor.
+template <std::size_t N = 0, class Variant, class Visit>
+HWY_INLINE void with_form(const Variant& form, const Visit& visit) {
+  if (const auto* known = std::get_if<N>(&form)) return visit(*known);
+  if constexpr (N + 1 < std::variant_size_v<Variant>) with_form<N + 1>(form, visit);
 }
 
 // The rest takes neighbouring lanes as the real and imaginary parts of complex numbers.
@@ -148,7 +158,7 @@ HWY_INLINE auto imaginary(T value) {
   return Chunk<T>{{hn::Set(Tag<T>(), -value), hn::Set(Tag<T>(), value)}};
 #else
   const auto signs = hn::OddEven(hn::Zero(Tag<T>()), hn::SignBit(Tag<T>()));
-  return Vector<T>{{hn::Xor(hn::Set(Tag<T>(), value), signs)}};
+  return Register<T>{{hn::Xor(hn::Set(Tag<T>(), value), signs)}};
 #endif
 }
 
@@ -167,7 +177,7 @@ HWY_INLINE auto complex_number(T real, T imaginary) {
 #if HWY_TARGET == HWY_SCALAR
   return Chunk<T>{{hn::Set(Tag<T>(), real), hn::Set(Tag<T>(), imaginary)}};
 #else
-  return Vector<T>{{hn::OddEven(hn::Set(Tag<T>(), imaginary), hn::Set(Tag<T>(), real))}};
+  return Register<T>{{hn::OddEven(hn::Set(Tag<T>(), imaginary), hn::Set(Tag<T>(), real))}};
 #endif
 }
 

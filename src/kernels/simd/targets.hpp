@@ -31,3 +31,18 @@ SimdTarget choose_simd_target(const std::string& name);
 
 #define POISSON3D_TRY_TARGET(target, bit, pointer, model) \
   if (decltype(&(model)) version = (pointer); (target).highway_bit == (bit) && version) return version();
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+/// At global scope: defines `Table<T> name<T>(const SimdTarget&)` as that target's `name<T>()`, for T = `real`.
+#define POISSON3D_EXPORT_KERNELS_IN(Table, name, real)                            \
+  template <class T>                                                              \
+  poisson3d::detail::Table<T> poisson3d::detail::name(const SimdTarget& target) { \
+    POISSON3D_RETURN_FOR_TARGET(target, name<T>);                                 \
+  }                                                                               \
+  template poisson3d::detail::Table<real> poisson3d::detail::name<real>(const SimdTarget&)
+
+/// For both precisions.
+#define POISSON3D_EXPORT_KERNELS(Table, name)       \
+  POISSON3D_EXPORT_KERNELS_IN(Table, name, double); \
+  template poisson3d::detail::Table<float> poisson3d::detail::name<float>(const SimdTarget&)
+// NOLINTEND(bugprone-macro-parentheses)

@@ -11,6 +11,8 @@
 
 #include "kernels/simd/chunk-inl.hpp"
 
+// Transposes squares of values in the registers, so that value j of row i becomes value i of row j. This is how lines
+// get into lanes, and out of them.
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 

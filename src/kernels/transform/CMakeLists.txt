@@ -1,13 +1,12 @@
 poisson3d_core_sources(
-  batch_fft.cpp
-  dense_transform.cpp
   factorisation.cpp
   fast_transform.cpp
-  fftw_plan.cpp
   fourier_stage.cpp
   kernels.cpp
-  prime_fft.cpp
-  radices.cpp
   sparse_stage.cpp
   tails.cpp
+  tiles/line_moves.cpp
+  tiles/mode_lanes.cpp
+  tiles/mode_moves.cpp
+  tiles/tile_transform.cpp
   transform.cpp)

@@ -27,11 +27,8 @@ class SineCosineTransform : public Transform<T> {
  protected:
   explicit SineCosineTransform(const SecondDifference& axis) : axis_(axis) {}
 
-  void set_eigenvalues(Eigenvalues kind) {
-    for (const Index k : this->order()) {
-      const double spectral = axis_.stiffness * axis_.angle(k) * axis_.angle(k);
-      this->eigenvalues_.push_back(kind == Eigenvalues::spectral ? spectral : axis_.eigenvalue(k));
-    }
+  void set_eigenvalues() {
+    for (const Index k : this->order()) this->eigenvalues_.push_back(axis_.eigenvalue(k));
   }
 
   SecondDifference axis_;
@@ -40,10 +37,10 @@ class SineCosineTransform : public Transform<T> {
 template <class T>
 class FactoredTransform final : public SineCosineTransform<T> {
  public:
-  FactoredTransform(const SecondDifference& axis, const TransformKernels<T>& kernels, const TransformOptions& options)
-      : SineCosineTransform<T>(axis), stage_(axis, kernels, options.planning) {
+  FactoredTransform(const SecondDifference& axis, const SimdTarget& target, Planning planning)
+      : SineCosineTransform<T>(axis), stage_(axis, target, planning) {
     this->order_ = stage_.order();
-    this->set_eigenvalues(options.eigenvalues);
+    this->set_eigenvalues();
   }
 
   void forward(const T* points, T* modes, T* work, Prefetches& ahead) const override {
@@ -73,15 +70,17 @@ class FactoredTransform final : public SineCosineTransform<T> {
 template <class T>
 class FoldedTransform final : public SineCosineTransform<T> {
  public:
-  FoldedTransform(const SecondDifference& axis, const TransformKernels<T>& kernels, const TransformOptions& options)
-      : SineCosineTransform<T>(axis), kernels_(kernels), odd_start_((axis.size + 1) / 2 * entry_width<T>) {
+  FoldedTransform(const SecondDifference& axis, const SimdTarget& target, Planning planning)
+      : SineCosineTransform<T>(axis),
+        kernels_(transform_kernels<T>(target)),
+        odd_start_((axis.size + 1) / 2 * entry_width<T>) {
     for (const int odd : {0, 1}) {
       const SecondDifference half{
           (axis.size + 1) / 2 - odd, axis.stiffness, false, {axis.ends[0], {odd == 1, 1.0 * odd}}};
-      halves_[odd] = plan_fast_transform(half, kernels, options);
+      halves_[odd] = plan_fast_transform<T>(half, target, planning);
       for (const Index k : halves_[odd]->order()) this->order_.push_back(2 * k + odd);
     }
-    this->set_eigenvalues(options.eigenvalues);
+    this->set_eigenvalues();
   }
 
   void forward(const T* points, T* modes, T* work, Prefetches& ahead) const override {
@@ -117,18 +116,15 @@ bool is_folded(const SecondDifference& axis) {
 }
 
 template <class T>
-std::unique_ptr<const Transform<T>> plan_fast_transform(const SecondDifference& axis,
-                                                        const TransformKernels<T>& kernels,
-                                                        const TransformOptions& options) {
-  if (is_folded(axis)) return std::make_unique<FoldedTransform<T>>(axis, kernels, options);
-  return std::make_unique<FactoredTransform<T>>(axis, kernels, options);
+std::unique_ptr<const Transform<T>> plan_fast_transform(const SecondDifference& axis, const SimdTarget& target,
+                                                        Planning planning) {
+  if (is_folded(axis)) return std::make_unique<FoldedTransform<T>>(axis, target, planning);
+  return std::make_unique<FactoredTransform<T>>(axis, target, planning);
 }
 
-template std::unique_ptr<const Transform<double>> plan_fast_transform(const SecondDifference&,
-                                                                      const TransformKernels<double>&,
-                                                                      const TransformOptions&);
-template std::unique_ptr<const Transform<float>> plan_fast_transform(const SecondDifference&,
-                                                                     const TransformKernels<float>&,
-                                                                     const TransformOptions&);
+template std::unique_ptr<const Transform<double>> plan_fast_transform(const SecondDifference&, const SimdTarget&,
+                                                                      Planning);
+template std::unique_ptr<const Transform<float>> plan_fast_transform(const SecondDifference&, const SimdTarget&,
+                                                                     Planning);
 
 }  // namespace poisson3d::detail

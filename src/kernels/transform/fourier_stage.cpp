@@ -22,8 +22,8 @@ std::vector<std::int32_t> reordering(const SparseMatrix& matrix, const SecondDif
 
 // With E the eigenvectors as rows, forward is diag(1 / squared norms) E diag(weights), and backward is E^T.
 template <class T>
-FourierStage<T>::FourierStage(const SecondDifference& axis, const TransformKernels<T>& kernels, Planning planning)
-    : fft_(fourier_length(axis), kernels, planning), periodic_(axis.periodic), order_(axis.size) {
+FourierStage<T>::FourierStage(const SecondDifference& axis, const SimdTarget& target, Planning planning)
+    : fft_(fourier_length(axis), target, planning), periodic_(axis.periodic), order_(axis.size) {
   auto [before, after] = factorise(axis);
   for (auto& element : after.elements) element.column = fft_.place(element.column);
   // Modes that stay where their frequencies are need no second array, for which the first-level cache has no room.
@@ -36,15 +36,15 @@ FourierStage<T>::FourierStage(const SecondDifference& axis, const TransformKerne
   for (Index k = 0; k < axis.size; ++k) order_[entry_of[k]] = k;
   for (auto& element : after.elements) element.row = entry_of[element.row];
 
-  from_modes_ = {after.transposed(), kernels};
-  to_points_ = {before.transposed(), kernels};
+  from_modes_ = {after.transposed(), target};
+  to_points_ = {before.transposed(), target};
   if (!axis.periodic) point_entries_ = reordering(before, axis, entry_width<T>);
   // On nodes the usual norm goes with the weights, which often leaves the last step nothing to do.
   const double usual_norm = axis.periodic || on_cells(axis.ends[0]) ? 1 : axis.steps() / 2;
   for (auto& element : before.elements) element.value *= axis.weight(element.column) / usual_norm;
   for (auto& element : after.elements) element.value *= usual_norm / axis.squared_norm(order_[element.row]);
-  from_points_ = {before, kernels};
-  to_modes_ = {after, kernels};
+  from_points_ = {before, target};
+  to_modes_ = {after, target};
   if (ends_in_place_) tails_ = tails_of(fft_, to_modes_.pairs());
 }
 

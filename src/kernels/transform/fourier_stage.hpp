@@ -2,18 +2,21 @@
 
 #include <vector>
 
-#include "kernels/transform/batch_fft.hpp"
+#include "kernels/fft/batch_fft.hpp"
 #include "kernels/transform/sparse_stage.hpp"
 #include "kernels/transform/tails.hpp"
 
 namespace poisson3d::detail {
 
-/// A fast Transform but for its last step, which makes modes of the frequencies. Where that step only untangles pairs
-/// of entries in place, a kernel that reads them anyway can do it at little cost, and spare the batch a pass.
+/// The first two of a fast Transform's three steps:
+///
+///   points -> a sparse step -> BatchFft -> frequencies -> to_modes() -> modes
+///
+/// Where the third only untangles Pairs in place, the kernel that reads the batch next does it, and spares it a pass.
 template <class T>
 class FourierStage {
  public:
-  FourierStage(const SecondDifference& axis, const TransformKernels<T>& kernels, Planning planning);
+  FourierStage(const SecondDifference& axis, const SimdTarget& target, Planning planning);
 
   /// `work` holds work_entries(). The frequencies may be its first length() entries, or the points.
   /// `backward` keeps frequencies that are neither.

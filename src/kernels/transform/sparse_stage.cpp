@@ -5,7 +5,7 @@
 namespace poisson3d::detail {
 namespace {
 
-/// With an absent second term as a zero times the first's entry, which is known to be finite.
+/// A row with one element gets a second of zero in the same column, since any other entry might hold a NaN.
 template <class T>
 std::vector<Combination<T>> combinations_of(const SparseMatrix& matrix) {
   std::vector<Combination<T>> rows(matrix.rows, Combination<T>{});
@@ -19,7 +19,7 @@ std::vector<Combination<T>> combinations_of(const SparseMatrix& matrix) {
   return rows;
 }
 
-/// Nothing if the matrix does not have that form.
+/// Empty unless the matrix only untangles Pairs.
 template <class T>
 std::vector<Pair<T>> pairs_of(const SparseMatrix& matrix) {
   if (matrix.rows != matrix.columns) return {};
@@ -50,7 +50,8 @@ std::vector<Pair<T>> pairs_of(const SparseMatrix& matrix) {
 }  // namespace
 
 template <class T>
-SparseStage<T>::SparseStage(const SparseMatrix& matrix, const TransformKernels<T>& kernels) : kernels_(kernels) {
+SparseStage<T>::SparseStage(const SparseMatrix& matrix, const SimdTarget& target)
+    : kernels_(transform_kernels<T>(target)), permute_(fft_kernels<T>(target).permute) {
   std::vector<Combination<T>> rows = combinations_of<T>(matrix);
   const auto is_move = [](const Combination<T>& row) { return row.from[0] == row.from[1] && row.imaginary[0] == 0; };
   const auto stays = [&](const Combination<T>& row) { return row.from[0] == &row - rows.data() && row.real[0] == 1; };
@@ -72,7 +73,7 @@ void SparseStage<T>::apply(const T* in, T* out) const {
   } else if (!rows_.empty()) {
     kernels_.combine(rows_, in, out);
   } else if (!identity_ || in != out) {
-    kernels_.permute(moves_, in, out);
+    permute_(moves_, in, out);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "kernels/fft/kernels.hpp"
 #include "kernels/transform/factorisation.hpp"
 #include "kernels/transform/kernels.hpp"
 
@@ -12,16 +13,17 @@ template <class T>
 class SparseStage {
  public:
   SparseStage() = default;
-  SparseStage(const SparseMatrix& matrix, const TransformKernels<T>& kernels);
+  SparseStage(const SparseMatrix& matrix, const SimdTarget& target);
 
   /// `in` may be `out` only if the rows are where own_columns puts them.
   void apply(const T* in, T* out) const;
   [[nodiscard]] bool is_identity() const { return identity_; }
-  /// Empty unless the matrix, or its transpose, has that form.
+  /// Empty unless the matrix, or its transpose, only untangles Pairs.
   [[nodiscard]] const std::vector<Pair<T>>& pairs() const { return pairs_; }
 
  private:
   TransformKernels<T> kernels_{};
+  decltype(FftKernels<T>::permute) permute_ = nullptr;
   bool identity_ = false;
   /// One of these three is not empty.
   std::vector<Move<T>> moves_;
@@ -30,8 +32,8 @@ class SparseStage {
   bool pairs_transposed_ = false;
 };
 
-/// If the matrix has the form of Pair: for each row, one of the columns that it reads, and no two alike.
-/// Otherwise nothing.
+/// If the matrix only untangles Pairs, it can do so in place. This gives each row the column whose entry it then
+/// replaces. For any other matrix it is empty.
 std::vector<Index> own_columns(const SparseMatrix& matrix);
 
 }  // namespace poisson3d::detail

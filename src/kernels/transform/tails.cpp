@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "kernels/transform/radices.hpp"
 #include "support/entry.hpp"
 
 namespace poisson3d::detail {

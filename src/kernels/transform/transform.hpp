@@ -5,14 +5,13 @@
 #include <vector>
 
 #include "kernels/transform/fourier_stage.hpp"
-#include "kernels/transform/kernels.hpp"
 #include "linalg/tridiagonal.hpp"
 #include "poisson3d/options.hpp"
 
 namespace poisson3d::detail {
 
-/// Expands the lines of a batch in the eigenvectors of a one-dimensional operator, and sums such expansions.
-/// A constant eigenvector is 1, so its coefficient is the line's weighted mean.
+/// Takes each line x of a batch to its modes c and back, where x = sum over k of c[k] v_k, and v_k are the eigenvectors
+/// of a one-dimensional operator. A constant eigenvector is 1, so its coefficient is the line's weighted mean.
 template <class T>
 class Transform {
  public:
@@ -21,6 +20,15 @@ class Transform {
   /// `work` holds work_entries(). The output may be the input, which is otherwise kept.
   virtual void forward(const T* points, T* modes, T* work, Prefetches& ahead) const = 0;
   virtual void backward(const T* modes, T* points, T* work, Prefetches& ahead) const = 0;
+  /// The same in place, on a batch whose successor need not be fetched.
+  void to_modes(T* batch, T* work) const {
+    Prefetches none;
+    forward(batch, batch, work, none);
+  }
+  void to_points(T* batch, T* work) const {
+    Prefetches none;
+    backward(batch, batch, work, none);
+  }
   [[nodiscard]] virtual Index work_entries() const = 0;
   /// How often the entries pass through a kernel that takes the Prefetches.
   [[nodiscard]] virtual Index fetching_passes() const { return 0; }
@@ -40,17 +48,25 @@ class Transform {
   std::vector<double> eigenvalues_;
 };
 
-struct TransformOptions {
-  Eigenvalues eigenvalues = Eigenvalues::second_order;
-  Planning planning = Planning::estimate;
-};
-
 /// Whether FFTW can do the operator's transform.
 bool has_fast_transform(const Tridiagonal& matrix);
 
+/// What a transform does there and back, for the planner's cost model.
+struct TransformWork {
+  /// In units of Radices::cost.
+  double fft = 0;
+  /// Points that go through a step before or after the Fourier transform.
+  double sparse = 0;
+  /// Products with an element of a dense matrix.
+  double dense = 0;
+};
+
+/// For so many points in all. It is `fused` where a TileTransform with wide tiles makes it, or Sweeps do.
+TransformWork transform_work(const Tridiagonal& matrix, bool fused, double points);
+
 /// An operator with no fast transform must have symmetrising weights.
 template <class T>
-std::unique_ptr<const Transform<T>> plan_transform(const Tridiagonal& matrix, const TransformKernels<T>& kernels,
-                                                   const TransformOptions& options);
+std::unique_ptr<const Transform<T>> plan_transform(const Tridiagonal& matrix, const SimdTarget& target,
+                                                   Planning planning);
 
 }  // namespace poisson3d::detail

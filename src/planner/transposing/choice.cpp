@@ -72,9 +72,9 @@ TransposingChoice choose_among(const std::vector<Algorithm>& algorithms, const R
     layout.across = direction_across(algorithm, layout.sizes, options);
     layout.reproducible = options.reproducible;
     if (!pencils_for.contains(algorithm.axes)) {
-      const bool pairs_lines = options.reproducible && layout.sizes[along_modes] > 1;
+      const bool cuts_evenly = options.reproducible && layout.sizes[along_modes] > 1;
       pencils_for[algorithm.axes] = choose_pencils(request.boxes, equations, algorithm.axes,
-                                                   pairs_lines ? std::optional(layout.across) : std::nullopt);
+                                                   cuts_evenly ? std::optional(layout.across) : std::nullopt);
     }
     const Pencils& pencils = pencils_for[algorithm.axes];
     layout.owned = pencils.owned;

@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "kernels/transform/factorisation.hpp"
-#include "kernels/transform/fast_transform.hpp"
-#include "kernels/transform/radices.hpp"
+#include "kernels/sweep/sweeps.hpp"
 #include "planner/transposing/pipeline.hpp"
 #include "support/entry.hpp"
 
@@ -14,8 +12,6 @@ namespace {
 
 constexpr double cached_bytes = 12e6;
 constexpr int global_sums = 2;
-/// Of Radices::cost: the last pass's loads and stores, which are about half of it.
-constexpr double fused_tail_saving = 0.1;
 /// Of the time in which slices could travel unseen. Within a node the ranks themselves do the copying, and hide
 /// nothing.
 constexpr double hidden_share = 0.4;
@@ -34,22 +30,12 @@ double rough_log2(Index number) {
   return std::countr_zero(static_cast<std::uint64_t>(power)) + ratio(number - power, power);
 }
 
-/// There and back. It is `fused` where the kernels beside it can untangle its frequencies and make its Tails.
 void add_transform(const Tridiagonal& matrix, bool fused, double points, Workload& work) {
+  const TransformWork amounts = transform_work(matrix, fused, points);
   work.add(Work::batch, points / static_cast<double>(matrix.size()));
-  if (!has_fast_transform(matrix)) return work.add(Work::dense_transform, points * static_cast<double>(matrix.size()));
-  const SecondDifference& axis = *matrix.uniform;
-  const Index length = fourier_length(axis);
-  if (is_folded(axis)) {
-    work.add(Work::fft,
-             points * (radices_for(length / 4).cost + (length % 8 == 0 ? 0 : radices_for(length / 4).cost / 2)));
-    work.add(Work::sparse_stage, 3.5 * points);
-    return;
-  }
-  const bool paired = fused && length == axis.size;
-  const double spared = paired && has_tails(length) ? fused_tail_saving : 0;
-  work.add(Work::fft, points * (radices_for(length).cost - spared) * ratio(length, axis.size));
-  work.add(Work::sparse_stage, points * ratio(length, axis.size) * ((axis.periodic ? 0 : 1) + (paired ? 0 : 1)));
+  work.add(Work::fft, amounts.fft);
+  work.add(Work::sparse_stage, amounts.sparse);
+  work.add(Work::dense_transform, amounts.dense);
 }
 
 void add_first_transform(const Layout& layout, const Discretisation& equations, const Options& options, double points,
@@ -84,8 +70,8 @@ void add_core(const Layout& layout, const Discretisation& equations, double poin
     if (layout.width == 1) work.add(Work::narrow_term, terms * points);
   };
   const bool fused = algorithm.core == CoreKind::sweep && !layout.lines;
-  const bool paired =
-      fused && reduced.cyclic && equations.axes[algorithm.axes[along_modes]].matrix.cyclic && !layout.reproducible;
+  const Tridiagonal& first = equations.axes[algorithm.axes[along_modes]].matrix;
+  const bool shared = fused && sweeps_share_pivots(first, reduced, layout.reproducible);
   if (!algorithm.stores_lines()) add_transform(reduced, fused, points, work);
   const double upper_levels =
       upper_level_penalty * rough_log2(layout.reduction_groups()) * std::min(1.0, small_share / points);
@@ -105,7 +91,7 @@ void add_core(const Layout& layout, const Discretisation& equations, double poin
     case CoreKind::pivoted:
       return work.add(Work::pivoted_line, line.cyclic ? 5 * points : points);
     default:
-      work.add(paired ? Work::paired_sweep : Work::sweep, points);
+      work.add(shared ? Work::shared_sweep : Work::sweep, points);
       if (line.cyclic) work.add(Work::ring_sweep, points);
   }
 }

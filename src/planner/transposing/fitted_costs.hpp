@@ -18,9 +18,9 @@ enum class Work {
   sparse_stage,     ///< For each pass that makes a real transform of the complex one, there and back
   dense_transform,  ///< For each point of the axis
   sweep,
-  paired_sweep,
-  ring_sweep,  ///< What more a periodic line costs
-  division,    ///< After a third transform
+  shared_sweep,  ///< The same where modes share their pivots
+  ring_sweep,    ///< What more a periodic line costs
+  division,      ///< After a third transform
   pivoted_line,
   term,          ///< For each line solve of cyclic reduction
   lone_term,     ///< The same where it has no other to overlap with
@@ -49,7 +49,7 @@ constexpr std::array<FittedCost, static_cast<std::size_t>(Work::kinds)> fitted_c
     {"sparse_stage", 0.265},
     {"dense_transform", 0.0607},
     {"sweep", 0.698},
-    {"paired_sweep", 0.614},
+    {"shared_sweep", 0.614},
     {"ring_sweep", 0.444},
     {"division", 1.5},
     {"pivoted_line", 5.63},

@@ -69,7 +69,7 @@ Box unknowns_by_role(const Box& stored, const Discretisation& equations, const s
 }
 
 Pencils choose_pencils(std::span<const Box> boxes, const Discretisation& equations, const std::array<int, 3>& axes,
-                       std::optional<int> paired) {
+                       std::optional<int> even_along) {
   const int ranks = static_cast<int>(boxes.size());
   const Indices sizes = unknowns_by_role(equations.unknowns(), equations, axes).end;
   Pencils pencils;
@@ -77,7 +77,7 @@ Pencils choose_pencils(std::span<const Box> boxes, const Discretisation& equatio
   for (const Box& stored : boxes) {
     const Box& box = owned->emplace_back(unknowns_by_role(stored, equations, axes));
     pencils.moved = pencils.moved || (!box.empty() && box.extent(along_modes) < sizes[along_modes]);
-    pencils.moved = pencils.moved || (paired && box.begin[*paired] % 2 == 1);
+    pencils.moved = pencils.moved || (even_along && box.begin[*even_along] % 2 == 1);
     pencils.largest = std::max(pencils.largest, box.count());
   }
   pencils.owned = owned;
@@ -95,9 +95,9 @@ Pencils choose_pencils(std::span<const Box> boxes, const Discretisation& equatio
         {Cuts{0, sizes[0]}, refined(cuts[along_reduction], parts / by_line), refined(cuts[along_line], by_line)},
         {1, columns, 1},
         nullptr};
-    for (Index part = 1; paired && part < part_count(pencils.grid->cuts[*paired]); ++part) {
-      Index& cut = pencils.grid->cuts[*paired][part];
-      cut = std::min(cut + cut % 2, sizes[*paired]);
+    for (Index part = 1; even_along && part < part_count(pencils.grid->cuts[*even_along]); ++part) {
+      Index& cut = pencils.grid->cuts[*even_along][part];
+      cut = std::min(cut + cut % 2, sizes[*even_along]);
     }
     pencils.largest = sizes[0] * largest_part(pencils.grid->cuts[1]) * largest_part(pencils.grid->cuts[2]);
     if (regular) rank_at.resize(pencils.grid->rank_count());

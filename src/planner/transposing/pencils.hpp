@@ -24,9 +24,9 @@ struct Pencils {
   Index largest = 0;
 };
 
-/// The pencils start at even indices along the direction `paired`, if there is one.
+/// The pencils start at even indices along the direction `even_along`, if there is one.
 Pencils choose_pencils(std::span<const Box> boxes, const Discretisation& equations, const std::array<int, 3>& axes,
-                       std::optional<int> paired);
+                       std::optional<int> even_along);
 
 std::vector<Index> divisors(Index number);
 

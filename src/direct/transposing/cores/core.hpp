@@ -28,19 +28,18 @@ class Core {
   [[nodiscard]] virtual Traffic sent() const { return {}; }
 };
 
-template <class T>
+/// What the Options say about the kernels.
 struct Toolkit {
-  TransformKernels<T> transform_kernels;
-  ReductionKernels<T> reduction_kernels;
-  TransformOptions transform_options;
+  SimdTarget target;
+  Planning planning;
   /// Options::reproducible.
   bool reproducible = false;
 };
 
 /// For an Algorithm that stores lines: cyclic reduction and FACR. The workspace and the ranks must outlive the core.
 template <class T>
-std::unique_ptr<Core<T>> line_core(const System& system, const Workspace<T>& workspace, const Ranks& ranks,
-                                   const Toolkit<T>& toolkit);
+std::unique_ptr<Core<T>> reduction_core(const System& system, const Workspace<T>& workspace, const Ranks& ranks,
+                                        const Toolkit& toolkit);
 
 /// For such an Algorithm where the whole problem is one line.
 template <class T>
@@ -49,10 +48,10 @@ std::unique_ptr<Core<T>> lone_line_core(const System& system, const Workspace<T>
 /// For a pipelined Layout, on a rank that has a share.
 template <class T>
 std::unique_ptr<Core<T>> pipeline_core(const System& system, const Workspace<T>& workspace, const Ranks& ranks,
-                                       const Toolkit<T>& toolkit);
+                                       const Toolkit& toolkit);
 
 /// For the others, which make a second transform.
 template <class T>
-std::unique_ptr<Core<T>> plane_core(const System& system, const Workspace<T>& workspace, const Toolkit<T>& toolkit);
+std::unique_ptr<Core<T>> plane_core(const System& system, const Workspace<T>& workspace, const Toolkit& toolkit);
 
 }  // namespace poisson3d::detail

@@ -4,7 +4,8 @@
 #include <cmath>
 #include <cstring>
 
-#include "direct/transposing/cores/sweeps.hpp"
+#include "kernels/sweep/band.hpp"
+#include "kernels/sweep/sweeps.hpp"
 #include "linalg/pivoted_line.hpp"
 
 namespace poisson3d::detail {
@@ -15,39 +16,66 @@ constexpr double none = std::numeric_limits<double>::infinity();
 template <class T>
 class SweptLines final : public LineSolves<T> {
  public:
-  SweptLines(const Tridiagonal& line, std::span<const double> shifts, const Toolkit<T>& toolkit, int threads)
-      : sweeps_({0, line.size(), line.cyclic, shifts, nullptr, threads, threads}, toolkit) {}
+  SweptLines(const Tridiagonal& line, std::span<const double> shifts, const Toolkit& toolkit, int threads)
+      : sweeps_({0, line.size(), line.cyclic, shifts, nullptr, threads, threads}, toolkit.target) {}
 
   double solve(const Coefficients<T>& coefficients, const Planes<T>& planes, int thread) override {
-    sweeps_.solve(coefficients, planes, thread);
+    sweeps_.solve(coefficients.line(), planes.with_modes(coefficients), thread);
     return 0;
   }
 
-  double least_eigenvalue(const Coefficients<T>& /*coefficients*/, Index /*tile*/, int /*thread*/) override {
-    return none;
-  }
   [[nodiscard]] Index bytes() const override { return sweeps_.bytes(); }
 
  private:
   Sweeps<T> sweeps_;
 };
 
+/// For a line with outer couplings that needs no pivoting.
+template <class T>
+class BandSolves final : public LineSolves<T> {
+ public:
+  BandSolves(const Tridiagonal& line, std::span<const double> shifts, const Toolkit& toolkit, int threads)
+      : shifts_(shifts.begin(), shifts.end()),
+        kernel_(band_kernel<T>(toolkit.target)),
+        work_(lines_at_once * band_work_entries(line.size(), line.reach()) * entry_width<T>, threads) {}
+
+  double solve(const Coefficients<T>& coefficients, const Planes<T>& planes, int thread) override {
+    const System& system = coefficients.system();
+    for (Index first = 0; first < std::ssize(shifts_); first += lines_at_once) {
+      kernel_({system.line.size(), system.line.reach(), coefficients.bands(), system.anchor,
+               coefficients.modes(planes.tile), shifts_.data() + first,
+               std::min(lines_at_once, std::ssize(shifts_) - first), planes.data + first * entry_width<T>,
+               planes.stride, work_.of(thread)});
+    }
+    return 0;
+  }
+
+  [[nodiscard]] Index bytes() const override { return work_.bytes(); }
+
+ private:
+  /// Enough to hide the latency of a division, and few enough for their factors to stay in the cache.
+  static constexpr Index lines_at_once = 4;
+
+  std::vector<T> shifts_;
+  BandKernel<T> kernel_;
+  Scratch<T> work_;
+};
+
 /// A third transform leaves a division by t + s + its eigenvalue.
 template <class T>
 class Divisions final : public LineSolves<T> {
  public:
-  Divisions(const Tridiagonal& line, std::span<const double> shifts, const Toolkit<T>& toolkit, int threads)
+  Divisions(const Tridiagonal& line, std::span<const double> shifts, const Toolkit& toolkit, int threads)
       : shifts_(shifts.begin(), shifts.end()),
-        transform_(plan_transform<T>(line, toolkit.transform_kernels, toolkit.transform_options)),
+        transform_(plan_transform<T>(line, toolkit.target, toolkit.planning)),
         eigenvalues_(transform_->eigenvalues().begin(), transform_->eigenvalues().end()),
-        kernels_(toolkit.reduction_kernels),
+        kernels_(sweep_kernels<T>(toolkit.target)),
         batch_((line.size() + 1) * width),
         scratch_(columns_at_once * batch_ + transform_->work_entries() * width, threads) {}
 
   double solve(const Coefficients<T>& coefficients, const Planes<T>& planes, int thread) override {
     const Index n = std::ssize(eigenvalues_);
     T* batches = scratch_.of(thread);
-    Prefetches none_ahead;
     T* work = batches + columns_at_once * batch_;
     for (Index first = 0; first < std::ssize(shifts_); first += columns_at_once) {
       const Index count = std::min(columns_at_once, std::ssize(shifts_) - first);
@@ -61,9 +89,9 @@ class Divisions final : public LineSolves<T> {
       for (Index r = 0; r < count; ++r) {
         T* batch = batches + r * batch_;
         const auto offset = static_cast<T>(shifts_[first + r] + coefficients.system().shift);
-        transform_->forward(batch, batch, work, none_ahead);
+        transform_->to_modes(batch, work);
         kernels_.divide(batch, n, coefficients.modes(planes.tile), offset, eigenvalues_.data());
-        transform_->backward(batch, batch, work, none_ahead);
+        transform_->to_points(batch, work);
       }
       each_entry([](T* stored, const T* packed) { std::memcpy(stored, packed, entry_bytes); });
     }
@@ -90,7 +118,7 @@ class Divisions final : public LineSolves<T> {
   std::vector<double> shifts_;
   std::unique_ptr<const Transform<T>> transform_;
   std::vector<T> eigenvalues_;
-  ReductionKernels<T> kernels_;
+  SweepKernels<T> kernels_;
   Index batch_;
   Scratch<T> scratch_;
 };
@@ -99,7 +127,7 @@ class Divisions final : public LineSolves<T> {
 template <class T>
 class PivotedLines final : public LineSolves<T> {
  public:
-  PivotedLines(const Tridiagonal& line, std::span<const double> shifts, const Toolkit<T>& toolkit, int threads)
+  PivotedLines(const Tridiagonal& line, std::span<const double> shifts, const Toolkit& toolkit, int threads)
       : shifts_(shifts.begin(), shifts.end()),
         lines_(threads, PivotedLine(line.size(), line.cyclic, line.reach())),
         sweeps_(line, shifts, toolkit, threads) {}
@@ -170,8 +198,8 @@ class PivotedLines final : public LineSolves<T> {
 
 template <class T>
 std::unique_ptr<LineSolves<T>> line_solves(CoreKind kind, const System& system, std::span<const double> shifts,
-                                           const Toolkit<T>& toolkit, int threads) {
-  if (kind == CoreKind::banded) return band_solves(system.line, shifts, toolkit, threads);
+                                           const Toolkit& toolkit, int threads) {
+  if (kind == CoreKind::banded) return std::make_unique<BandSolves<T>>(system.line, shifts, toolkit, threads);
   if (kind == CoreKind::pivoted) return std::make_unique<PivotedLines<T>>(system.line, shifts, toolkit, threads);
   if (kind == CoreKind::diagonal)
     return std::make_unique<Divisions<T>>(system.line_without_shift, shifts, toolkit, threads);
@@ -179,8 +207,8 @@ std::unique_ptr<LineSolves<T>> line_solves(CoreKind kind, const System& system, 
 }
 
 template std::unique_ptr<LineSolves<double>> line_solves(CoreKind, const System&, std::span<const double>,
-                                                         const Toolkit<double>&, int);
+                                                         const Toolkit&, int);
 template std::unique_ptr<LineSolves<float>> line_solves(CoreKind, const System&, std::span<const double>,
-                                                        const Toolkit<float>&, int);
+                                                        const Toolkit&, int);
 
 }  // namespace poisson3d::detail

@@ -14,6 +14,10 @@ struct Planes {
   Index stride;
   /// Counted over all ranks.
   Index tile;
+
+  [[nodiscard]] ModeTile<T> with_modes(const Coefficients<T>& coefficients) const {
+    return {data, stride, coefficients.modes(tile)};
+  }
 };
 
 template <class T>
@@ -29,18 +33,16 @@ class LineSolves {
   virtual ~LineSolves() = default;
   /// Returns the largest backward error that it measured.
   virtual double solve(const Coefficients<T>& coefficients, const Planes<T>& planes, int thread) = 0;
-  [[nodiscard]] virtual double least_eigenvalue(const Coefficients<T>& coefficients, Index tile, int thread) = 0;
+  [[nodiscard]] virtual double least_eigenvalue(const Coefficients<T>& /*coefficients*/, Index /*tile*/,
+                                                int /*thread*/) {
+    return std::numeric_limits<double>::infinity();
+  }
   [[nodiscard]] virtual Index bytes() const = 0;
 };
-
-/// For a line with outer couplings that needs no pivoting.
-template <class T>
-std::unique_ptr<LineSolves<T>> band_solves(const Tridiagonal& line, std::span<const double> shifts,
-                                           const Toolkit<T>& toolkit, int threads);
 
 /// `kind` is sweep, banded, diagonal or pivoted.
 template <class T>
 std::unique_ptr<LineSolves<T>> line_solves(CoreKind kind, const System& system, std::span<const double> shifts,
-                                           const Toolkit<T>& toolkit, int threads);
+                                           const Toolkit& toolkit, int threads);
 
 }  // namespace poisson3d::detail

@@ -3,7 +3,7 @@
 namespace poisson3d::detail {
 namespace {
 
-/// The recurrences of reduction/kernels.hpp on single values. In lanes one line would take eight times the memory.
+/// The recurrences of sweep/line_matrix.hpp on single values. In lanes one line would take eight times the memory.
 template <class T>
 class LoneLineCore final : public Core<T> {
  public:

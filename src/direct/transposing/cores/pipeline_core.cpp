@@ -1,5 +1,6 @@
 #include "direct/transposing/cores/core.hpp"
-#include "direct/transposing/cores/sweeps.hpp"
+#include "direct/transposing/cores/line_solves.hpp"
+#include "kernels/sweep/sweeps.hpp"
 #include "planner/transposing/pipeline.hpp"
 #include "support/threads.hpp"
 
@@ -9,14 +10,14 @@ namespace {
 template <class T>
 class PipelineCore final : public Core<T> {
  public:
-  PipelineCore(const System& system, const Workspace<T>& workspace, const Ranks& ranks, const Toolkit<T>& toolkit)
+  PipelineCore(const System& system, const Workspace<T>& workspace, const Ranks& ranks, const Toolkit& toolkit)
       : workspace_(workspace),
         pipeline_(workspace.layout, workspace.rank),
-        transform_(plan_transform<T>(system.reduced, toolkit.transform_kernels, toolkit.transform_options)),
+        transform_(plan_transform<T>(system.reduced, toolkit.target, toolkit.planning)),
         sweep_({workspace.share.box.begin[along_line], workspace.share.box.end[along_line], false,
                 transform_->eigenvalues(), transform_.get(), static_cast<int>(pipeline_.tiles_in_flight()),
-                workspace.threads},
-               toolkit),
+                workspace.threads, false, toolkit.reproducible},
+               toolkit.target),
         plane_(system.reduced.size() * entry_width<T>),
         incoming_(3 * pipeline_.bundle_size() * plane_),
         outgoing_(3 * pipeline_.bundle_size() * plane_) {
@@ -33,7 +34,7 @@ class PipelineCore final : public Core<T> {
       parallel_for(bundle.count, workspace_.threads, [&](Index n, int thread) {
         const Index tile = bundle.first + n;
         const Index at = offset + n * stride;
-        (sweep_.*pass)(coefficients, planes_of(share, workspace_.tiles.data(), tile),
+        (sweep_.*pass)(coefficients.line(), planes_of(share, workspace_.tiles.data(), tile).with_modes(coefficients),
                        {takes ? incoming_.data() + at : nullptr, gives ? outgoing_.data() + at : nullptr},
                        static_cast<int>(tile % pipeline_.tiles_in_flight()), thread);
       });
@@ -71,13 +72,13 @@ class PipelineCore final : public Core<T> {
 
 template <class T>
 std::unique_ptr<Core<T>> pipeline_core(const System& system, const Workspace<T>& workspace, const Ranks& ranks,
-                                       const Toolkit<T>& toolkit) {
+                                       const Toolkit& toolkit) {
   return std::make_unique<PipelineCore<T>>(system, workspace, ranks, toolkit);
 }
 
 template std::unique_ptr<Core<double>> pipeline_core(const System&, const Workspace<double>&, const Ranks&,
-                                                     const Toolkit<double>&);
+                                                     const Toolkit&);
 template std::unique_ptr<Core<float>> pipeline_core(const System&, const Workspace<float>&, const Ranks&,
-                                                    const Toolkit<float>&);
+                                                    const Toolkit&);
 
 }  // namespace poisson3d::detail

@@ -3,7 +3,7 @@
 
 #include "direct/transposing/cores/core.hpp"
 #include "direct/transposing/cores/line_solves.hpp"
-#include "direct/transposing/cores/sweeps.hpp"
+#include "kernels/sweep/sweeps.hpp"
 #include "support/threads.hpp"
 
 namespace poisson3d::detail {
@@ -12,22 +12,23 @@ namespace {
 template <class T>
 class PlaneCore final : public Core<T> {
  public:
-  PlaneCore(const System& system, const Workspace<T>& workspace, const Toolkit<T>& toolkit)
+  PlaneCore(const System& system, const Workspace<T>& workspace, const Toolkit& toolkit)
       : workspace_(workspace), tiles_(workspace.share.box.extent(along_modes)), results_(tiles_) {
     if (tiles_ == 0) return;
     const Layout& layout = workspace.layout;
     const auto workers = static_cast<int>(std::min<Index>(workspace.threads, tiles_));
-    transform_ = plan_transform<T>(system.reduced, toolkit.transform_kernels, toolkit.transform_options);
+    transform_ = plan_transform<T>(system.reduced, toolkit.target, toolkit.planning);
     if (layout.algorithm.core == CoreKind::sweep && !layout.lines) {
-      fused_.emplace(typename Sweeps<T>::Setup{0, system.line.size(), system.line.cyclic, transform_->eigenvalues(),
-                                               transform_.get(), workers, workers, workspace.stays_cached()},
-                     toolkit);
+      fused_.emplace(
+          typename Sweeps<T>::Setup{0, system.line.size(), system.line.cyclic, transform_->eigenvalues(),
+                                    transform_.get(), workers, workers, workspace.stays_cached(), toolkit.reproducible},
+          toolkit.target);
       return;
     }
     const Box box = layout.lines ? layout.lines->box_of(workspace.rank) : workspace.share.box;
     const auto shifts =
         std::span(transform_->eigenvalues()).subspan(box.begin[along_reduction], box.extent(along_reduction));
-    if (!shifts.empty()) lines_ = line_solves(layout.algorithm.core, system, shifts, toolkit, workers);
+    if (!shifts.empty()) lines_ = line_solves<T>(layout.algorithm.core, system, shifts, toolkit, workers);
     work_ = Scratch<T>(transform_->work_entries() * entry_width<T>, workspace.threads);
   }
 
@@ -36,12 +37,12 @@ class PlaneCore final : public Core<T> {
     return largest_over_tiles(tiles_, [&](Index tile, int thread) {
       const Planes<T> planes = planes_of(workspace_.share, workspace_.tiles.data(), tile);
       if (fused_) {
-        fused_->solve(coefficients, planes, thread);
+        fused_->solve(coefficients.line(), planes.with_modes(coefficients), thread);
         return 0.0;
       }
-      for (Index l = 0; l < planes_in_tile(); ++l) transform(&Transform<T>::forward, tile, l, thread);
+      for (Index l = 0; l < planes_in_tile(); ++l) transform(&Transform<T>::to_modes, tile, l, thread);
       const double error = lines_->solve(coefficients, planes, thread);
-      for (Index l = 0; l < planes_in_tile(); ++l) transform(&Transform<T>::backward, tile, l, thread);
+      for (Index l = 0; l < planes_in_tile(); ++l) transform(&Transform<T>::to_points, tile, l, thread);
       return error;
     });
   }
@@ -59,7 +60,7 @@ class PlaneCore final : public Core<T> {
   }
 
  private:
-  using Way = void (Transform<T>::*)(const T*, T*, T*, Prefetches&) const;
+  using Way = void (Transform<T>::*)(T*, T*) const;
 
   /// While the lines of one slice are solved, the next is on its way there, and the one before on its way back.
   double solve_on_other_ranks(const Coefficients<T>& coefficients, Stopwatch& watch) {
@@ -71,7 +72,7 @@ class PlaneCore final : public Core<T> {
     double error = 0;
     for (Index n = -1; n <= count; ++n) {
       if (n + 1 < count) {
-        transform_slice(&Transform<T>::forward, n + 1);
+        transform_slice(&Transform<T>::to_modes, n + 1);
         slices[n + 1].to_lines.start_forward(tiles, staging, watch, stage);
       }
       if (n >= 0 && n < count) {
@@ -84,7 +85,7 @@ class PlaneCore final : public Core<T> {
       }
       if (n < 1) continue;
       slices[n - 1].to_lines.finish(watch, stage);
-      transform_slice(&Transform<T>::backward, n - 1);
+      transform_slice(&Transform<T>::to_points, n - 1);
     }
     return error;
   }
@@ -108,9 +109,7 @@ class PlaneCore final : public Core<T> {
   void transform(Way way, Index tile, Index l, int thread) const {
     if (workspace_.layout.sizes[along_reduction] == 1) return;
     const Planes<T> planes = planes_of(workspace_.share, workspace_.tiles.data(), tile);
-    T* plane = planes.data + l * planes.stride;
-    Prefetches none;
-    ((*transform_).*way)(plane, plane, work_.of(thread), none);
+    ((*transform_).*way)(planes.data + l * planes.stride, work_.of(thread));
   }
 
   const Workspace<T>& workspace_;
@@ -125,11 +124,11 @@ class PlaneCore final : public Core<T> {
 }  // namespace
 
 template <class T>
-std::unique_ptr<Core<T>> plane_core(const System& system, const Workspace<T>& workspace, const Toolkit<T>& toolkit) {
+std::unique_ptr<Core<T>> plane_core(const System& system, const Workspace<T>& workspace, const Toolkit& toolkit) {
   return std::make_unique<PlaneCore<T>>(system, workspace, toolkit);
 }
 
-template std::unique_ptr<Core<double>> plane_core(const System&, const Workspace<double>&, const Toolkit<double>&);
-template std::unique_ptr<Core<float>> plane_core(const System&, const Workspace<float>&, const Toolkit<float>&);
+template std::unique_ptr<Core<double>> plane_core(const System&, const Workspace<double>&, const Toolkit&);
+template std::unique_ptr<Core<float>> plane_core(const System&, const Workspace<float>&, const Toolkit&);
 
 }  // namespace poisson3d::detail

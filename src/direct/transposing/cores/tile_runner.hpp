@@ -13,8 +13,8 @@ namespace poisson3d::detail {
 template <class T>
 class TileRunner {
  public:
-  TileRunner(const Workspace<T>& workspace, bool periodic_lines, const ReductionKernels<T>& kernels)
-      : kernels_(kernels),
+  TileRunner(const Workspace<T>& workspace, bool periodic_lines, const SimdTarget& target)
+      : target_(target),
         lines_{workspace.layout.sizes[along_line], periodic_lines, workspace.stays_cached()},
         wide_(workspace.layout.width > 1),
         threads_(workspace.threads),
@@ -22,7 +22,7 @@ class TileRunner {
 
   std::unique_ptr<Executor<T>> executor_for(const Schedule& schedule) {
     auto executor =
-        wide_ ? wide_executor(schedule, lines_, kernels_) : narrow_executor(schedule, lines_.size, kernels_, threads_);
+        wide_ ? wide_executor<T>(schedule, lines_, target_) : narrow_executor<T>(schedule, lines_, target_, threads_);
     work_size_ = std::max(work_size_, executor->work_size());
     return executor;
   }
@@ -42,8 +42,8 @@ class TileRunner {
   [[nodiscard]] Index bytes() const { return work_.bytes(); }
 
  private:
-  ReductionKernels<T> kernels_;
-  WideLines lines_;
+  SimdTarget target_;
+  TileLines lines_;
   bool wide_;
   int threads_;
   Index tiles_;

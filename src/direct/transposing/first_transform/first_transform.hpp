@@ -1,20 +1,23 @@
 #pragma once
 
-#include <memory>
-#include <utility>
+#include <vector>
 
-#include "direct/transposing/first_transform/slice_transform.hpp"
+#include "direct/transposing/first_transform/right_side.hpp"
+#include "direct/transposing/workspace.hpp"
 
 namespace poisson3d::detail {
+
+ModeLanes::Setup lanes_setup(const Layout& layout);
 
 /// Takes the field from the caller's array to the tiles of modes on the ranks that solve them, and back. While one
 /// slice is transformed, the next is on its way to the pencils, and the one before on its way to the modes.
 template <class T>
 class FirstTransform {
  public:
-  FirstTransform(const Workspace<T>& workspace, std::shared_ptr<const Transform<T>> transform, const ModeLanes& lanes,
-                 bool exact_modes, const TransformKernels<T>& kernels)
-      : workspace_(workspace), slices_(workspace, std::move(transform), lanes, exact_modes, kernels) {}
+  /// Without `exact_modes`, each mode but the constant one may come with a factor. All but the target must outlive
+  /// this.
+  FirstTransform(const Workspace<T>& workspace, const Transform<T>& transform, const ModeLanes& lanes, bool exact_modes,
+                 const SimdTarget& target);
 
   /// Both exchange with other ranks. They return the Magnitude of what this rank transformed, from a sample that misses
   /// no NaN or infinity, but may be too small.
@@ -24,16 +27,26 @@ class FirstTransform {
   Magnitude measure(const RightSide<T>& source);
 
   /// The right side of `forward` must be bound with this factor, which its scaling applies at no cost.
-  [[nodiscard]] double gain() const { return slices_.gain(); }
-  [[nodiscard]] Index bytes() const { return slices_.bytes(); }
+  [[nodiscard]] double gain() const { return transform_.gain(); }
+  [[nodiscard]] Index bytes() const { return transform_.bytes(); }
 
  private:
   /// A part of the rank's unknowns, counted from their corner.
   [[nodiscard]] Box in_box(const Box& part) const;
-  [[nodiscard]] Points<T> part_of(const RightSide<T>& source, const Box& part) const;
+  [[nodiscard]] InputBox<T> part_of(const RightSide<T>& source, const Box& part) const;
+  void to_tiles(const InputBox<T>& points, Index slice);
+  void from_tiles(Index slice, const View<T>& points);
+  /// Either may be null: the target, and a gauge that is to see every value.
+  void copy(const InputBox<T>& from, const View<T>* to, MagnitudeGauge<T>* gauge);
+  [[nodiscard]] BatchOrder in_whole_lines(const View<const T>& points) const;
+  [[nodiscard]] BatchOrder for_copying(const View<const T>& points) const;
 
   const Workspace<T>& workspace_;
-  SliceTransform<T> slices_;
+  TileTransform<T> transform_;
+  /// There is one mode, and so nothing to transform.
+  bool identity_;
+  /// For each slice, where its first point stands in each tile.
+  std::vector<std::vector<TileAddress<T>>> tiles_;
   MagnitudeGauge<T> gauge_;
 };
 

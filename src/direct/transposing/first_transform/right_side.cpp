@@ -11,9 +11,8 @@
 namespace poisson3d::detail {
 
 template <class T>
-RightSide<T>::RightSide(const Discretisation& equations, const System& system, const Box& stored,
-                        const TransformKernels<T>& kernels)
-    : axes_(system.axes), kernels_(kernels), gain_(system.gain) {
+RightSide<T>::RightSide(const Discretisation& equations, const System& system, const Box& stored)
+    : axes_(system.axes), gain_(system.gain) {
   const Box owned = unknowns_by_role(stored, equations, axes_);
   if (owned.empty()) return;
   local_ = relative_to(stored.intersection(equations.unknowns()), stored.begin);
@@ -65,15 +64,16 @@ void RightSide<T>::bind(const View<const T>& rhs, const BoundaryData<T>& faces, 
 }
 
 template <class T>
-void RightSide<T>::load(const Batch& batch, T* out, Prefetches& ahead) const {
+const T* RightSide<T>::scales(const Batch& batch, T* line_scale) const {
   const int third = 3 - batch.along - batch.across;
   const double common = factor_ * gain_ * scale_[third][batch.at[third]];
   const T* across = scale_[batch.across].data() + batch.at[batch.across];
-  alignas(entry_bytes) std::array<T, entry_width<T>> line_scale;
   for (Index j = 0; j < entry_width<T>; ++j) line_scale[j] = static_cast<T>(common * across[j]);
-  const T* point_scale = unscaled_[batch.along] ? nullptr : scale_[batch.along].data() + batch.at[batch.along];
-  kernels_.gather(lines_of(rhs_, batch), point_scale, line_scale.data(), out, ahead);
+  return unscaled_[batch.along] ? nullptr : scale_[batch.along].data() + batch.at[batch.along];
+}
 
+template <class T>
+void RightSide<T>::add_terms(const Batch& batch, T* out) const {
   for (const Face& face : faces_) {
     if (face.values.data == nullptr) continue;
     const Box part = face.rows.intersection(batch.box());

@@ -3,18 +3,17 @@
 #include <array>
 #include <vector>
 
-#include "direct/transposing/first_transform/batches.hpp"
 #include "direct/transposing/system.hpp"
+#include "kernels/transform/tiles/tile_transform.hpp"
 
 namespace poisson3d::detail {
 
 /// Makes the b of a System out of the caller's f and g, a batch at a time.
 template <class T>
-class RightSide {
+class RightSide final : public BatchEditor<T> {
  public:
   /// `stored` is the rank's box.
-  RightSide(const Discretisation& equations, const System& system, const Box& stored,
-            const TransformKernels<T>& kernels);
+  RightSide(const Discretisation& equations, const System& system, const Box& stored);
 
   /// The rank's unknowns in a view of its box, by direction.
   template <class Value>
@@ -22,11 +21,12 @@ class RightSide {
     return by_direction(view.slice(local_));
   }
 
-  /// Sets the data that `load` reads, and multiplies by `factor`. A face must be given to the rank that has the
+  /// Sets f and g, and a `factor` on both. A face must be given to the rank that has the
   /// unknowns next to it.
   void bind(const View<const T>& rhs, const BoundaryData<T>& faces, double factor);
   [[nodiscard]] const View<const T>& rhs() const { return rhs_; }
-  void load(const Batch& batch, T* out, Prefetches& ahead) const;
+  const T* scales(const Batch& batch, T* line_scale) const override;
+  void add_terms(const Batch& batch, T* out) const override;
 
  private:
   struct Face {
@@ -54,7 +54,6 @@ class RightSide {
   std::array<int, 3> axes_;
   /// The unknowns, counted from the corner of the rank's box.
   Box local_;
-  TransformKernels<T> kernels_;
   double gain_;
   std::array<std::vector<T>, 3> scale_;
   /// Whether a direction's scale is all ones.
