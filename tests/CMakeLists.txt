@@ -7,6 +7,7 @@ if(POISSON3D_MPI)
   target_link_libraries(poisson3d_mpi_test_main PUBLIC poisson3d::mpi GTest::gtest)
 endif()
 
+add_subdirectory(kernels)
 add_subdirectory(core)
 add_subdirectory(operator)
 add_subdirectory(general)

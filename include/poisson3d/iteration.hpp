@@ -47,7 +47,7 @@ struct IterationReport {
   bool converged = true;
   /// The root mean square of b - A u over the unknowns.
   double absolute_residual = 0;
-  /// As in Report. Only a Projection that solves directly sets it, as it may with a Robin end that feeds p.
+  /// As in Report. Only a solve that is direct sets it, as one with no medium or terrain is.
   bool near_resonance = false;
 };
 

@@ -29,7 +29,8 @@ class Operator {
   static_assert(std::is_same_v<T, double> || std::is_same_v<T, float>);
 
  public:
-  /// Copies `problem`. Of the `options`, only `threads` and `max_message_bytes` are read.
+  /// Copies `problem`. Of the `options`, only `threads`, `max_message_bytes` and `eigenvalues` are read. With
+  /// spectral eigenvalues, `apply` and `residual` throw ErrorCode::unsupported.
   explicit Operator(const Problem& problem, const Options& options = {});
   /// The same, across the ranks of `distribution`.
   Operator(const Problem& problem, const Distribution& distribution, const Options& options = {});

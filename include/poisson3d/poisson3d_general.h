@@ -39,7 +39,7 @@ typedef struct poisson3d_iteration_report {
   double seconds;           /**< Wall time on this rank. */
   bool converged;           /**< Whether a tolerance was met. */
   double absolute_residual; /**< The root mean square of b - A u. */
-  bool near_resonance;      /**< As in poisson3d_report, for a projection that solves directly. */
+  bool near_resonance;      /**< As in poisson3d_report, for a solve that is direct. */
 } poisson3d_iteration_report;
 
 /* ---- div(k grad u) + lambda u = f, with a varying k, solids or terrain, on threads and ranks ---- */
@@ -98,7 +98,7 @@ typedef struct poisson3d_region {
 /** Solves by conjugate gradients. The caller owns it. */
 typedef struct poisson3d_variable_solver poisson3d_variable_solver;
 
-/** The arguments are those of poisson3d_plan. One of the three setters must come before the first solve. */
+/** The arguments are those of poisson3d_plan. Until it has a medium or terrain, it solves directly. */
 int poisson3d_variable_plan(poisson3d_variable_solver** solver, const poisson3d_problem* problem, int precision,
                             const poisson3d_distribution* distribution, const poisson3d_options* options);
 /** Short for a medium that has only k. */

@@ -48,8 +48,7 @@ class VariableSolver {
   VariableSolver& operator=(const VariableSolver&) = delete;
   ~VariableSolver();
 
-  /// Copies the medium, in place of any earlier medium or terrain. One of the three setters must come before the first
-  /// solve.
+  /// Copies the medium, in place of any earlier medium or terrain. With an empty one, as at first, a solve is direct.
   void set_medium(const Medium<T>& medium);
   /// Short for a medium that has only `k`.
   void set_coefficient(View<const T> k);
@@ -62,7 +61,8 @@ class VariableSolver {
   /// point. Calling this forgets the solutions so far.
   void remember_solutions(int count);
 
-  /// Both views cover this rank's box, and they may be the same. It allocates nothing.
+  /// Both views cover this rank's box, and they may be the same. It allocates nothing, but for the first direct solve
+  /// with a positive lambda.
   IterationReport solve(View<const T> rhs, View<T> solution, const BoundaryData<T>& boundary = {},
                         const IterationOptions& iteration = {});
 

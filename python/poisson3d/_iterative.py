@@ -128,8 +128,8 @@ class Irregular(Planned, Iterating):
 class VariableSolver(Irregular):
     """Solves div(k grad u) + lambda u = f with a varying k, around solids, or over terrain.
 
-    Call :meth:`set_medium` or :meth:`set_terrain` before the first solve. The grid is Cartesian or the surface of a
-    sphere, and the arguments are those of :class:`Solver`.
+    Until :meth:`set_medium` or :meth:`set_terrain` is called, it solves directly. The grid is Cartesian or the surface
+    of a sphere, and the arguments are those of :class:`Solver`.
 
     >>> street = p3.cartesian(p3.Axis.cells(32, 0, 64).periodic(), p3.Axis.cells(16, 0, 32).neumann())
     >>> x, z = street.mesh()

@@ -83,7 +83,7 @@ class IterationReport:
     #: The constant subtracted from f to make a singular problem solvable. Of several regions', the largest.
     perturbation: float
     seconds: float  #: Wall time on this rank.
-    near_resonance: bool = False  #: As in :class:`Report`, for a projection that solves directly.
+    near_resonance: bool = False  #: As in :class:`Report`, for a solve that is direct.
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ class DirectSolver {
     return correction_->solve(rhs, solution, domain().checked(boundary, check));
   }
 
-  /// For the data of Source::iteration.
+  /// For the data of Origin::iteration.
   void precondition(const View<const T>& rhs, const View<T>& solution) {
     if (!correction_) return plan_->precondition(rhs, solution);
     solve(rhs, solution);

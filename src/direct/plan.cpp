@@ -30,7 +30,7 @@ Plan<T>::Plan(Subdomain domain, const Plan* earlier) : domain_(std::move(domain)
 }
 
 template <class T>
-Request Plan<T>::request() const {
+PlanRequest Plan<T>::request() const {
   return {domain_.problem, domain_.equations, domain_.boxes, domain_.options,
           std::is_same_v<T, float> ? Precision::float32 : Precision::float64};
 }

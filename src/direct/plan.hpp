@@ -21,7 +21,7 @@ class Plan {
 
   /// Collective.
   Report solve(const View<const T>& rhs, const View<T>& solution, const BoundaryData<T>& boundary);
-  /// Collective. The same for the data of Source::iteration.
+  /// Collective. The same for the data of Origin::iteration.
   void precondition(const View<const T>& rhs, const View<T>& solution);
   /// Local. Throws if the arguments of a solve are wrong.
   void check(const View<const T>& rhs, const View<T>& solution, const BoundaryData<T>& faces) const;
@@ -32,7 +32,7 @@ class Plan {
   [[nodiscard]] Report settled() const { return scheme_ ? scheme_->settled() : Report(); }
 
  private:
-  [[nodiscard]] Request request() const;
+  [[nodiscard]] PlanRequest request() const;
   [[nodiscard]] Choice agreed_choice(const Plan* earlier) const;
   [[noreturn]] void refuse_data(const View<const T>& rhs, const BoundaryData<T>& faces) const;
 

@@ -9,7 +9,7 @@
 namespace poisson3d::detail {
 
 /// Where the data of a solve come from.
-enum class Source {
+enum class Origin {
   /// They may be tiny, or not finite. One global sum, before anything is written, finds that out.
   caller,
   /// The same, but this rank's arguments are wrong, and it has zeros in their place. That sum must tell the others.
@@ -20,10 +20,10 @@ enum class Source {
 };
 
 /// The same on every rank. Unless the data are accepted, the solution's view is as it was.
-enum class Verdict { accepted, bad_arguments, not_finite };
+enum class Acceptance { accepted, bad_arguments, not_finite };
 
 struct Outcome {
-  Verdict verdict = Verdict::accepted;
+  Acceptance acceptance = Acceptance::accepted;
   /// As this rank has rounded it.
   double perturbation = 0;
   /// Whether this rank's solution is.
@@ -39,7 +39,7 @@ class DirectScheme {
 
   /// Collective, and allocates nothing. Both views cover the rank's box, and may be the same. It reads f at the
   /// unknowns and the g of `faces`, and writes u at the unknowns.
-  virtual Outcome solve(const View<const T>& rhs, const BoundaryData<T>& faces, const View<T>& solution, Source source,
+  virtual Outcome solve(const View<const T>& rhs, const BoundaryData<T>& faces, const View<T>& solution, Origin origin,
                         Stopwatch& watch) = 0;
 
   /// What is the same in every solve: how near a resonance is, and what this rank sends.

@@ -51,11 +51,11 @@ Report Plan<T>::solve(const View<const T>& rhs, const View<T>& solution, const B
   // 2. Solve for the unknowns, by the scheme that the planner chose. Data that it refuses stay as they were.
   Outcome outcome;
   if (scheme_) {
-    const Source source = sound ? Source::caller : Source::refused_caller;
-    outcome = scheme_->solve(read, relay_->pass_on(faces, watch), solution, source, watch);
+    const Origin origin = sound ? Origin::caller : Origin::refused_caller;
+    outcome = scheme_->solve(read, relay_->pass_on(faces, watch), solution, origin, watch);
   }
-  if (!scheme_ || outcome.verdict == Verdict::bad_arguments) ranks.together(check_arguments);
-  if (outcome.verdict == Verdict::not_finite) refuse_data(rhs, faces);
+  if (!scheme_ || outcome.acceptance == Acceptance::bad_arguments) ranks.together(check_arguments);
+  if (outcome.acceptance == Acceptance::not_finite) refuse_data(rhs, faces);
 
   // 3. Write the Dirichlet nodes and, if asked, the ghosts.
   write_dirichlet_nodes(domain_.equations, domain_.box, faces, solution);
@@ -75,7 +75,7 @@ template <class T>
 void Plan<T>::precondition(const View<const T>& rhs, const View<T>& solution) {
   const KernelFloatingPoint mode;
   Stopwatch watch = domain_.ranks.stopwatch();
-  if (scheme_) scheme_->solve(rhs, {}, solution, Source::iteration, watch);
+  if (scheme_) scheme_->solve(rhs, {}, solution, Origin::iteration, watch);
   write_dirichlet_nodes<T>(domain_.equations, domain_.box, {}, solution);
 }
 

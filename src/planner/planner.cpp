@@ -18,7 +18,7 @@ void for_each_scheme(const Visit& visit) {
   }(std::type_identity<Choice>());
 }
 
-Choice cheapest(const Request& request, const std::optional<Ticket>& ticket) {
+Choice cheapest(const PlanRequest& request, const std::optional<Ticket>& ticket) {
   std::optional<Choice> best;
   for_each_scheme([&]<class Kind>(Index place, std::type_identity<Kind>) {
     if (ticket && ticket->scheme != place) return;
@@ -31,11 +31,11 @@ Choice cheapest(const Request& request, const std::optional<Ticket>& ticket) {
 
 }  // namespace
 
-Choice choose(const Request& request) { return cheapest(request, std::nullopt); }
+Choice choose(const PlanRequest& request) { return cheapest(request, std::nullopt); }
 
-Choice choose(const Request& request, const Ticket& ticket) { return cheapest(request, ticket); }
+Choice choose(const PlanRequest& request, const Ticket& ticket) { return cheapest(request, ticket); }
 
-bool choose_alike(const Request& one, const Request& other) {
+bool choose_alike(const PlanRequest& one, const PlanRequest& other) {
   bool alike = true;
   for_each_scheme(
       [&]<class Kind>(Index /*place*/, std::type_identity<Kind>) { alike = alike && Kind::alike(one, other); });

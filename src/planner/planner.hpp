@@ -11,7 +11,8 @@ namespace poisson3d::detail {
 /// A scheme with its layout. Each alternative has the members of TransposingChoice's first group.
 using Choice = std::variant<TransposingChoice>;
 
-/// Names a Choice among all that a Request has. Round-off decides ties, so one rank chooses, and tells the others this.
+/// Names a Choice among all that a PlanRequest has. Round-off decides ties, so one rank chooses, and tells the others
+/// this.
 struct Ticket {
   Index scheme = 0;
   Index candidate = 0;
@@ -19,12 +20,12 @@ struct Ticket {
 
 /// In time and memory proportional to the number of ranks. Throws ErrorCode::unsupported, with the reason, if the
 /// options leave no way.
-Choice choose(const Request& request);
+Choice choose(const PlanRequest& request);
 /// What that gave on another rank.
-Choice choose(const Request& request, const Ticket& ticket);
+Choice choose(const PlanRequest& request, const Ticket& ticket);
 
 /// Whether two requests, which differ only in their problems, are sure to get the same Choice.
-bool choose_alike(const Request& one, const Request& other);
+bool choose_alike(const PlanRequest& one, const PlanRequest& other);
 
 Ticket ticket_of(const Choice& choice);
 double score_of(const Choice& choice);

@@ -17,7 +17,7 @@ inline double epsilon_of(Precision precision) {
 enum class Search { all, aligned_with_boxes };
 
 /// What the planner is asked to plan. There must be unknowns.
-struct Request {
+struct PlanRequest {
   const Problem& problem;
   const Discretisation& equations;
   std::span<const Box> boxes;

@@ -5,7 +5,6 @@
 #include "iterative/fluxes/flux_weights.hpp"
 #include "iterative/fluxes/inputs.hpp"
 #include "kernels/simd/wide_vectors.hpp"
-#include "support/entry.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -40,16 +39,6 @@ void with_line_kind(const MediumOnGrid& medium, int along, bool unit_strides, bo
 template <class Face>
 bool has_unit_strides(const FaceViews<Face>& wind, int axes, int along) {
   return std::all_of(wind.begin(), wind.begin() + axes, [&](const auto& faces) { return faces.strides[along] == 1; });
-}
-
-/// On a large box the loops wait for memory. This asks for the part of an array that a later line will need.
-template <class Value>
-void fetch_ahead(const Value* line, Index length) {
-  constexpr Index bytes_ahead = 2048;
-  for (Index i = 0; i < length; i += entry_width<Value>) {
-    __builtin_prefetch(reinterpret_cast<const char*>(line + i) + bytes_ahead);
-    asm volatile("");  // GCC would drop a loop of nothing but prefetches.
-  }
 }
 
 /// The faces of one axis along a line.

@@ -13,10 +13,10 @@ namespace {
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-using Runs = std::array<IndexRun, 3>;
+using IndexRuns = std::array<IndexRun, 3>;
 
-std::vector<Runs> combinations(const Picks& picks) {
-  std::vector<Runs> all;
+std::vector<IndexRuns> combinations(const Picks& picks) {
+  std::vector<IndexRuns> all;
   const std::array runs{runs_of(picks[0]), runs_of(picks[1]), runs_of(picks[2])};
   for_each_index({std::ssize(runs[0]), std::ssize(runs[1]), std::ssize(runs[2])}, [&](const Indices& at) {
     all.push_back({runs[0][at[0]], runs[1][at[1]], runs[2][at[2]]});
@@ -24,7 +24,7 @@ std::vector<Runs> combinations(const Picks& picks) {
   return all;
 }
 
-Box indices_of(const Runs& runs) {
+Box indices_of(const IndexRuns& runs) {
   Box box;
   for (int axis = 0; axis < 3; ++axis) {
     const IndexRun& run = runs.at(axis);
@@ -36,7 +36,7 @@ Box indices_of(const Runs& runs) {
 
 /// The elements of `values` that belong to a box of indices within the runs, in the order of those indices.
 template <class T>
-View<T> part_for(View<T> values, const Runs& runs, const Box& indices) {
+View<T> part_for(View<T> values, const IndexRuns& runs, const Box& indices) {
   View<T> part{values.data, indices.extents(), values.strides};
   for (int axis = 0; axis < 3; ++axis) {
     const IndexRun& run = runs.at(axis);
@@ -151,7 +151,7 @@ bool StoredField::read(const FieldIndex& field, const Picks& picks, View<T> valu
   unwritten_.clear();
   labelled::FillWatch watch;
   std::size_t batch = 0;
-  for (const Runs& runs : combinations(picks)) {
+  for (const IndexRuns& runs : combinations(picks)) {
     visit_stored(field, indices_of(runs), batch++, [&](const Box& indices, View<const double> stored) {
       const View<T> part = part_for(values, runs, indices);
       for_each_index(part.extents, [&](const Indices& at) {

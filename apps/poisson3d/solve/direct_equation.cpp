@@ -48,7 +48,8 @@ class DirectEquation final : public Equation<T> {
                       "sensitive to lambda and to the data",
                       report.resonance_distance));
     }
-    direct.has_residual = job_.file.problem.has_local_equations();
+    direct.has_residual =
+        job_.file.problem.has_local_equations() && job_.options.eigenvalues == Eigenvalues::second_order;
     if (!direct.has_residual) return {{direct.plan.strategy.singular}};
     if (!operator_) operator_.emplace(job_.file.problem, job_.process.distribute(job_.box), job_.options);
     check_residual(operator_->residual(rhs, solution, boundary_->data(), report.perturbation));
@@ -63,8 +64,7 @@ class DirectEquation final : public Equation<T> {
     if (!std::isfinite(residual.max_norm)) refuse("the solution overflows; scale the data down");
     Residual& worst = job_.summary.direct->residual;
     worst = {std::max(worst.max_norm, residual.max_norm), std::max(worst.backward_error, residual.backward_error)};
-    // Spectral eigenvalues are meant not to satisfy the difference equations.
-    if (residual.backward_error > doubtful && job_.options.eigenvalues == Eigenvalues::second_order) {
+    if (residual.backward_error > doubtful) {
       job_.summary.warn("the residual is far above round-off, so the solution may be inaccurate");
     }
   }

@@ -26,7 +26,7 @@ module poisson3d_solves
     real(c_double) :: residual = 0, perturbation = 0, seconds = 0
     logical(c_bool) :: converged = .false.  !< Whether a tolerance was met.
     real(c_double) :: absolute_residual = 0  !< The root mean square of b - A u.
-    logical(c_bool) :: near_resonance = .false.  !< As in poisson3d_report, for a projection that solves directly.
+    logical(c_bool) :: near_resonance = .false.  !< As in poisson3d_report, for a solve that is direct.
   end type
 
   !> The largest magnitude of f - perturbation - L u, and its largest ratio to the size of an equation's terms.

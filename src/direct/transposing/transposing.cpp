@@ -44,12 +44,12 @@ class Transposing final : public DirectScheme<T> {
     settled_.sent += core_->sent();
   }
 
-  Outcome solve(const View<const T>& rhs, const BoundaryData<T>& faces, const View<T>& solution, Source source,
+  Outcome solve(const View<const T>& rhs, const BoundaryData<T>& faces, const View<T>& solution, Origin origin,
                 Stopwatch& watch) override {
     // 1. Scale f, add the boundary terms, transform along one axis into tiles of modes, and send those to the ranks
     //    that solve them. This only reads the caller's arrays, so data that are refused stay as they were.
-    Outcome outcome{forward(rhs, faces, source, watch)};
-    if (outcome.verdict != Verdict::accepted) return outcome;
+    Outcome outcome{forward(rhs, faces, origin, watch)};
+    if (outcome.acceptance != Acceptance::accepted) return outcome;
 
     // 2. Take the mean line out of the constant mode. It gives a singular problem's perturbation.
     outcome.perturbation = constant_mode_.take_mean_line(mean_line_sums()) / factor_;
@@ -85,36 +85,37 @@ class Transposing final : public DirectScheme<T> {
  private:
   static constexpr int magnitudes = static_cast<int>(Magnitude::not_finite) + 1;
 
-  Verdict forward(const View<const T>& rhs, const BoundaryData<T>& faces, Source source, Stopwatch& watch) {
+  Acceptance forward(const View<const T>& rhs, const BoundaryData<T>& faces, Origin origin, Stopwatch& watch) {
     factor_ = 1;
-    const std::optional<Magnitude> sample = transform_and_sum(rhs, faces, source, watch);
-    if (!sample) return Verdict::bad_arguments;
-    if (*sample >= Magnitude::ordinary) return *sample == Magnitude::ordinary ? Verdict::accepted : Verdict::not_finite;
+    const std::optional<Magnitude> sample = transform_and_sum(rhs, faces, origin, watch);
+    if (!sample) return Acceptance::bad_arguments;
+    if (*sample >= Magnitude::ordinary)
+      return *sample == Magnitude::ordinary ? Acceptance::accepted : Acceptance::not_finite;
 
     right_side_.bind(rhs, faces, magnification<T>);
     auto largest = static_cast<double>(first_transform_.measure(right_side_));
     domain_.ranks.max({&largest, 1});
     if (static_cast<Magnitude>(largest) == Magnitude::faint) {
       factor_ = magnification<T>;
-      transform_and_sum(rhs, faces, source, watch);
+      transform_and_sum(rhs, faces, origin, watch);
     }
-    return Verdict::accepted;
+    return Acceptance::accepted;
   }
 
   /// Its global sum brings together the mean line and the size of the data. It returns the largest Magnitude on any
   /// rank, or nothing if any has refused its arguments.
-  std::optional<Magnitude> transform_and_sum(const View<const T>& rhs, const BoundaryData<T>& faces, Source source,
+  std::optional<Magnitude> transform_and_sum(const View<const T>& rhs, const BoundaryData<T>& faces, Origin origin,
                                              Stopwatch& watch) {
     right_side_.bind(rhs, faces, factor_ * first_transform_.gain());
     const Magnitude mine = first_transform_.forward(right_side_, watch);
     constant_mode_.start_mean_line(domain_, faces, factor_, mean_line_sums());
     const std::span<double> counts = std::span(sums_).last(magnitudes + 1);
     std::ranges::fill(counts, 0);
-    counts[source == Source::refused_caller ? magnitudes : static_cast<int>(mine)] = 1;
+    counts[origin == Origin::refused_caller ? magnitudes : static_cast<int>(mine)] = 1;
     watch.lap(&StageSeconds::forward);
-    if (source != Source::iteration || constant_mode_.spans_ranks()) domain_.ranks.sum(sums_);
+    if (origin != Origin::iteration || constant_mode_.spans_ranks()) domain_.ranks.sum(sums_);
     watch.lap_collective(&StageSeconds::forward);
-    if (source == Source::iteration) return Magnitude::ordinary;
+    if (origin == Origin::iteration) return Magnitude::ordinary;
     int largest = magnitudes;
     while (counts[largest] == 0) --largest;
     return largest == magnitudes ? std::nullopt : std::optional(static_cast<Magnitude>(largest));

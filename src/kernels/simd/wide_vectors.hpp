@@ -1,5 +1,7 @@
 #pragma once
 
+#include "support/entry.hpp"
+
 namespace poisson3d::detail {
 
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(__AVX2__)
@@ -47,5 +49,15 @@ void with_widest_vectors(bool /*is_allowed*/, const Work& work) {
 }
 
 #endif
+
+/// On a large box such loops wait for memory. This asks for the part of an array that a later line will need.
+template <class Value>
+void fetch_ahead(const Value* line, Index length) {
+  constexpr Index bytes_ahead = 2048;
+  for (Index i = 0; i < length; i += entry_width<Value>) {
+    __builtin_prefetch(reinterpret_cast<const char*>(line + i) + bytes_ahead);
+    asm volatile("");  // GCC would drop a loop of nothing but prefetches.
+  }
+}
 
 }  // namespace poisson3d::detail

@@ -55,7 +55,7 @@ int direction_across(const Algorithm& algorithm, const Indices& sizes, const Opt
   return sizes[across] < std::min(entry_width<double>, sizes[3 - across]) ? 3 - across : across;
 }
 
-TransposingChoice choose_among(const std::vector<Algorithm>& algorithms, const Request& request,
+TransposingChoice choose_among(const std::vector<Algorithm>& algorithms, const PlanRequest& request,
                                std::optional<Index> candidate) {
   const Discretisation& equations = request.equations;
   const Options& options = request.options;
@@ -93,16 +93,16 @@ TransposingChoice choose_among(const std::vector<Algorithm>& algorithms, const R
 }
 
 /// One rank's choice, from those with a second transform if there are any, since they divide among the most ranks.
-Algorithm reproducible_algorithm(std::vector<Algorithm> algorithms, const Request& request) {
+Algorithm reproducible_algorithm(std::vector<Algorithm> algorithms, const PlanRequest& request) {
   if (request.options.method == Method::automatic && !std::ranges::all_of(algorithms, &Algorithm::stores_lines)) {
     std::erase_if(algorithms, std::mem_fn(&Algorithm::stores_lines));
   }
   const Box grid{{0, 0, 0}, request.equations.extents};
-  const Request alone{request.problem, request.equations, {&grid, 1}, request.options, request.precision};
+  const PlanRequest alone{request.problem, request.equations, {&grid, 1}, request.options, request.precision};
   return choose_among(algorithms, alone, std::nullopt).layout.algorithm;
 }
 
-std::vector<Algorithm> algorithms_for(const Request& request) {
+std::vector<Algorithm> algorithms_for(const PlanRequest& request) {
   return possible_algorithms(request.problem, request.equations, request.options, epsilon_of(request.precision));
 }
 
@@ -115,13 +115,13 @@ Index points_solved(const Layout& layout, int rank) {
 
 }  // namespace
 
-std::optional<TransposingChoice> TransposingChoice::best(const Request& request, std::optional<Index> candidate) {
+std::optional<TransposingChoice> TransposingChoice::best(const PlanRequest& request, std::optional<Index> candidate) {
   std::vector<Algorithm> algorithms = algorithms_for(request);
   if (request.options.reproducible) algorithms = {reproducible_algorithm(algorithms, request)};
   return choose_among(algorithms, request, candidate);
 }
 
-bool TransposingChoice::alike(const Request& one, const Request& other) {
+bool TransposingChoice::alike(const PlanRequest& one, const PlanRequest& other) {
   const auto shape = [](const AxisStencil& axis) {
     return std::pair(axis.matrix.cyclic, axis.matrix.uniform ? std::optional(axis.matrix.uniform->ends) : std::nullopt);
   };

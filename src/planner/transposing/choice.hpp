@@ -14,9 +14,9 @@ struct TransposingChoice {
 
   /// The cheapest layout, or else that `candidate`. Nothing if the scheme leaves the request to others. This one takes
   /// all that can be solved, so it throws the reason if it cannot.
-  static std::optional<TransposingChoice> best(const Request& request, std::optional<Index> candidate);
+  static std::optional<TransposingChoice> best(const PlanRequest& request, std::optional<Index> candidate);
   /// As choose_alike.
-  static bool alike(const Request& one, const Request& other);
+  static bool alike(const PlanRequest& one, const PlanRequest& other);
   [[nodiscard]] Strategy strategy(const Discretisation& equations) const;
   /// Writes all but the strategy. There is a RankPrediction of zeros for each rank.
   void predict(const Options& options, int threads, Prediction& prediction) const;
