@@ -69,7 +69,8 @@ class VariableSolver {
   /// Takes a problem with a new lambda, density or Robin alpha, and keeps the medium or terrain.
   void update(const Problem& problem);
 
-  /// The connected parts of the fluid, the same on every rank. A setter or `update` invalidates the reference.
+  /// The connected parts of the fluid, the same on every rank. Empty without a medium or terrain. A setter or `update`
+  /// invalidates the reference.
   [[nodiscard]] const std::vector<Region>& regions() const;
   /// Writes each point's index in `regions()` to a view of this rank's box: -1 at solids, and -2 at other Dirichlet
   /// nodes.

@@ -12,6 +12,9 @@ template <class T>
 class VariableSolver<T>::Implementation : public FluxEngine {
  public:
   explicit Implementation(const Subdomain& domain) : FluxEngine(domain) { set_medium(AnyMedium(Medium<T>()), false); }
+
+  /// The caller has given a medium or terrain.
+  bool has_regions = false;
 };
 
 template <class T>
@@ -35,6 +38,7 @@ VariableSolver<T>::~VariableSolver() = default;
 template <class T>
 void VariableSolver<T>::set_medium(const Medium<T>& medium) {
   held(implementation_).set_medium(AnyMedium(medium), false);
+  implementation_->has_regions = true;
 }
 
 template <class T>
@@ -47,6 +51,7 @@ void VariableSolver<T>::set_coefficient(View<const T> k) {
 template <class T>
 void VariableSolver<T>::set_terrain(const Terrain<T>& terrain) {
   held(implementation_).set_terrain(AnyTerrain(terrain));
+  implementation_->has_regions = true;
 }
 
 template <class T>
@@ -67,12 +72,14 @@ void VariableSolver<T>::update(const Problem& problem) {
 
 template <class T>
 const std::vector<Region>& VariableSolver<T>::regions() const {
-  return held(implementation_).system().regions();
+  static const std::vector<Region> none;
+  return held(implementation_).has_regions ? implementation_->system().regions() : none;
 }
 
 template <class T>
 void VariableSolver<T>::label_regions(View<T> labels) const {
   const Engine& solver = held(implementation_);
+  require(implementation_->has_regions, "there are no regions to label until the solver has a medium or terrain");
   const auto& system = static_cast<const FluxSystem&>(solver.system());
   check_view(labels, box().extents(), "the labels");
   lines_of(solver.domain(), solver.grid(), own_box(solver.domain())).each_point([&](const Indices& at) {

@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #include "support/control_groups.hpp"
@@ -14,7 +15,8 @@ namespace poisson3d::detail {
 namespace {
 
 constexpr Index huge_page = Index{2} << 20;
-constexpr double megabyte = 1e6;
+
+double gigabytes(double bytes) { return std::round(bytes / 1e7) / 100; }
 
 }  // namespace
 
@@ -22,8 +24,8 @@ void require_memory(double bytes) {
   constexpr double always_there = 64 << 20;  // Reading the limit takes longer than planning a small problem.
   if (bytes <= always_there) return;
   if (const double limit = memory_limit(); bytes > limit) {
-    fail(ErrorCode::out_of_memory, "the solver needs ", static_cast<Index>(bytes / megabyte + 1),
-         " MB of work memory, and the machine or its control group has ", static_cast<Index>(limit / megabyte), " MB");
+    fail(ErrorCode::out_of_memory, "the solver needs ", gigabytes(bytes),
+         " GB of work memory, and the machine or its control group has ", gigabytes(limit), " GB");
   }
 }
 

@@ -205,8 +205,8 @@ void expect_direct_solve(const Problem& problem, double tolerance) {
   EXPECT_EQ(report.iterations, 0);
   EXPECT_LT(report.residual, 1e-12);
   EXPECT_NEAR(report.perturbation, direct.perturbation, tolerance);
-  ASSERT_EQ(solver.regions().size(), 1);
-  EXPECT_EQ(solver.regions()[0].perturbation, report.perturbation);
+  EXPECT_TRUE(solver.regions().empty());
+  expect_error(ErrorCode::invalid_argument, "no regions", [&] { solver.label_regions(u.view()); });
 }
 
 TEST(VariableSolver, SolvesDirectlyWithNoMedium) {
