@@ -8,6 +8,7 @@
 #include "poisson3d/error.hpp"
 #include "poisson3d/general.hpp"
 #include "poisson3d/projection.hpp"
+#include "support/boxes.hpp"
 
 namespace poisson3d::python {
 namespace {
@@ -194,17 +195,8 @@ void add_projection(py::module_& module) {
 
 /// Copies the points of `from`, and `margin` layers beyond them along the first `dimensions` axes.
 void copy(View<const double> from, View<double> to, int dimensions, Index margin) {
-  Box box{{0, 0, 0}, from.extents};
-  if (box.empty()) return;
-  for (int axis = 0; axis < dimensions; ++axis) {
-    box.begin[axis] -= margin;
-    box.end[axis] += margin;
-  }
-  for (Index i = box.begin[0]; i < box.end[0]; ++i) {
-    for (Index j = box.begin[1]; j < box.end[1]; ++j) {
-      for (Index k = box.begin[2]; k < box.end[2]; ++k) to(i, j, k) = from(i, j, k);
-    }
-  }
+  const Box box = detail::grown({{}, from.extents}, dimensions, margin);
+  if (from.count() > 0) detail::copy_view(from.slice(box), to.slice(box));
 }
 
 /// The caller's function could keep an array for ever, so it gets copies and never the solver's own memory. The

@@ -38,7 +38,9 @@ class DirectScheme {
   virtual ~DirectScheme() = default;
 
   /// Collective, and allocates nothing. Both views cover the rank's box, and may be the same. It reads f at the
-  /// unknowns and the g of `faces`, and writes u at the unknowns.
+  /// unknowns and the g of `faces`, and writes there the u that solves the domain's Discretisation. Tiny data must keep
+  /// their digits. In a singular problem it takes the perturbation from f and gives u a volume mean of zero, for an
+  /// iteration too.
   virtual Outcome solve(const View<const T>& rhs, const BoundaryData<T>& faces, const View<T>& solution, Origin origin,
                         Stopwatch& watch) = 0;
 

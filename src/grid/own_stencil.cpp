@@ -59,7 +59,7 @@ void require_plain_axes(const Problem& problem, const Discretisation& equations)
 
 void apply_own_stencils(const Problem& problem, double field_epsilon, Eigenvalues eigenvalues,
                         Discretisation& equations) {
-  const bool all_spectral = eigenvalues == Eigenvalues::spectral;
+  const bool all_spectral = eigenvalues == Eigenvalues::spectral && !equations.unknowns().empty();
   if (all_spectral) require_plain_axes(problem, equations);
   int blind = -1;
   bool all_have_null_modes = true;

@@ -109,10 +109,24 @@ class CustomSystem final : public BoxSystem {
   }
 
   /// Takes A 1 in the residual. Unless that is round-off, the perturbation and the mean of zero would hide that other
-  /// equations were solved: however weak a term in u is, it decides the mean of u. What is as small as round-off is a
-  /// term all the same if it grows exactly as the constant does, which the round-off of a row's terms does not.
+  /// equations were solved: however weak a term in u is, it decides the mean of u.
   void require_same_null_space(WorkVectors& work) {
     constexpr double round_off = 8 * std::numeric_limits<double>::epsilon();
+    const auto [excess] = unknowns().maxima<1>([&](const Indices& /*at*/, Index n) {
+      return std::array{magnitude(work.residual[n]) > round_off * sizes_[n] ? 1.0 : 0.0};
+    });
+    if (excess == 0 && !has_faint_term(work)) return;
+    fail(
+        ErrorCode::invalid_argument,
+        "the problem is singular, but the operator does not take constants to zero: for u = 1 it gives a magnitude of ",
+        "up to ", unknowns().largest(work.residual),
+        ". Give the problem a lambda or ends that are nearer the operator's. If that is only the round-off of "
+        "coefficients in single precision, sum the diagonal in double");
+  }
+
+  /// For an A 1 that is as small as round-off. It is a term all the same if most of it has one sign, unlike the
+  /// round-off in a wind's divergence, and grows exactly as the constant does, unlike that of a diagonal.
+  [[nodiscard]] bool has_faint_term(WorkVectors& work) {
     const Vector& of_one = work.residual;
     Vector& terms = work.solution;
     unknowns().copy(of_one, terms);
@@ -120,15 +134,14 @@ class CustomSystem final : public BoxSystem {
     for (const double constant : {0x1.6a09e68p0, 0x1.bb67ae8p0}) {
       apply_to_constant(constant, work.operand, work.product);
       unknowns().each_point([&](const Indices& /*at*/, Index n) {
-        const bool scales = std::abs(work.product[n] / constant - of_one[n]) <= 1e-9 * std::abs(of_one[n]);
-        if (!scales && std::abs(of_one[n]) <= round_off * sizes_[n]) terms[n] = 0;
+        if (!(std::abs(work.product[n] / constant - of_one[n]) <= 1e-9 * std::abs(of_one[n]))) terms[n] = 0;
       });
     }
-    const double left = unknowns().largest(terms);
-    require(left == 0, "the problem is singular, but the operator does not take constants to zero: for u = 1 it gives ",
-            "a magnitude of up to ", left,
-            ". Give the problem a lambda or ends that are nearer the operator's. If that is only the round-off of "
-            "coefficients in single precision, sum the diagonal in double");
+    double net = 0;
+    double whole = 0;
+    group_means({&net, 1}, [&](const Run& run, Index i) { return terms[run.offset + i]; });
+    group_means({&whole, 1}, [&](const Run& run, Index i) { return std::abs(of_one[run.offset + i]); });
+    return std::abs(net) > whole / 2;
   }
 
   const CustomOperator& custom_;

@@ -99,7 +99,8 @@ IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, co
       return is_direct ? ErrorEstimate() : gauge_.estimate(system, work_, convergence.allowed_error());
     };
     const auto shortfall = [&] { return gauge_.bound(system, work_) / convergence.allowed_error(); };
-    while (!convergence.ends(residual, norm_of_terms, estimate_error)) {
+    const bool is_solved = is_direct && convergence.accepts_direct(residual);
+    while (!is_solved && !convergence.ends(residual, norm_of_terms, estimate_error)) {
       Cycle cycle = convergence.next_cycle();
       if (is_gauged && gauge_.has_hidden_modes()) cycle.shortfall = std::cref(shortfall);
       method_->run_cycle(system, work_, cycle);

@@ -43,10 +43,6 @@ class Exchange {
     start_forward(source, target);
     finish();
   }
-  void backward(const void* target, void* source) {
-    start_backward(target, source);
-    finish();
-  }
 };
 
 /// `duplicate`, `sum`, `max`, `broadcast` and `all_gather` are collective.

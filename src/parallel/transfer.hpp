@@ -30,10 +30,6 @@ class Transfer {
     timed(watch, stage, [&] { exchange_->forward(source, target); });
   }
 
-  void backward(const void* target, void* source, Stopwatch& watch, double StageSeconds::*stage) const {
-    timed(watch, stage, [&] { exchange_->backward(target, source); });
-  }
-
   /// The same in steps, so that work can go on in between. See Exchange.
   void start_forward(const void* source, void* target, Stopwatch& watch, double StageSeconds::*stage) const {
     timed(watch, stage, [&] { exchange_->start_forward(source, target); });

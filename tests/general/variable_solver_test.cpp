@@ -219,6 +219,15 @@ TEST(VariableSolver, SolvesDirectlyWithNoMedium) {
   }
 }
 
+TEST(VariableSolver, TakesADirectSolutionWhoseRoundingLeavesAResidual) {
+  const Problem ring = cartesian(Axis::cells(12, 0, 1.3).periodic()).with_lambda(-1e-9);
+  Field u(ring.box());
+  u.fill([](const Indices& at) { return 1 + at[0]; });
+  const IterationReport report = VariableSolver<double>(ring).solve(u.view(), u.view());
+  EXPECT_EQ(report.iterations, 0);
+  EXPECT_NEAR((u[{3, 0, 0}]), -6.5e9, 1);
+}
+
 TEST(VariableSolver, AResonanceOfTheEmptyBoxMattersOnlyWithNoMedium) {
   const Problem line = cartesian(Axis::nodes(2, 0, 2), Axis::nodes(2, 0, 2));  // (lambda - 4 k) u = f
   Field u(line.box());
@@ -232,7 +241,7 @@ TEST(VariableSolver, AResonanceOfTheEmptyBoxMattersOnlyWithNoMedium) {
   solver.update(line.with_lambda(4 + 0x1p-32));
   solver.set_medium({});
   EXPECT_TRUE(solver.solve(u.fill(one).view(), u.view()).near_resonance);
-  EXPECT_NEAR((u[{1, 1, 0}]), 0x1p32, 1e3);
+  EXPECT_NEAR((u[{1, 1, 0}]), 0x1p32, 0x1p15);  // An epsilon of the eigenvalue moves u by 2^14.
 }
 
 }  // namespace

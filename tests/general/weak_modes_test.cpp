@@ -181,6 +181,32 @@ TEST(WeakModes, TheRoundOffOfADiagonalIsNoTerm) {
   }
 }
 
+TEST(WeakModes, TheRoundOffOfAWindsDivergenceIsNoTerm) {
+  for (const int n : {14, 22, 50}) {
+    const Axis ring = Axis::cells(n, 0, n).periodic();
+    const auto psi = [&](Index i, Index j) {
+      return std::sin(2 * pi * static_cast<double>(i) / n) * std::sin(2 * pi * static_cast<double>(j) / n + 0.3);
+    };
+    for (const bool in_flux_form : {true, false}) {
+      const auto apply = [&](View<const double> u, View<double> result) {
+        for_each_point({{}, u.extents}, [&](const Indices& at) {
+          const auto [i, j, k] = at;
+          const std::array outward{psi(i, j) - psi(i, j + 1), psi(i + 1, j + 1) - psi(i + 1, j),
+                                   psi(i + 1, j) - psi(i, j), psi(i, j + 1) - psi(i + 1, j + 1)};
+          result[at] = in_flux_form ? 0 : -((outward[0] + outward[1]) + (outward[2] + outward[3])) * u[at];
+          for (int face = 0; face < 4; ++face) {
+            const double next = u[detail::moved(at, face / 2, 2 * (face % 2) - 1)];
+            result[at] += (next - u[at]) - outward[face] * (in_flux_form ? next + u[at] : next - u[at]) / 2;
+          }
+        });
+      };
+      Field u(cartesian(ring, ring).box());
+      EXPECT_TRUE(
+          CustomSolver<double>(cartesian(ring, ring), {apply}).solve(u.randomise(1).view(), u.view()).converged);
+    }
+  }
+}
+
 TEST(WeakModes, BasinsOfFlatCellsConverge) {
   std::vector<double> levels{0};
   for (int k = 0; k < 12; ++k) levels.push_back(0.5 * std::pow(1e4, k / 11.0));

@@ -43,6 +43,13 @@ class Convergence {
     return !minds_error() || ends_with(estimate_error());
   }
 
+  /// Whether it ends with a direct solution that leaves this. Unless the options ask for more, that is as good as any.
+  [[nodiscard]] bool accepts_direct(double residual) {
+    if (options_.tolerance > 0 || options_.fixed_iterations > 0) return false;
+    meets_tolerance(residual);
+    return report_.converged = true;
+  }
+
   /// Its iterations, residuals and `converged`.
   [[nodiscard]] const IterationReport& report() const { return report_; }
 
