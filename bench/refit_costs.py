@@ -14,7 +14,7 @@ from scipy.optimize import nnls  # type: ignore[import]
 
 from results import PROGRAM, ROOT, Counters, measure
 
-HEADER = ROOT / "src/planner/transposing/fitted_costs.hpp"
+HEADER = ROOT / "src/planner/fitted_costs.hpp"
 ENTRY = re.compile(r'\{"(\w+)", ([\d.e+-]+)\}')
 # Some kinds of work nearly always come together. A weak pull towards the old costs settles how they share their time.
 PULL = 0.3

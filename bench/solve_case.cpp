@@ -13,9 +13,9 @@ void report_workload(benchmark::State& state, const Case& given) {
   using namespace detail;
   const Box grid = given.problem.box();
   const Discretisation equations = discretise(given.problem, epsilon_of(Precision::float64));
-  const Workload work =
-      std::get<TransposingChoice>(choose({given.problem, equations, {&grid, 1}, given.options, Precision::float64}))
-          .compute.work;
+  const Choice choice = choose({given.problem, equations, {&grid, 1}, given.options, Precision::float64});
+  const auto* planes = std::get_if<PlanesChoice>(&choice);
+  const Workload& work = planes != nullptr ? planes->work : std::get<TransposingChoice>(choice).compute.work;
   for (std::size_t kind = 0; kind < fitted_costs.size(); ++kind) {
     if (work.amounts[kind] == 0) continue;
     state.counters["work:" + std::string(fitted_costs[kind].name)] =

@@ -72,6 +72,18 @@ void add_atmospheres() {
   }
 }
 
+/// `reproducible` keeps the transposing scheme.
+void add_small_boxes() {
+  for (const Indices& n : {Indices{20, 20, 128}, {32, 32, 128}, {64, 64, 128}, {96, 96, 96}}) {
+    for (const auto& [title, problem] :
+         Problems{{"periodic", atmosphere(n[0], n[1], n[2])}, {"walls", walls(n[0], n[1], n[2])}}) {
+      const std::string name = "solve/box/" + shape_of(n) + "/" + title;
+      add_case(name, {problem, {}});
+      add_case(name + "/transposing", {problem, {.reproducible = true}});
+    }
+  }
+}
+
 void add_other_problems() {
   for (const auto& [title, problem] : boxes(256)) add_case("solve/256/" + title, {.problem = problem, .points = 0});
   add_case("solve/256/periodic/cyclic-reduction", {boxes(256)[3].second, {.method = Method::cyclic_reduction}});
@@ -103,7 +115,8 @@ void add_cases_to_fit() {
     for (const auto& [title, problem] : boxes(n)) add(title + "_" + std::to_string(n), problem, 0);
   }
   for (const auto& [title, problem] : planes(512)) add(title + "_512", problem, 0);
-  for (const Indices& n : {Indices{32, 32, 32}, {96, 96, 64}, {254, 254, 64}, {199, 199, 64}, {256, 256, 96}}) {
+  for (const Indices& n :
+       {Indices{32, 32, 32}, {20, 20, 128}, {96, 96, 64}, {254, 254, 64}, {199, 199, 64}, {256, 256, 96}}) {
     add("atmosphere_" + shape_of(n), atmosphere(n[0], n[1], n[2]), 0);
     add("z_fastest_" + shape_of(n), atmosphere(n[0], n[1], n[2]), 2);
     add("walls_" + shape_of(n), walls(n[0], n[1], n[2]), 0);
@@ -112,6 +125,7 @@ void add_cases_to_fit() {
 
 [[maybe_unused]] const bool registered = [] {
   add_atmospheres();
+  add_small_boxes();
   add_other_problems();
   add_cases_to_fit();
   for (Index n = 32; n <= 512; ++n)

@@ -12,7 +12,7 @@ namespace poisson3d {
 /// What the solver does along an axis.
 enum class Role {
   none,             ///< The problem lacks the axis.
-  transform,        ///< FFTW
+  transform,        ///< A fast Fourier transform
   dense_transform,  ///< Multiplication by the operator's eigenvectors
   reduction,        ///< Cyclic reduction, which FACR ends with a transform
   line,             ///< Tridiagonal solves

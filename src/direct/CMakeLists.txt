@@ -8,7 +8,11 @@ poisson3d_core_sources(
   corrections/mode_line.cpp
   corrections/open_ghosts.cpp
   corrections/refinement.cpp
+  extremes.cpp
+  mean_line.cpp
   plan.cpp
+  planes/planes.cpp
   solve.cpp
-  solver.cpp)
+  solver.cpp
+  system.cpp)
 add_subdirectory(transposing)

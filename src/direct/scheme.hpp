@@ -57,4 +57,8 @@ template <class T>
 std::unique_ptr<DirectScheme<T>> plan_scheme(const TransposingChoice& choice, Subdomain& domain,
                                              const DirectScheme<T>* earlier);
 
+template <class T>
+std::unique_ptr<DirectScheme<T>> plan_scheme(const PlanesChoice& choice, Subdomain& domain,
+                                             const DirectScheme<T>* earlier);
+
 }  // namespace poisson3d::detail

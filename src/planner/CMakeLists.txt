@@ -1,6 +1,7 @@
 poisson3d_core_sources(
   names.cpp
   planner.cpp
+  planes/choice.cpp
   prediction.cpp
   transposing/algorithm.cpp
   transposing/arrangement.cpp

@@ -5,6 +5,7 @@ target_link_libraries(core_test_support PUBLIC poisson3d::poisson3d GTest::gtest
 
 poisson3d_add_gtest(solver_test SOURCES dense_test.cpp exact_test.cpp lengths_test.cpp planner_test.cpp
   transform_test.cpp LIBRARIES core_test_support FFTW::FFTW hwy::hwy)
+poisson3d_add_gtest(planes_test SOURCES planes_test.cpp LIBRARIES core_test_support)
 poisson3d_add_gtest(extremes_test SOURCES extremes_test.cpp property_test.cpp LIBRARIES core_test_support)
 poisson3d_add_gtest(wide_test SOURCES higher_order_test.cpp open_test.cpp LIBRARIES core_test_support)
 poisson3d_add_gtest(parts_test SOURCES exact_sum_test.cpp exchange_test.cpp)

@@ -1,6 +1,5 @@
 poisson3d_core_sources(
   constant_mode/constant_mode.cpp
-  constant_mode/mean_line.cpp
   constant_mode/shared_flux.cpp
   cores/line_solves.cpp
   cores/lone_line_core.cpp
@@ -8,10 +7,8 @@ poisson3d_core_sources(
   cores/plane_core.cpp
   cores/reduction_core.cpp
   cores/upper_levels.cpp
-  extremes.cpp
   first_transform/first_transform.cpp
   first_transform/right_side.cpp
   shared_eigenpairs.cpp
-  system.cpp
   transposing.cpp
   workspace.cpp)

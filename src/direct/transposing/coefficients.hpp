@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "direct/transposing/system.hpp"
+#include "direct/system.hpp"
 #include "kernels/sweep/line_matrix.hpp"
 #include "support/buffer.hpp"
 #include "support/entry.hpp"

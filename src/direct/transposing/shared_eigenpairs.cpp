@@ -5,7 +5,7 @@
 #include <map>
 #include <numeric>
 
-#include "direct/transposing/system.hpp"
+#include "direct/system.hpp"
 #include "kernels/transform/transform.hpp"
 #include "linalg/eigenpairs.hpp"
 #include "planner/transposing/upper_rounds.hpp"

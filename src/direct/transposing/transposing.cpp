@@ -10,10 +10,10 @@
 #include <utility>
 #include <vector>
 
+#include "direct/extremes.hpp"
 #include "direct/scheme.hpp"
 #include "direct/transposing/constant_mode/constant_mode.hpp"
 #include "direct/transposing/cores/core.hpp"
-#include "direct/transposing/extremes.hpp"
 #include "direct/transposing/first_transform/first_transform.hpp"
 #include "direct/transposing/shared_eigenpairs.hpp"
 

@@ -107,6 +107,12 @@ HWY_INLINE auto subtract_product(const Pack<T, A>& a, const Pack<T, B>& b, const
   return result;
 }
 
+/// a b - c
+template <class T>
+HWY_INLINE Register<T> subtract_from_product(const Register<T>& a, const Register<T>& b, const Register<T>& c) {
+  return {{hn::MulSub(a.v[0], b.v[0], c.v[0])}};
+}
+
 /// A load that the compiler may not repeat at each use of the value, which would make loads the limit of a butterfly.
 template <class T>
 HWY_INLINE Strip<T> load_once(const T* from) {

@@ -105,13 +105,6 @@ double datatype_copies(const Layout& layout) {
 
 }  // namespace
 
-double Workload::seconds() const {
-  double nanoseconds = 0;
-  for (std::size_t kind = 0; kind < amounts.size(); ++kind)
-    nanoseconds += amounts[kind] * fitted_costs[kind].nanoseconds;
-  return 1e-9 * nanoseconds;
-}
-
 ComputeSeconds compute_seconds(const Layout& layout, const Discretisation& equations, Index largest_pencil,
                                const Options& options) {
   const auto pencil_points = static_cast<double>(largest_pencil);

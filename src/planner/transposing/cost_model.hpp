@@ -3,21 +3,13 @@
 #include <array>
 
 #include "grid/discretisation.hpp"
-#include "planner/transposing/fitted_costs.hpp"
+#include "planner/fitted_costs.hpp"
 #include "planner/transposing/layout.hpp"
 #include "poisson3d/report.hpp"
 
 // A model of the slowest rank's time: amounts of work, each times its fitted cost. It depends on neither the machine
 // nor the thread count, so that every run of a problem takes the same plan and gives the same bits.
 namespace poisson3d::detail {
-
-/// The amount of each kind of Work.
-struct Workload {
-  std::array<double, fitted_costs.size()> amounts{};
-
-  void add(Work kind, double amount) { amounts[static_cast<std::size_t>(kind)] += amount; }
-  [[nodiscard]] double seconds() const;
-};
 
 struct ComputeSeconds {
   /// On one thread.

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "direct/transposing/constant_mode/mean_line.hpp"
+#include "direct/mean_line.hpp"
 #include "direct/transposing/constant_mode/shared_flux.hpp"
 #include "direct/transposing/workspace.hpp"
 #include "domain/subdomain.hpp"

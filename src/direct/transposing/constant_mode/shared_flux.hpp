@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "direct/transposing/system.hpp"
+#include "direct/system.hpp"
 #include "parallel/ranks.hpp"
 #include "poisson3d/view.hpp"
 

@@ -58,7 +58,7 @@ void RightSide<T>::bind(const View<const T>& rhs, const BoundaryData<T>& faces, 
   for (Face& face : faces_) {
     const int axis = axes_[face.direction];
     const View<const T>& given = faces.face(axis, face.side);
-    face.values = given.data == nullptr ? given : by_direction(given.slice(layer(local_, axis, 0)));
+    face.values = given.data == nullptr ? given : reordered(given.slice(layer(local_, axis, 0)), axes_);
     face.values.strides[face.direction] = 0;
   }
 }

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "direct/transposing/system.hpp"
+#include "direct/system.hpp"
 #include "kernels/transform/tiles/tile_transform.hpp"
 
 namespace poisson3d::detail {
@@ -18,7 +18,7 @@ class RightSide final : public BatchEditor<T> {
   /// The rank's unknowns in a view of its box, by direction.
   template <class Value>
   [[nodiscard]] View<Value> unknowns_in(const View<Value>& view) const {
-    return by_direction(view.slice(local_));
+    return reordered(view.slice(local_), axes_);
   }
 
   /// Sets f and g, and a `factor` on both. A face must be given to the rank that has the
@@ -38,16 +38,6 @@ class RightSide final : public BatchEditor<T> {
     std::vector<double> factors;
     View<const T> values;
   };
-
-  template <class Value>
-  [[nodiscard]] View<Value> by_direction(const View<Value>& view) const {
-    View<Value> turned{view.data, {}, {}};
-    for (int d = 0; d < 3; ++d) {
-      turned.extents[d] = view.extents[axes_[d]];
-      turned.strides[d] = view.strides[axes_[d]];
-    }
-    return turned;
-  }
 
   void add_face(const Discretisation& equations, const System& system, const Box& owned, int direction, int side);
 

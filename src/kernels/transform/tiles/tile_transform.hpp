@@ -2,9 +2,9 @@
 
 #include <span>
 
+#include "kernels/simd/magnitude.hpp"
 #include "kernels/transform/tiles/batch_transform.hpp"
 #include "kernels/transform/tiles/batches.hpp"
-#include "kernels/transform/tiles/magnitude.hpp"
 #include "support/buffer.hpp"
 
 namespace poisson3d::detail {

@@ -6,6 +6,7 @@
 
 #include "grid/discretisation.hpp"
 #include "planner/transposing/algorithm.hpp"
+#include "poisson3d/view.hpp"
 
 namespace poisson3d::detail {
 
@@ -60,6 +61,15 @@ Index heaviest_row(const Tridiagonal& matrix);
 
 /// Holds the unknown at one end at 0.
 void pin(Tridiagonal& matrix, int side);
+
+/// A view by direction, given the axis of each.
+template <class T>
+View<T> reordered(const View<T>& view, const std::array<int, 3>& axes) {
+  const auto [i, j, k] = axes;
+  return {view.data,
+          {view.extents[i], view.extents[j], view.extents[k]},
+          {view.strides[i], view.strides[j], view.strides[k]}};
+}
 
 int direction_of(const std::array<int, 3>& axes, int axis);
 

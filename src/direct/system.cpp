@@ -1,4 +1,4 @@
-#include "direct/transposing/system.hpp"
+#include "direct/system.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,10 @@
-#include "direct/transposing/constant_mode/mean_line.hpp"
+#include "direct/mean_line.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "direct/transposing/system.hpp"
+#include "direct/system.hpp"
 #include "support/errors.hpp"
 
 // With 1 added to the diagonal of the anchor row K is regular, and a solution that is 0 in that row solves the

@@ -27,6 +27,12 @@ enum class Work {
   ring_term,     ///< What more either costs on a periodic line
   narrow_term,   ///< What more either costs in tiles of one mode
   coarse_lines,  ///< FACR's moves of the lines that it transforms
+  // Streaming by planes, whose points include the lanes that pad its strips and blocks.
+  plane_moves,    ///< To blocks and back, with the sweeps
+  plane_passes,   ///< For each unit of cell_transform_passes, there and back
+  plane_level,    ///< Once for each plane
+  far_modes,      ///< What more it costs when the field of modes does not fit the caches
+  pivot_windows,  ///< For each pivot, where they are not all kept
   kinds,
 };
 
@@ -58,7 +64,26 @@ constexpr std::array<FittedCost, static_cast<std::size_t>(Work::kinds)> fitted_c
     {"ring_term", 0.244},
     {"narrow_term", 0.374},
     {"coarse_lines", 1.33},
+    {"plane_moves", 1.2},
+    {"plane_passes", 0.13},
+    {"plane_level", 7.9},
+    {"far_modes", 0.5},
+    {"pivot_windows", 0.6},
     // clang-format on
 }};
+
+/// The amount of each kind of Work.
+struct Workload {
+  std::array<double, fitted_costs.size()> amounts{};
+
+  void add(Work kind, double amount) { amounts[static_cast<std::size_t>(kind)] += amount; }
+  [[nodiscard]] double seconds() const {
+    double nanoseconds = 0;
+    for (std::size_t kind = 0; kind < amounts.size(); ++kind)
+      nanoseconds += amounts[kind] * fitted_costs[kind].nanoseconds;
+    return 1e-9 * nanoseconds;
+  }
+  bool operator==(const Workload&) const = default;
+};
 
 }  // namespace poisson3d::detail

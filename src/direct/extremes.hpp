@@ -1,6 +1,6 @@
 #pragma once
 
-#include "direct/transposing/system.hpp"
+#include "direct/system.hpp"
 #include "poisson3d/report.hpp"
 
 // What planning does about problems at the edge of a precision. `epsilon` is the field's.

@@ -1,4 +1,4 @@
-#include "direct/transposing/extremes.hpp"
+#include "direct/extremes.hpp"
 
 #include <algorithm>
 #include <cmath>
