@@ -14,7 +14,7 @@ from scipy.optimize import nnls  # type: ignore[import]
 
 from results import PROGRAM, ROOT, Counters, measure
 
-HEADER = ROOT / "src/planner/fitted_costs.hpp"
+TABLE = ROOT / "src/planner/fitted_costs.cpp"
 ENTRY = re.compile(r'\{"(\w+)", ([\d.e+-]+)\}')
 # Some kinds of work nearly always come together. A weak pull towards the old costs settles how they share their time.
 PULL = 0.3
@@ -49,19 +49,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=PROGRAM)
     parser.add_argument("--rounds", type=int, default=3, help="each case keeps its fastest")
-    parser.add_argument("--write", action="store_true", help=f"put the new costs in {HEADER.name}")
+    parser.add_argument("--write", action="store_true", help=f"put the new costs in {TABLE.name}")
     arguments = parser.parse_args()
 
     cases = measure(arguments.program, "fit", arguments.rounds)
     report_choices(cases)
-    text = HEADER.read_text()
+    text = TABLE.read_text()
     old = {name: float(value) for name, value in ENTRY.findall(text)}
     new, error = fit(list(cases.values()), old)
     for name in old:
         print(f"{name:16} {old[name]:7.3g} -> {new[name]:.3g}")
     print(f"the median error over {len(cases)} cases is {error:.1%}")
     if arguments.write:
-        HEADER.write_text(ENTRY.sub(lambda entry: f'{{"{entry[1]}", {new[entry[1]]:.3g}}}', text))
+        TABLE.write_text(ENTRY.sub(lambda entry: f'{{"{entry[1]}", {new[entry[1]]:.3g}}}', text))
 
 
 if __name__ == "__main__":

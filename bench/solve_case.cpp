@@ -14,8 +14,7 @@ void report_workload(benchmark::State& state, const Case& given) {
   const Box grid = given.problem.box();
   const Discretisation equations = discretise(given.problem, epsilon_of(Precision::float64));
   const Choice choice = choose({given.problem, equations, {&grid, 1}, given.options, Precision::float64});
-  const auto* planes = std::get_if<PlanesChoice>(&choice);
-  const Workload& work = planes != nullptr ? planes->work : std::get<TransposingChoice>(choice).compute.work;
+  const Workload work = std::visit([](const auto& one) { return one.workload(); }, choice);
   for (std::size_t kind = 0; kind < fitted_costs.size(); ++kind) {
     if (work.amounts[kind] == 0) continue;
     state.counters["work:" + std::string(fitted_costs[kind].name)] =

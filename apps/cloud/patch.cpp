@@ -12,10 +12,13 @@
 namespace poisson3d::cloud {
 namespace {
 
-/// The tiling with the shortest edges, among those in which each halo comes from one neighbour.
+/// The tiling with the shortest edges, among those in which each halo comes from one neighbour. Equal tiles come first,
+/// since the pressure solve is fastest on them.
 Indices choose_parts(const Indices& cells, int ranks, int tiles_x) {
   if (tiles_x > 0 && ranks % tiles_x != 0) app::refuse("--tiles-x {} does not divide the {} ranks", tiles_x, ranks);
-  const auto edges = [&](const Indices& parts) { return parts[0] * cells[1] + parts[1] * cells[0]; };
+  const auto cost = [&](const Indices& parts) {
+    return std::pair(cells[0] % parts[0] != 0 || cells[1] % parts[1] != 0, parts[0] * cells[1] + parts[1] * cells[0]);
+  };
   const auto fits = [&](Index parts, int axis) { return parts == 1 || cells[axis] / parts >= Patch::halo; };
   std::vector<Indices> tilings;
   for (int along_x = 1; along_x <= ranks; ++along_x) {
@@ -26,7 +29,7 @@ Indices choose_parts(const Indices& cells, int ranks, int tiles_x) {
     app::refuse("cannot cut {} x {} columns into {} tiles at least {} cells wide{}", cells[0], cells[1], ranks,
                 Patch::halo, tiles_x > 0 ? fmt::format(" with --tiles-x {}", tiles_x) : "");
   }
-  return *std::ranges::min_element(tilings, {}, edges);
+  return *std::ranges::min_element(tilings, {}, cost);
 }
 
 /// Sends the first `count` values to one rank, and receives the next `count` from another. A negative rank is none.

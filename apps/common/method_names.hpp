@@ -9,7 +9,8 @@
 
 namespace poisson3d::app {
 
-inline constexpr std::array methods{Method::automatic, Method::cyclic_reduction, Method::fourier, Method::facr};
+inline constexpr std::array methods{Method::automatic, Method::cyclic_reduction, Method::fourier, Method::facr,
+                                    Method::substructuring};
 
 /// The choices of --method.
 inline std::vector<std::string> method_names() {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cmath>
+#include <utility>
 
 #include "common/method_names.hpp"
 #include "support/teams.hpp"
@@ -32,6 +32,9 @@ std::vector<Flag> SolverFlags::flags() {
       {"--simd", "The instruction set (default: the best)", &simd, simd_targets()},
       {"--reproducible", "Give the same bits on any count and layout of ranks and threads", &reproducible},
       {"--layout", "auto, slabs (in y), tiles (in x and y), or ranks along each axis: 4x2x1", &layout},
+      {"--latency", "The network's seconds a message, for the planner", &latency, {}, 0},
+      {"--bandwidth", "The bytes a second of a node's link, for the planner", &bandwidth, {}, 1},
+      {"--ranks-a-node", "The ranks that share a node and its link, for the planner", &ranks_a_node, {}, 1},
   };
 }
 
@@ -48,13 +51,16 @@ Options SolverFlags::options(const Process& process) const {
   options.planning = planning == "measure" ? Planning::measure : Planning::estimate;
   options.simd = simd;
   options.reproducible = reproducible;
+  options.latency = latency;
+  options.bandwidth = bandwidth;
+  options.ranks_a_node = ranks_a_node;
   return options;
 }
 
 std::vector<Box> SolverFlags::boxes(const Problem& problem, int ranks, const Options& options,
                                     Precision precision) const {
   if (layout == "auto") return suggest_boxes(problem, ranks, options, precision);
-  const std::vector<Index> given = parse_sizes(expand_layout(layout, ranks), "--layout");
+  const std::vector<Index> given = parse_sizes(expand_layout(layout, ranks, problem.extents()), "--layout");
   Indices parts{1, 1, 1};
   std::ranges::copy(given, parts.begin());
   double count = 1;
@@ -68,15 +74,21 @@ std::vector<Box> SolverFlags::boxes(const Problem& problem, int ranks, const Opt
   return split_evenly(problem.extents(), parts);
 }
 
-Indices squarest_tiles(int ranks) {
-  auto px = static_cast<Index>(std::sqrt(ranks));
-  while (ranks % px != 0) --px;
-  return {px, ranks / px, 1};
+Indices squarest_tiles(int ranks, const Indices& extents) {
+  std::vector<Indices> all;
+  for (Index px = 1; px <= ranks; ++px) {
+    if (ranks % px == 0) all.push_back({px, ranks / px, 1});
+  }
+  return std::ranges::min(all, {}, [&](const Indices& parts) {
+    return std::pair(extents[0] % parts[0] != 0 || extents[1] % parts[1] != 0, parts[0] + parts[1]);
+  });
 }
 
-std::string expand_layout(const std::string& layout, int ranks) {
+std::string expand_layout(const std::string& layout, int ranks, const Indices& extents) {
   if (layout == "slabs") return fmt::format("1x{}", ranks);
-  return layout == "tiles" ? fmt::format("{}x{}", squarest_tiles(ranks)[0], squarest_tiles(ranks)[1]) : layout;
+  if (layout != "tiles") return layout;
+  const Indices parts = squarest_tiles(ranks, extents);
+  return fmt::format("{}x{}", parts[0], parts[1]);
 }
 
 std::vector<Index> parse_sizes(const std::string& text, const std::string& flag) {

@@ -1,5 +1,5 @@
 // One run of `poisson3d bench scaling` for SimGrid's smpirun. simulate.py starts it, and reads the line that it prints.
-// Arguments: SOLVER GRID LAYOUT METHOD REPRODUCIBLE REPEAT LATENCY BANDWIDTH COPY_BANDWIDTH
+// Arguments: SOLVER GRID LAYOUT METHOD REPRODUCIBLE REPEAT LATENCY BANDWIDTH RANKS_A_NODE COPY_BANDWIDTH
 #include <mpi.h>
 
 #include <cmath>
@@ -41,7 +41,8 @@ void run(const Process& process, const std::vector<std::string>& words) {
   options.reproducible = words.at(4) == "1";
   options.latency = std::stod(words.at(6));
   options.bandwidth = std::stod(words.at(7));
-  copy_bandwidth = std::stod(words.at(8));
+  options.ranks_a_node = std::stoi(words.at(8));
+  copy_bandwidth = std::stod(words.at(9));
 
   // All ranks share one real processor, so the root alone searches for a layout.
   std::string layout;

@@ -84,10 +84,10 @@ def grid_of(setup: Setup, arguments: argparse.Namespace) -> str:
 
 def simulate(setup: Setup, arguments: argparse.Namespace) -> Result:
     nodes = math.ceil(setup.ranks / setup.ranks_a_node)
-    network = (NODE_LATENCY, COPY_BANDWIDTH) if nodes == 1 else (LATENCY, BANDWIDTH / setup.ranks_a_node)
     solver, layout = CASES[setup.case]
     words = (solver, grid_of(setup, arguments), layout, arguments.method, int(arguments.reproducible),
-             arguments.repeat, *network, math.inf if arguments.free_packing else COPY_BANDWIDTH)
+             arguments.repeat, LATENCY, BANDWIDTH, setup.ranks_a_node,
+             math.inf if arguments.free_packing else COPY_BANDWIDTH)
     # PMI_SIZE tells the program that a launcher started it.
     variables = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PMI_SIZE": str(setup.ranks)}
     settings = SETTINGS | {"smpi/simulate-computation": "no" if arguments.no_arithmetic else "yes"}
@@ -166,7 +166,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--cases", nargs="+", choices=CASES, default=list(CASES), help="the rival, and poisson3d in two layouts")
     add("--strong-grid", type=grid, default="256x256x128", help="cells in all")
     add("--weak-grid", type=grid, default="32x32x128", help="cells a rank")
-    add("--method", choices=("auto", "cyclic-reduction", "fourier", "facr"), default="auto", help="poisson3d's")
+    add("--method", choices=("auto", "cyclic-reduction", "fourier", "facr", "substructuring"), default="auto",
+        help="poisson3d's")
     add("--reproducible", action="store_true", help="poisson3d's option")
     add("--free-packing", action="store_true", help="charge nothing for MPI's copies of messages with gaps")
     add("--no-arithmetic", action="store_true", help="charge nothing for the solvers' own work: the network alone")

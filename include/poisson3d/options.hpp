@@ -14,6 +14,7 @@ enum class Method {
   cyclic_reduction,  ///< One transform, then cyclic reduction of each mode. A 2-D problem is one mode.
   fourier,           ///< Transforms along all axes but one, and tridiagonal sweeps along that.
   facr,              ///< One transform, l halvings by cyclic reduction, and a transform of the remaining lines.
+  substructuring,    ///< Each rank solves its own box of whole columns, and only the seams between the boxes travel.
 };
 
 /// The eigenvalues of the transformed axes.
@@ -58,7 +59,7 @@ struct Options {
   int contiguous_axis = 0;
   /// The seconds that the planner assumes for a message.
   double latency = 2e-6;
-  /// The bytes a second that the planner assumes for each rank.
+  /// The bytes a second that the planner assumes for a node's link, which its ranks share.
   double bandwidth = 3e9;
   /// Longer messages are split.
   Index max_message_bytes = (Index{1} << 31) - 1;
@@ -67,9 +68,11 @@ struct Options {
   bool reproducible = false;
   /// Only a Projection reads it.
   Outflow outflow = Outflow::refuse;
+  /// The planner assumes that so many ranks in a row share a node, and that their messages to each other stay in it.
+  int ranks_a_node = 1;
 };
 
-/// "auto", "cyclic-reduction", "fourier" or "facr".
+/// "auto", "cyclic-reduction", "fourier", "facr" or "substructuring".
 std::string_view name(Method method);
 
 /// The instruction sets that this build and this processor share, the best first.

@@ -154,7 +154,13 @@ typedef struct poisson3d_distribution {
 /* ---- Options ---- */
 
 /** How the direct solver separates the axes. docs/method.md compares the ways. */
-enum poisson3d_method { POISSON3D_AUTOMATIC, POISSON3D_CYCLIC_REDUCTION, POISSON3D_FOURIER, POISSON3D_FACR };
+enum poisson3d_method {
+  POISSON3D_AUTOMATIC,
+  POISSON3D_CYCLIC_REDUCTION,
+  POISSON3D_FOURIER,
+  POISSON3D_FACR,
+  POISSON3D_SUBSTRUCTURING
+};
 /** Those of the transformed axes: the difference equations', or the differential equation's. */
 enum poisson3d_eigenvalues { POISSON3D_SECOND_ORDER, POISSON3D_SPECTRAL };
 /** Whether FFTW guesses at its algorithms, or times them. Timing may change the last bits from run to run. */
@@ -180,10 +186,11 @@ typedef struct poisson3d_options {
   const char* simd;          /**< A poisson3d_simd_target, or null for the best. It is copied. */
   int contiguous_axis;       /**< The axis whose stride will be 1. A hint for speed. */
   double latency;            /**< The seconds that the planner assumes for a message. */
-  double bandwidth;          /**< The bytes a second that it assumes for each rank. */
+  double bandwidth;          /**< The bytes a second that it assumes for a node's link, which its ranks share. */
   int64_t max_message_bytes; /**< Longer messages are split. */
   bool reproducible;         /**< Give the same bits on any ranks and threads. */
   int outflow;               /**< A poisson3d_outflow. Only a projection reads it. */
+  int ranks_a_node;          /**< The planner assumes that so many ranks in a row share a node. */
 } poisson3d_options;
 
 /** Writes the defaults. `size` must be the struct's sizeof. */
@@ -300,7 +307,7 @@ int poisson3d_split_evenly(const int64_t extents[3], const int64_t parts[3], poi
 typedef struct poisson3d_prediction {
   const poisson3d_strategy* strategy; /**< What the planner would choose. */
   double compute_seconds;             /**< Of the slowest rank. */
-  double communication_seconds;       /**< Of the slowest rank, from the options' latency and bandwidth. */
+  double communication_seconds;       /**< Of the slowest rank, from the options' network. */
   const int64_t* sent_bytes;          /**< Exactly what each rank would send in a solve. */
   const int64_t* sent_messages;       /**< In how many messages. */
   const int64_t* work_bytes;          /**< Each rank's field-sized work arrays. */
@@ -317,7 +324,7 @@ void poisson3d_prediction_destroy(poisson3d_prediction* prediction);
 
 /** "major.minor.patch" */
 const char* poisson3d_version(void);
-/** "auto", "cyclic-reduction", "fourier" or "facr"; null for any other number. */
+/** "auto", "cyclic-reduction", "fourier", "facr" or "substructuring"; null for any other number. */
 const char* poisson3d_method_name(int method);
 /** The instruction sets that this build and this processor share, the best at index 0; null past the last. */
 const char* poisson3d_simd_target(int index);

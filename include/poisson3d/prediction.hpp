@@ -37,7 +37,7 @@ struct Prediction {
   Strategy strategy;                  ///< What the planner would choose.
   std::vector<RankPrediction> ranks;  ///< One for each box.
   double compute_seconds = 0;         ///< A model's time for the slowest rank, and not a measurement.
-  double communication_seconds = 0;   ///< Likewise, from Options::latency and bandwidth.
+  double communication_seconds = 0;   ///< Likewise, from Options::latency, bandwidth and ranks_a_node.
 };
 
 /// What a Solver would do on `ranks` ranks, of which rank n owns `boxes[n]`, by its own planner. Needs no MPI and

@@ -118,7 +118,7 @@ Problem to_problem(py::handle problem) {
 Options to_options(py::handle keywords) {
   Options options;
   Keywords given(keywords);
-  given.take("method", options.method, {"auto", "cyclic-reduction", "fourier", "facr"});
+  given.take("method", options.method, {"auto", "cyclic-reduction", "fourier", "facr", "substructuring"});
   given.take("threads", options.threads);
   given.take("facr_levels", options.facr_levels);
   given.take("eigenvalues", options.eigenvalues, {"second-order", "spectral"});
@@ -128,6 +128,7 @@ Options to_options(py::handle keywords) {
   given.take("contiguous_axis", options.contiguous_axis);
   given.take("latency", options.latency);
   given.take("bandwidth", options.bandwidth);
+  given.take("ranks_a_node", options.ranks_a_node);
   given.take("max_message_bytes", options.max_message_bytes);
   given.take("reproducible", options.reproducible);
   given.take("outflow", options.outflow, {"refuse", "sides", "lid", "spread"});

@@ -31,7 +31,7 @@ class Solver(Planned):
     :param options: The members of the C++ ``Options``:
 
         ======================= ========================================================================================
-        ``method``              ``"auto"``, ``"cyclic-reduction"``, ``"fourier"`` or ``"facr"``
+        ``method``              ``"auto"``, ``"cyclic-reduction"``, ``"fourier"``, ``"facr"`` or ``"substructuring"``
         ``threads``             OpenMP threads of this rank. By default, its share of the processors
         ``contiguous_axis``     The axis whose stride will be one element; by default the last. A hint for speed
         ``fill_ghosts``         Solutions have one more layer at each end of each axis, filled from the boundary
@@ -42,7 +42,8 @@ class Solver(Planned):
         ``facr_levels``         The l of ``"facr"``
         ``simd``                One of :func:`simd_targets`
         ``latency``             Seconds a message, as the planner assumes
-        ``bandwidth``           Bytes a second for each rank, as the planner assumes
+        ``bandwidth``           Bytes a second of a node's link, as the planner assumes
+        ``ranks_a_node``        How many ranks in a row share a node, as the planner assumes
         ``max_message_bytes``   Longer messages are split
         ======================= ========================================================================================
     """

@@ -15,7 +15,7 @@ class Traffic:
 class Strategy:
     """What the planner chose. It is the same on every rank."""
 
-    method: str  #: ``"cyclic-reduction"``, ``"fourier"`` or ``"facr"``.
+    method: str  #: ``"cyclic-reduction"``, ``"fourier"``, ``"facr"`` or ``"substructuring"``.
     facr_levels: int  #: The l of FACR(l).
     roles: tuple[str, ...]  #: What the solver does along each axis, such as ``"transform"`` or ``"line"``.
     singular: bool  #: Constants solve the homogeneous problem.
@@ -112,4 +112,4 @@ class Prediction:
     strategy: Strategy  #: What the planner would choose.
     ranks: tuple[RankPrediction, ...]  #: One for each box.
     compute_seconds: float  #: Of the slowest rank.
-    communication_seconds: float  #: Of the slowest rank, from the options `latency` and `bandwidth`.
+    communication_seconds: float  #: Of the slowest rank, from the options `latency`, `bandwidth` and `ranks_a_node`.

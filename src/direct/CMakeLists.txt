@@ -11,8 +11,13 @@ poisson3d_core_sources(
   extremes.cpp
   mean_line.cpp
   plan.cpp
+  planes/levels.cpp
   planes/planes.cpp
   solve.cpp
   solver.cpp
+  substructuring/across_ranks.cpp
+  substructuring/seams.cpp
+  substructuring/split_axis.cpp
+  substructuring/substructuring.cpp
   system.cpp)
 add_subdirectory(transposing)

@@ -61,4 +61,8 @@ template <class T>
 std::unique_ptr<DirectScheme<T>> plan_scheme(const PlanesChoice& choice, Subdomain& domain,
                                              const DirectScheme<T>* earlier);
 
+template <class T>
+std::unique_ptr<DirectScheme<T>> plan_scheme(const SubstructuringChoice& choice, Subdomain& domain,
+                                             const DirectScheme<T>* earlier);
+
 }  // namespace poisson3d::detail

@@ -30,7 +30,7 @@ void require_nans() {
 
 Options checked_options(Options options, int processor_sharers) {
   require_nans();
-  require(options.method >= Method::automatic && options.method <= Method::facr, "unknown method ",
+  require(options.method >= Method::automatic && options.method <= Method::substructuring, "unknown method ",
           static_cast<int>(options.method));
   require(options.eigenvalues == Eigenvalues::second_order || options.eigenvalues == Eigenvalues::spectral,
           "unknown kind of eigenvalues ", static_cast<int>(options.eigenvalues));
@@ -46,6 +46,7 @@ Options checked_options(Options options, int processor_sharers) {
   require(options.contiguous_axis >= 0 && options.contiguous_axis < 3, "contiguous_axis must be 0, 1 or 2");
   require(options.latency >= 0 && std::isfinite(options.latency), "latency must be finite and not negative");
   require(options.bandwidth > 0, "bandwidth must be positive");
+  require(options.ranks_a_node > 0, "ranks_a_node is ", options.ranks_a_node, ", but must be positive");
   require(options.max_message_bytes > 0, "max_message_bytes is ", options.max_message_bytes, ", but must be positive");
   options.max_message_bytes = std::min<Index>(options.max_message_bytes, std::numeric_limits<int>::max());
   if (options.threads == 0) {
@@ -61,7 +62,7 @@ std::uint64_t fingerprint(const Options& options, double field_epsilon) {
   Hash hash;
   hash.add(options.method, options.facr_levels, options.eigenvalues, options.fill_ghosts, options.contiguous_axis,
            options.latency, options.bandwidth, options.max_message_bytes, options.reproducible, options.outflow,
-           field_epsilon);
+           options.ranks_a_node, field_epsilon);
   return hash.value();
 }
 

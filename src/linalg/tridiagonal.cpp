@@ -59,6 +59,11 @@ double SecondDifference::eigenvalue(Index k) const {
   return std::max(sum, 0.0);
 }
 
+double OpenEnd::leak(double mu) const {
+  const double m = mu / stiffness;
+  return coupling * 2 * std::sqrt(m) / (std::sqrt(m) + std::sqrt(m + 4));
+}
+
 double Tridiagonal::diagonal(Index i) const {
   double sum = lower[i] + upper[i];
   for (const std::vector<double>& couplings : outer) sum += couplings[i];

@@ -55,6 +55,9 @@ struct OpenEnd {
   double coupling = 0;
   double stiffness = 1;
 
+  /// Without cancellation.
+  [[nodiscard]] double leak(double mu) const;
+
   bool operator==(const OpenEnd&) const = default;
 };
 

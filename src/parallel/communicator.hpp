@@ -22,6 +22,9 @@ struct Message {
   std::array<Index, 2> strides{0, 0};
 
   [[nodiscard]] Index bytes() const { return run * counts[0] * counts[1]; }
+  [[nodiscard]] bool has_gaps() const {
+    return (counts[0] > 1 && strides[0] != run) || (counts[1] > 1 && strides[1] != run * counts[0]);
+  }
 };
 
 /// A fixed set of messages. Those between two ranks match in the order in which they were listed. Several exchanges

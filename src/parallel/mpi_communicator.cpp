@@ -78,6 +78,10 @@ void require_usable(MPI_Comm communicator) {
 class TypedMessage {
  public:
   explicit TypedMessage(const Message& message) : peer_(message.peer), offset_(message.offset) {
+    if (!message.has_gaps()) {
+      count_ = static_cast<int>(message.bytes());
+      return;
+    }
     MPI_Datatype plane = MPI_DATATYPE_NULL;
     check(MPI_Type_create_hvector(static_cast<int>(message.counts[0]), static_cast<int>(message.run),
                                   message.strides[0], MPI_BYTE, &plane));
@@ -88,20 +92,21 @@ class TypedMessage {
   TypedMessage(const TypedMessage&) = delete;
   TypedMessage& operator=(const TypedMessage&) = delete;
   ~TypedMessage() {
-    if (mpi_is_running()) MPI_Type_free(&type_);
+    if (type_ != MPI_BYTE && mpi_is_running()) MPI_Type_free(&type_);
   }
 
   void send(const void* base, MPI_Comm communicator, MPI_Request* request) const {
-    check(MPI_Isend(static_cast<const std::byte*>(base) + offset_, 1, type_, peer_, 0, communicator, request));
+    check(MPI_Isend(static_cast<const std::byte*>(base) + offset_, count_, type_, peer_, 0, communicator, request));
   }
   void receive(void* base, MPI_Comm communicator, MPI_Request* request) const {
-    check(MPI_Irecv(static_cast<std::byte*>(base) + offset_, 1, type_, peer_, 0, communicator, request));
+    check(MPI_Irecv(static_cast<std::byte*>(base) + offset_, count_, type_, peer_, 0, communicator, request));
   }
 
  private:
   int peer_;
   Index offset_;
-  MPI_Datatype type_ = MPI_DATATYPE_NULL;
+  int count_ = 1;
+  MPI_Datatype type_ = MPI_BYTE;
 };
 
 class MpiExchange final : public detail::Exchange {

@@ -1,8 +1,12 @@
 poisson3d_core_sources(
+  fitted_costs.cpp
   names.cpp
   planner.cpp
   planes/choice.cpp
+  planes/stack.cpp
   prediction.cpp
+  substructuring/choice.cpp
+  substructuring/layout.cpp
   transposing/algorithm.cpp
   transposing/arrangement.cpp
   transposing/choice.cpp

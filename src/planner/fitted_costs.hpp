@@ -27,12 +27,20 @@ enum class Work {
   ring_term,     ///< What more either costs on a periodic line
   narrow_term,   ///< What more either costs in tiles of one mode
   coarse_lines,  ///< FACR's moves of the lines that it transforms
-  // Streaming by planes, whose points include the lanes that pad its strips and blocks.
-  plane_moves,    ///< To blocks and back, with the sweeps
-  plane_passes,   ///< For each unit of cell_transform_passes, there and back
+  // Streaming by planes, whose points include the lanes that pad its rows and blocks.
+  plane_moves,   ///< To blocks and back
+  plane_passes,  ///< For each unit of cost_of_cell_passes, there and back
+  plane_fftw,    ///< What more an axis costs than its `fft` and `sparse_stage`, where FFTW transforms it
+  restacking,    ///< From the caller's columns to planes, and back
+  plane_sweep,
   plane_level,    ///< Once for each plane
   far_modes,      ///< What more it costs when the field of modes does not fit the caches
   pivot_windows,  ///< For each pivot, where they are not all kept
+  // Substructuring.
+  seam_sweeps,    ///< All three
+  seam_ring,      ///< What more they cost on a periodic line
+  seam_moves,     ///< For each value of the seams, through all the rounds
+  seam_products,  ///< For each product of a value of the seams with an element of a matrix
   kinds,
 };
 
@@ -41,40 +49,14 @@ struct FittedCost {
   double nanoseconds;
 };
 
-/// In double precision on one core, in the order of Work. bench/refit_costs.py measures and rewrites the numbers.
-constexpr std::array<FittedCost, static_cast<std::size_t>(Work::kinds)> fitted_costs{{
-    // clang-format off
-    {"moves", 0.451},
-    {"far_memory", 0.706},
-    {"strided_lines", 0.177},
-    {"strided_tiles", 0.196},
-    {"packing", 1.2},
-    {"datatype_copy", 0.8},
-    {"batch", 2.07},
-    {"fft", 1.18},
-    {"sparse_stage", 0.265},
-    {"dense_transform", 0.0607},
-    {"sweep", 0.698},
-    {"shared_sweep", 0.614},
-    {"ring_sweep", 0.444},
-    {"division", 1.5},
-    {"pivoted_line", 5.63},
-    {"term", 0.406},
-    {"lone_term", 1.16},
-    {"ring_term", 0.244},
-    {"narrow_term", 0.374},
-    {"coarse_lines", 1.33},
-    {"plane_moves", 1.2},
-    {"plane_passes", 0.13},
-    {"plane_level", 7.9},
-    {"far_modes", 0.5},
-    {"pivot_windows", 0.6},
-    // clang-format on
-}};
+constexpr auto kinds_of_work = static_cast<std::size_t>(Work::kinds);
+
+/// In double precision on one core, in the order of Work.
+extern const std::array<FittedCost, kinds_of_work> fitted_costs;
 
 /// The amount of each kind of Work.
 struct Workload {
-  std::array<double, fitted_costs.size()> amounts{};
+  std::array<double, kinds_of_work> amounts{};
 
   void add(Work kind, double amount) { amounts[static_cast<std::size_t>(kind)] += amount; }
   [[nodiscard]] double seconds() const {

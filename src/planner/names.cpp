@@ -6,7 +6,7 @@
 namespace poisson3d {
 
 std::string_view name(Method method) {
-  constexpr std::array<std::string_view, 4> names{"auto", "cyclic-reduction", "fourier", "facr"};
+  constexpr std::array<std::string_view, 5> names{"auto", "cyclic-reduction", "fourier", "facr", "substructuring"};
   return names.at(static_cast<std::size_t>(method));
 }
 

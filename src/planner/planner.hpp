@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "planner/planes/choice.hpp"
+#include "planner/substructuring/choice.hpp"
 #include "planner/transposing/choice.hpp"
 
 // This folder chooses how to solve a problem, with no MPI and no field. Each scheme has a folder, in which a cost model
@@ -10,7 +11,7 @@
 namespace poisson3d::detail {
 
 /// A scheme with its layout. Each alternative has the members of TransposingChoice's first group.
-using Choice = std::variant<TransposingChoice, PlanesChoice>;
+using Choice = std::variant<TransposingChoice, PlanesChoice, SubstructuringChoice>;
 
 /// Names a Choice among all that a PlanRequest has. Round-off decides ties, so one rank chooses, and tells the others
 /// this.

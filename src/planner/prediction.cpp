@@ -68,6 +68,17 @@ std::vector<Box> suggest_boxes(const Problem& problem, int ranks, const Options&
   }
   Indices best = splits.front();
   std::optional<double> least;
+  if (options.method == Method::substructuring) {
+    const auto unfit = [&](const Indices& parts) {
+      return parts[2] > 1 || equations.extents[0] % parts[0] != 0 || equations.extents[1] % parts[1] != 0;
+    };
+    std::erase_if(splits, unfit);
+    if (splits.empty()) {
+      fail(ErrorCode::unsupported, "method substructuring needs equal boxes, but ", ranks, " of them cannot fill ",
+           equations.extents[0], " x ", equations.extents[1], " columns");
+    }
+    best = splits.front();
+  }
   for (const Indices& parts : splits) {
     if (splits.size() == 1 || equations.unknowns().empty()) break;
     const std::vector<Box> boxes = split_evenly(equations.extents, parts);

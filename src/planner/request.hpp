@@ -13,6 +13,10 @@ inline double epsilon_of(Precision precision) {
                                          : std::numeric_limits<double>::epsilon();
 }
 
+inline Index value_bytes_of(Precision precision) {
+  return precision == Precision::float32 ? sizeof(float) : sizeof(double);
+}
+
 /// Which grids of ranks to consider.
 enum class Search { all, aligned_with_boxes };
 

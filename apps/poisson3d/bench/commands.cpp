@@ -47,12 +47,6 @@ void require_one_rank(const Process& process, const char* command) {
 
 Flag repeat_flag(int& repeat) { return {"--repeat", "Timed solves, of which the median counts", &repeat, {}, 1, 1e6}; }
 
-Flag latency_flag(double& seconds) { return {"--latency", "The network's seconds a message", &seconds, {}, 0}; }
-
-Flag bandwidth_flag(double& rate) {
-  return {"--bandwidth", "The network's bytes a second for each rank", &rate, {}, 1};
-}
-
 Command cdc7600_command() {
   struct Flags : CommonFlags {
     int repeat = 51;
@@ -98,28 +92,23 @@ Command scaling_command() {
       {"--grid", "Cells, as N or NXxNYxNZ: of the whole grid (strong) or of each rank (weak)", &flags->grid},
       {"--precision", "Of the fields", &flags->precision, {"double", "single"}},
       {"--csv", "The file that gets a row", &flags->csv},
-      latency_flag(flags->latency),
-      bandwidth_flag(flags->bandwidth),
       repeat_flag(flags->repeat)};
   return reporting({"scaling", "Time a verified solve on these ranks, and append a row to a CSV file", own}, flags,
-                   {"--method", "--threads", "--facr-levels", "--planning", "--simd", "--layout", "--reproducible"},
+                   {"--method", "--threads", "--facr-levels", "--planning", "--simd", "--layout", "--reproducible",
+                    "--latency", "--bandwidth", "--ranks-a-node"},
                    [flags](const Process& process) { return run_scaling(process, *flags, flags->solver); });
 }
 
 struct PlanFlags : CommonFlags {
   std::string problem;
   int ranks = 0;
-  double latency = Options{}.latency;
-  double bandwidth = Options{}.bandwidth;
 };
 
 Document run_plan(const Process& process, const PlanFlags& flags) {
   require_one_rank(process, "plan");
   const ProblemFile file = read_problem_file(flags.problem);
   if (file.general) refuse("{}: the general equation is solved by one rank, so it has no layout to plan", file.name);
-  Options options = flags.solver.options(process);
-  options.latency = flags.latency;
-  options.bandwidth = flags.bandwidth;
+  const Options options = flags.solver.options(process);
   return bench::describe_plan(file, flags.solver.boxes(file.problem, flags.ranks, options, file.precision), options);
 }
 
@@ -136,12 +125,11 @@ Command plan_command() {
   const auto flags = std::make_shared<PlanFlags>();
   const std::vector<Flag> own{
       {.names = "PROBLEM", .help = "The problem file", .target = &flags->problem, .required = true},
-      {"--ranks", "The ranks to plan for", &flags->ranks, {}, 1, most_ranks, true},
-      latency_flag(flags->latency),
-      bandwidth_flag(flags->bandwidth)};
-  return reporting({"plan", "Show the layout, memory and traffic of a solve on many ranks, without running it", own},
-                   flags, {"--method", "--facr-levels", "--layout", "--reproducible"},
-                   [flags](const Process& process) { return run_plan(process, *flags); });
+      {"--ranks", "The ranks to plan for", &flags->ranks, {}, 1, most_ranks, true}};
+  return reporting(
+      {"plan", "Show the layout, memory and traffic of a solve on many ranks, without running it", own}, flags,
+      {"--method", "--facr-levels", "--layout", "--reproducible", "--latency", "--bandwidth", "--ranks-a-node"},
+      [flags](const Process& process) { return run_plan(process, *flags); });
 }
 
 }  // namespace poisson3d::app

@@ -2,8 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "bench/layout.hpp"
 #include "common/words.hpp"
+#include "planner/network.hpp"
 
 namespace poisson3d::app::bench {
 namespace {
@@ -88,9 +91,25 @@ Section predicted_section(const Prediction& prediction, const Options& options) 
       "predicted", "Predicted by a model, not measured",
       Record{{"latency", "given latency", options.latency, "{:.3g} s"},
              {"bandwidth", "given bandwidth", options.bandwidth, "{:.3g} bytes/s"},
+             {"ranks_a_node", "given ranks a node", Index{options.ranks_a_node}},
              {"compute_seconds", "computation, on one thread", prediction.compute_seconds, "{:.3g} s"},
              {"communication_seconds", "communication", prediction.communication_seconds, "{:.3g} s"},
              {"solve_seconds", "solve", prediction.compute_seconds + prediction.communication_seconds, "{:.3g} s"}}};
+}
+
+/// Rank 0's peers stand for every rank's.
+double six_transpose_seconds(const Traffic& sent, const Indices& tiles, const Options& options) {
+  const detail::Network network(options, tiles[0] * tiles[1]);
+  double seconds = network.latency_of(6);
+  const auto share = [](Index peers) { return static_cast<double>(peers - 1) / static_cast<double>(peers); };
+  const double field = static_cast<double>(sent.bytes) / (4 * share(tiles[0]) + 2 * share(tiles[1]));
+  for (const int axis : {0, 1}) {
+    for (Index peer = 1; peer < tiles[axis]; ++peer) {
+      const Traffic one{std::llround(field / static_cast<double>(tiles[axis])), 1};
+      seconds += (axis == 0 ? 4 : 2) * network.seconds_of(0, static_cast<int>(axis == 0 ? peer : peer * tiles[0]), one);
+    }
+  }
+  return sent.messages > 0 ? seconds : 0;
 }
 
 /// The other solver gets the same layout if it can use it, and else the squarest tiles.
@@ -100,8 +119,7 @@ std::optional<Section> six_transpose_section(const ProblemFile& file, const Indi
   for (const Indices& tiles : {parts, squarest_tiles(ranks)}) {
     const auto sent = six_transpose_traffic(file.problem.extents(), tiles, value_bytes(file.precision));
     if (tiles[0] * tiles[1] != ranks || !sent) continue;
-    const double seconds =
-        static_cast<double>(sent->messages) * options.latency + static_cast<double>(sent->bytes) / options.bandwidth;
+    const double seconds = six_transpose_seconds(*sent, tiles, options);
     return Section{"six_transpose_model", "A six-transpose FFT solver, counted from a model, not measured (each rank)",
                    Record{{"layout", "layout", join_sizes(tiles)},
                           bytes_item("bytes_sent", "bytes sent", sent->bytes),

@@ -121,9 +121,7 @@ Document run_scaling(const Process& process, const ScalingFlags& flags, SolverFl
       whole_grid(base, flags.mode == "weak" ? growth(solver.layout, process.size()) : std::vector<Index>{});
   const Problem problem = scaling_problem(cells);
   const Precision precision = flags.precision == "single" ? Precision::float32 : Precision::float64;
-  Options options = solver.options(process);
-  options.latency = flags.latency;
-  options.bandwidth = flags.bandwidth;
+  const Options options = solver.options(process);
   const std::vector<Box> boxes = solver.boxes(problem, process.size(), options, precision);
 
   const Record machine = describe_machine(options);

@@ -14,8 +14,6 @@ struct ScalingFlags {
   std::string precision = "double";
   std::string csv = "scaling.csv";
   int repeat = 11;
-  double latency = Options{}.latency;
-  double bandwidth = Options{}.bandwidth;
 };
 
 /// Times one point of a scaling curve, and appends it to the CSV file if its solution is right. Collective.

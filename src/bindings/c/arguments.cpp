@@ -11,7 +11,7 @@ namespace poisson3d::c {
 namespace {
 
 static_assert(POISSON3D_FLOAT == static_cast<int>(Precision::float32));
-static_assert(POISSON3D_FACR == static_cast<int>(Method::facr));
+static_assert(POISSON3D_SUBSTRUCTURING == static_cast<int>(Method::substructuring));
 static_assert(POISSON3D_SPECTRAL == static_cast<int>(Eigenvalues::spectral));
 static_assert(POISSON3D_MEASURE == static_cast<int>(Planning::measure));
 static_assert(POISSON3D_OUTFLOW_SPREAD == static_cast<int>(Outflow::spread));
@@ -35,6 +35,7 @@ void for_each_option(Options& cpp, poisson3d_options& c, const Copy& copy) {
   copy("max_message_bytes", cpp.max_message_bytes, c.max_message_bytes);
   copy("reproducible", cpp.reproducible, c.reproducible);
   copy("outflow", cpp.outflow, c.outflow);
+  copy("ranks_a_node", cpp.ranks_a_node, c.ranks_a_node);
 }
 
 template <class To, class From>

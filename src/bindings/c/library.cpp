@@ -31,7 +31,7 @@ const char* poisson3d_version() {
 const char* poisson3d_method_name(int method) {
   const auto names = [] {
     std::vector<std::string> all;
-    for (int value = 0; value <= POISSON3D_FACR; ++value) all.emplace_back(name(static_cast<Method>(value)));
+    for (int value = 0; value <= POISSON3D_SUBSTRUCTURING; ++value) all.emplace_back(name(static_cast<Method>(value)));
     return all;
   };
   return lasting_text(names, method);

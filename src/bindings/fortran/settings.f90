@@ -10,7 +10,7 @@ module poisson3d_settings
 
   !> How the direct solver separates the axes. docs/method.md compares the ways.
   integer, parameter, public :: poisson3d_automatic = 0, poisson3d_cyclic_reduction = 1, poisson3d_fourier = 2, &
-    poisson3d_facr = 3
+    poisson3d_facr = 3, poisson3d_substructuring = 4
   !> The eigenvalues of the transformed axes: the difference equations', or the differential equation's.
   integer, parameter, public :: poisson3d_second_order = 0, poisson3d_spectral = 1
   !> Whether FFTW guesses at its algorithms, or times them.
@@ -33,12 +33,13 @@ module poisson3d_settings
     logical :: fill_ghosts = .false.
     character(name_length) :: simd = ''  !< One of poisson3d_simd_targets, or blank for the best.
     real(c_double) :: latency = 2e-6_c_double  !< The seconds that the planner assumes for a message.
-    real(c_double) :: bandwidth = 3e9_c_double  !< The bytes a second that it assumes for each rank.
+    real(c_double) :: bandwidth = 3e9_c_double  !< The bytes a second that it assumes for a node's link.
     integer(c_int64_t) :: max_message_bytes = longest_message  !< Longer messages are split.
     !> Dimension d of the caller's arrays runs along axes(order(d)). Arrays p(k, i, j) have the order [3, 1, 2].
     integer :: order(3) = [1, 2, 3]
     logical :: reproducible = .false.  !< Give the same bits on any ranks and threads.
     integer :: outflow = poisson3d_outflow_refuse  !< Only a projection reads it.
+    integer :: ranks_a_node = 1  !< The planner assumes that so many ranks in a row share a node.
   end type
 
   !> When an iteration starts and stops.
@@ -86,6 +87,7 @@ contains
     call set_option(held%c, 'max_message_bytes', int(max(0_c_int64_t, min(options%max_message_bytes, longest_message))))
     call set_option(held%c, 'reproducible', options%reproducible)
     call set_option(held%c, 'outflow', options%outflow)
+    call set_option(held%c, 'ranks_a_node', options%ranks_a_node)
   end subroutine
 
   recursive subroutine set_real(options, name, value)
@@ -138,7 +140,7 @@ contains
     call from_c_text(c_version(), version)
   end function
 
-  !> "auto", "cyclic-reduction", "fourier" or "facr".
+  !> "auto", "cyclic-reduction", "fourier", "facr" or "substructuring".
   recursive function poisson3d_method_name(method) result(name)
     integer, intent(in) :: method
     character(:), allocatable :: name

@@ -3,241 +3,155 @@
 //
 //   (L + t + s - lambda) u = b
 //
-// with t and s its eigenvalues along the plane's axes, and L the operator across the planes. Threads take the same
-// steps in another order: they share the planes to transform them, and the modes to sweep them.
+// with t and s its eigenvalues along the plane's axes, and L the operator across the planes. Threads take the levels in
+// turn, each a few blocks behind the one before.
 #include <atomic>
-#include <numeric>
-#include <optional>
 #include <vector>
 
-#include "direct/extremes.hpp"
-#include "direct/mean_line.hpp"
+#include "direct/planes/levels.hpp"
 #include "direct/scheme.hpp"
 #include "kernels/planes/plane_sweeps.hpp"
-#include "kernels/planes/plane_transform.hpp"
-#include "kernels/simd/magnitude.hpp"
+#include "support/wavefront.hpp"
 
 namespace poisson3d::detail {
 namespace {
 
-constexpr Index most_cached_bytes = 2 << 20;
+/// Lanes that have no mode get an eigenvalue of 1.
+std::vector<double> eigenvalues_of(const std::vector<CellMode>& modes, const SecondDifference& side, Index count) {
+  std::vector<double> eigenvalues(count, 1);
+  std::ranges::transform(modes, eigenvalues.begin(),
+                         [&](const CellMode& mode) { return side.eigenvalue(mode.number); });
+  return eigenvalues;
+}
 
 template <class T>
 class Planes final : public DirectScheme<T> {
  public:
   /// Local.
   Planes(const Subdomain& domain, const PlanesChoice& choice, const SimdTarget& target, const Planes* earlier)
-      : domain_(domain),
-        system_(make_system(domain.equations, choice.axes, {})),
-        extents_(reordered(View<T>{nullptr, domain.unknowns.extents(), {}}, choice.axes).extents),
-        threads_(threads_for(choice.points, domain.options.threads, 16)),
-        transform_(scaled_axis(0), scaled_axis(1), target, threads_),
-        sweeps_({system_.line, system_.shift, transform_.entry_eigenvalues(), transform_.lane_eigenvalues(),
-                 system_.singular, transform_.block_gap(), choice.room_for_pivots, threads_},
+      : threads_(threads_of(domain, choice)),
+        levels_(domain, {choice.axes, choice.sides(domain.equations), Dealing::for_streaming, threads_}, target,
+                earlier != nullptr ? &earlier->levels_ : nullptr),
+        sweeps_({levels_.system().line, levels_.system().shift,
+                 eigenvalues_of(transform().entry_modes(), levels_.side(0), levels_.side(0).size),
+                 eigenvalues_of(transform().lane_modes(), levels_.side(1), transform().blocks() * entry_width<T>),
+                 levels_.system().singular, choice.room_for_pivots, threads_},
                 target),
-        plane_size_(transform_.blocks() * transform_.block_gap()),
-        looks_ahead_(plane_size_ * levels() * Index{sizeof(T)} > most_cached_bytes) {
-    require_range(domain.equations, system_, domain.field_epsilon);
-    require_memory(static_cast<double>(plane_size_ * levels()) * sizeof(T));
-    const bool shares_memory = earlier != nullptr && earlier->extents_ == extents_;
-    modes_ = shares_memory ? earlier->modes_ : std::make_shared<const Buffer<T>>(plane_size_ * levels(), threads_);
-    at_hand_ = Scratch<T>(plane_size_, threads_);
-    carried_ = Buffer<T>(plane_size_);
-    if (!system_.singular) return;
-    std::vector<double> of_one = system_.scale[2];
-    for (double& value : of_one) value *= system_.gain;
-    mean_line_.emplace(system_.mean_line, std::move(of_one), true);
-    means_.resize(levels());
-  }
+        wavefront_(threads_),
+        carried_(levels_.level_gap()),
+        means_(levels_.count()) {}
 
   Outcome solve(const View<const T>& rhs, const BoundaryData<T>& faces, const View<T>& solution, Origin origin,
                 Stopwatch& watch) override {
     if (origin == Origin::refused_caller) return {Acceptance::bad_arguments};
 
     // 1. Go up. This only reads the caller's arrays, so data that are refused stay as they were.
-    Data data{reordered(rhs.slice(domain_.unknowns), system_.axes), faces, 1};
-    Magnitude size = go_up(data);
+    double factor = 1;
+    Magnitude size = go_up(levels_.data_of(rhs, faces, factor));
     if (size < Magnitude::ordinary && origin == Origin::caller) {
-      data.factor = magnification<T>;
-      size = go_up(data);
+      factor = magnification<T>;
+      size = go_up(levels_.data_of(rhs, faces, factor));
     }
     watch.lap(&StageSeconds::forward);
     if (size == Magnitude::not_finite && origin == Origin::caller) return {Acceptance::not_finite};
 
     // 2. Solve a singular problem's mean line, in double precision. It gives the perturbation.
     Outcome outcome;
-    if (mean_line_) outcome.perturbation = solve_mean_line() / data.factor;
+    if (levels_.system().singular) outcome.perturbation = levels_.solve_means(means_) / factor;
     watch.lap(&StageSeconds::modes);
 
     // 3. Go down.
-    outcome.finite = go_down(reordered(solution.slice(domain_.unknowns), system_.axes), 1 / data.factor);
+    const View<T> u = levels_.target_for(solution);
+    outcome.finite = go_down(u, 1 / factor);
+    levels_.deliver(u, solution);
     return outcome;
   }
 
   [[nodiscard]] Report settled() const override { return {}; }
-  [[nodiscard]] Index bytes() const override {
-    return modes_->bytes() + at_hand_.bytes() + carried_.bytes() + transform_.bytes() + sweeps_.bytes();
-  }
+  [[nodiscard]] Index bytes() const override { return levels_.bytes() + carried_.bytes() + sweeps_.bytes(); }
 
  private:
-  /// f at the unknowns, by direction, and g. Both are to be multiplied by `factor`.
-  struct Data {
-    View<const T> f;
-    const BoundaryData<T>& faces;
-    double factor;
-  };
+  using Part = typename PlaneTransform<T>::Part;
 
-  Magnitude go_up(Data data) {
-    if (data.f.strides[0] != 1) copy_field(std::exchange(data.f, staged()), staged());
+  /// More threads than about two for each block would only wait.
+  static int threads_of(const Subdomain& domain, const PlanesChoice& choice) {
+    const Index blocks = ceil_div(domain.equations.axes[choice.axes[1]].size(), entry_width<T>);
+    return static_cast<int>(std::min<Index>(threads_for(choice.points, domain.options.threads, 16), 2 * blocks));
+  }
+
+  Magnitude go_up(const typename Levels<T>::Data& data) {
     gauge_.reset();
-    if (threads_ == 1) {
-      for (Index level = 0; level < levels(); ++level) {
-        Lookahead ahead = towards(level + 1, data.f);
-        transform(data, level, 0, ahead);
-        for (Index family = 0; family < sweeps_.families(); ++family) eliminate(level, family, at_hand_.of(0), ahead);
+    std::fill_n(carried_.data(), levels_.level_gap(), T{0});  // The level below the first, and then above the last.
+    wavefront_.run(levels_.count(), [&](const Wavefront::Turn& turn) {
+      const Index level = turn.item;
+      levels_.read(data, level, turn.thread);
+      for (const Part& part : transform().parts()) {
+        Lookahead ahead = towards(data.f, turn.next, part, level, turn.next);
+        transform().turn_in(part, turn.thread, ahead);
+        sweep(to_modes, turn, level, part, level == 0 ? carried_.data() : levels_.modes(level - 1), ahead);
       }
-    } else {
-      parallel_for(levels(), threads_, [&](Index level, int thread) {
-        Lookahead ahead = towards(level + 1, data.f);
-        transform(data, level, thread, ahead);
-        std::copy_n(at_hand_.of(thread), plane_size_, modes(level));
-      });
-      parallel_for(sweeps_.families(), threads_, [&](Index family, int /*thread*/) {
-        Lookahead none;
-        for (Index level = 0; level < levels(); ++level) eliminate(level, family, modes(level), none);
-      });
-    }
+      if (levels_.system().singular) {
+        means_[level] = transform().mean(turn.thread) * transform().norms()[0] * transform().norms()[1];
+      }
+      if (gauge_.largest() < Magnitude::ordinary) transform().measure(turn.thread, gauge_);
+    });
     // A NaN or an infinity at any level rises to the last.
     const Magnitude size = gauge_.largest();
-    measure(modes(levels() - 1));
+    for (Index block = 0; block < transform().blocks(); ++block) {
+      gauge_.add(levels_.modes(levels_.count() - 1, block), levels_.side(0).size);
+    }
     return gauge_.largest() == Magnitude::not_finite ? Magnitude::not_finite : size;
   }
 
-  bool go_down(const View<T>& solution, double factor) {
-    const View<T> u = solution.strides[0] == 1 ? solution : staged();
+  bool go_down(const View<T>& u, double factor) {
     std::atomic<bool> finite = true;
-    const auto transform_back = [&](Index level, int thread, Lookahead& ahead) {
-      T* const plane = at_hand_.of(thread);
-      if (mean_line_) plane[transform_.constant_place()] = static_cast<T>(means_[level] / mean_of_constant_mode);
-      if (!transform_.backward(plane, factor, u.slice(layer({{}, extents_}, 2, level)), thread, ahead)) finite = false;
-    };
-    if (threads_ == 1) {
-      for (Index level = levels() - 1; level >= 0; --level) {
-        Lookahead ahead = towards(level - 1, u);
-        for (Index family = 0; family < sweeps_.families(); ++family) {
-          sweeps_.substitute(level, family, modes(level), carried_.data(), at_hand_.of(0), ahead);
-        }
-        transform_back(level, 0, ahead);
+    const Index top = levels_.count() - 1;
+    wavefront_.run(levels_.count(), [&](const Wavefront::Turn& turn) {
+      const Index level = top - turn.item;
+      bool modest = true;
+      for (const Part& part : transform().parts()) {
+        Lookahead ahead = towards(u, level, part, level, top - turn.next);
+        sweep(to_points, turn, level, part, carried_.data(), ahead);
+        modest = transform().turn_out(part, turn.thread, ahead) && modest;
       }
-    } else {
-      parallel_for(sweeps_.families(), threads_, [&](Index family, int /*thread*/) {
-        Lookahead none;
-        for (Index level = levels() - 1; level >= 0; --level) {
-          sweeps_.substitute(level, family, modes(level), carried_.data(), modes(level), none);
-        }
-      });
-      parallel_for(levels(), threads_, [&](Index level, int thread) {
-        Lookahead ahead = towards(level + 1, u);
-        std::copy_n(modes(level), plane_size_, at_hand_.of(thread));
-        transform_back(level, thread, ahead);
-      });
-    }
-    if (u.data != solution.data) copy_field(u, solution);
+      if (!transform().write(levels_.plane(u, level), factor, factor * means_[level], modest, turn.thread))
+        finite = false;
+    });
     return finite;
   }
 
-  /// Leaves the modes of a level's b in the thread's plane.
-  void transform(const Data& data, Index level, int thread, Lookahead& ahead) {
-    const double gain = data.factor / transform_.norm();
-    std::array<PlaneTerms<T>, 6> terms;
-    std::size_t count = 0;
-    for (int face = 0; face < 6; ++face) {
-      const int direction = face / 2;
-      const int axis = system_.axes[direction];
-      const View<const T>& given = data.faces.face(axis, face % 2);
-      if (given.data == nullptr) continue;
-      const Box points = layer({{}, extents_}, direction, face % 2 * (extents_[direction] - 1));
-      if (level < points.begin[2] || level >= points.end[2]) continue;
-      View<const T> values = reordered(given.slice(layer(domain_.unknowns, axis, 0)), system_.axes);
-      values.strides[direction] = 0;
-      values.data += level * values.strides[2];
-      const double term = system_.row_factor[level] * domain_.equations.axes[axis].face_term[face % 2];
-      terms[count++] = {points, values, gain * term};
-    }
-    T* const plane = at_hand_.of(thread);
-    transform_.forward(data.f.slice(layer({{}, extents_}, 2, level)), gain * system_.gain * system_.scale[2][level],
-                       std::span(terms).first(count), plane, thread, ahead);
-    if (mean_line_) means_[level] = mean_of_constant_mode * plane[transform_.constant_place()];
-    if (gauge_.largest() < Magnitude::ordinary) measure(plane);
+  /// The passes along a part's blocks, with their step of the sweeps.
+  void sweep(Way way, const Wavefront::Turn& turn, Index level, const Part& part, T* neighbour, Lookahead& ahead) {
+    turn.wait_for(sweeps_.end_of_family(part.end - 1));
+    const SweepStep<T> step = sweeps_.step(way, level, part.first, part.end, levels_.modes(level, part.first),
+                                           neighbour + part.first * transform().block_gap());
+    transform().finish(way, part, &step, turn.thread, ahead);
+    turn.finish(part.end);
   }
 
-  void eliminate(Index level, Index family, const T* b, Lookahead& ahead) {
-    sweeps_.eliminate(level, family, b, modes(std::max<Index>(level - 1, 0)), modes(level), ahead);
-  }
-
-  double solve_mean_line() {
-    const double perturbation = mean_line_->solve(means_);
-    const std::span<const double> line = mean_line_->solution();
-    const std::vector<double>& volumes = domain_.equations.axes[system_.axes[2]].volume;
-    const double mean = std::inner_product(volumes.begin(), volumes.end(), line.begin(), 0.0);
-    std::ranges::transform(line, means_.begin(), [&](double value) { return value - mean; });
-    return perturbation;
-  }
-
-  void measure(const T* plane) {
-    for (Index n = 0; n < plane_size_; n += transform_.block_gap()) gauge_.add(plane + n, extents_[0]);
-  }
-
-  /// What the work on a level will read and write, to be fetched during that on the level before.
-  [[nodiscard]] Lookahead towards(Index level, const View<const T>& field) const {
-    Lookahead ahead;
-    if (!looks_ahead_ || level < 0 || level == levels()) return ahead;
-    if (field.strides[1] > 0 && field.strides[1] < 2 * extents_[0]) {
-      ahead.add(&field(0, 0, level), field.strides[1] * extents_[1] * Index{sizeof(T)});
-    }
-    ahead.add(modes(level), plane_size_ * Index{sizeof(T)});
-    if (threads_ == 1) sweeps_.look_ahead(level, ahead);
-    ahead.spread_over(transform_.entries_read());
+  /// During a part of `level`: its share of a level of the field, and what the thread's next part will read.
+  [[nodiscard]] Lookahead towards(const View<const T>& field, Index field_level, const Part& part, Index level,
+                                  Index next_level) const {
+    if (!levels_.looks_ahead()) return {};
+    const std::vector<Part>& parts = transform().parts();
+    const Index number = &part - parts.data();
+    const Index next = (number + 1) % std::ssize(parts);
+    if (next == 0) level = next_level;
+    Lookahead ahead = levels_.towards(field, field_level, number, level, next);
+    if (level >= 0 && level < levels_.count()) sweeps_.look_ahead(level, parts[next].first, parts[next].end, ahead);
+    ahead.spread_over(part.values_read);
     return ahead;
   }
 
-  /// The work array as a field, for a caller's whose rows have gaps. A level's place is free before its modes are
-  /// found, and once they have been transformed back.
-  [[nodiscard]] View<T> staged() const { return {modes(0), extents_, {1, extents_[0], plane_size_}}; }
-  void copy_field(const View<const T>& from, const View<T>& to) const {
-    parallel_for(extents_[1], threads_, [&](Index j, int /*thread*/) {
-      copy_view(from.slice(layer({{}, extents_}, 1, j)), to.slice(layer({{}, extents_}, 1, j)));
-    });
-  }
+  [[nodiscard]] const PlaneTransform<T>& transform() const { return levels_.transform(); }
 
-  [[nodiscard]] SecondDifference scaled_axis(int direction) const {
-    SecondDifference axis = domain_.equations.axes[system_.axes[direction]].matrix.uniform.value();
-    axis.stiffness *= system_.factor;
-    return axis;
-  }
-  [[nodiscard]] Index levels() const { return extents_[2]; }
-  [[nodiscard]] T* modes(Index level) const { return modes_->data() + level * plane_size_; }
-
-  /// That mode is the sum of the plane, which has been divided by the transform's norm.
-  static constexpr double mean_of_constant_mode = 0.25;
-
-  const Subdomain& domain_;
-  System system_;
-  /// Of the unknowns, by direction.
-  Indices extents_;
   int threads_;
-  PlaneTransform<T> transform_;
+  Levels<T> levels_;
   PlaneSweeps<T> sweeps_;
-  /// Of a level's modes, in values.
-  Index plane_size_;
-  /// In the caches, fetching ahead only costs time.
-  bool looks_ahead_;
-  std::shared_ptr<const Buffer<T>> modes_;
-  /// A plane of modes for each thread, and one of the level above.
-  Scratch<T> at_hand_;
+  Wavefront wavefront_;
+  /// The modes of u at the level above.
   Buffer<T> carried_;
-  std::optional<MeanLine> mean_line_;
-  /// By level: those of b, and then those of u.
+  /// By level, in a singular problem: those of b, and then those of u.
   std::vector<double> means_;
   MagnitudeGauge<T> gauge_;
 };

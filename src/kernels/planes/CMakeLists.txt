@@ -1,8 +1,12 @@
 poisson3d_core_sources(
   butterflies_double.cpp
   butterflies_float.cpp
+  cell_passes.cpp
   cell_transform.cpp
   moves.cpp
   plane_sweeps.cpp
   plane_transform.cpp
-  recurrences.cpp)
+  recurrences.cpp
+  restacking.cpp
+  swept_butterflies_double.cpp
+  swept_butterflies_float.cpp)

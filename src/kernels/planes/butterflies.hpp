@@ -3,8 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "kernels/planes/lookahead.hpp"
-#include "kernels/simd/targets.hpp"
+#include "kernels/planes/recurrences.hpp"
 
 namespace poisson3d::detail {
 
@@ -12,7 +11,35 @@ namespace poisson3d::detail {
 inline constexpr std::array real_radices{2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24};
 inline constexpr std::array complex_radices{2, 3, 4, 5, 6, 7, 8};
 
-/// One round of short transforms on the entries of a batch, in place. A butterfly's legs are `span` entries apart, and
+/// Where a pass finds its values. It takes `count` runs that lie `gap` apart, and along each run does the same to
+/// `length` values. The next leg of a butterfly is `step` further on.
+template <class T>
+struct PassRuns {
+  Index count;
+  Index gap;
+  Index length;
+  Index step;
+  /// From one entry of a line to the next.
+  Index entry_step;
+  /// The inputs of a complex pass, and the outputs of any. They may be the same.
+  T* points;
+  T* modes;
+  /// A swept pass takes its outputs through this instead.
+  const SweepStep<T>* sweep;
+};
+
+/// The inputs of a real pass: those of its first legs, and those of the others. Forward, they are multiplied by the
+/// factor. Backward, they become factor x + offset.
+template <class T>
+struct Halves {
+  std::array<T*, 2> first;
+  std::array<Index, 2> gaps;
+  std::array<Index, 2> steps;
+  std::array<T, 2> factors;
+  T offset;
+};
+
+/// One round of short transforms on the entries of some lines. A butterfly's legs are `span` entries apart, and
 /// so many butterflies lie side by side in a group.
 ///
 /// A real pass has one group, at entry 0. Its legs come out as the parts of real_dft's outputs, in order. A complex
@@ -25,7 +52,7 @@ struct ButterflyPass {
     plain,    ///< They are the modes of a periodic line.
     shifted,  ///< Each is multiplied by 1 - i t, which parts it into two modes of a line between walls.
   };
-  using Kernel = void (*)(const ButterflyPass&, Batches<T>, Lookahead&);
+  using Kernel = void (*)(const ButterflyPass&, const PassRuns<T>&, const Halves<T>&, Lookahead&);
 
   int radix = 0;
   Index span = 1;
@@ -38,15 +65,17 @@ struct ButterflyPass {
   std::vector<std::array<T, 3>> shifts;
   /// Forward and backward.
   std::array<Kernel, 2> kernels{};
+  /// The same for a last pass along blocks, with a step of the sweeps.
+  std::array<Kernel, 2> swept_kernels{};
 };
 
+/// The kernels of a pass that is otherwise complete.
 template <class T>
-struct Butterflies {
-  /// Sets the kernels of a pass that is otherwise complete.
-  void (*equip)(ButterflyPass<T>& pass);
-};
+using KernelsOf = std::array<typename ButterflyPass<T>::Kernel, 2> (*)(const ButterflyPass<T>& pass);
 
 template <class T>
-Butterflies<T> butterflies(const SimdTarget& target);
+KernelsOf<T> butterflies(const SimdTarget& target);
+template <class T>
+KernelsOf<T> swept_butterflies(const SimdTarget& target);
 
 }  // namespace poisson3d::detail

@@ -7,5 +7,5 @@
 #include "kernels/planes/butterflies-inl.hpp"
 
 #if HWY_ONCE
-POISSON3D_EXPORT_KERNELS_IN(Butterflies, butterflies, double);
+POISSON3D_EXPORT_KERNELS_IN(KernelsOf, butterflies, double);
 #endif

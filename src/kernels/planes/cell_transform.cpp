@@ -1,149 +1,166 @@
-// A real line of n = R M points takes a real pass of radix R. That leaves a shorter real line, with the frequencies
-// that are multiples of R / 2 (of R if that is odd), and for each s < R / 2 a complex line of M values with the
-// frequencies s + R k. Complex passes split those in the same way. Nothing is reordered, since the modes may lie in
-// any order.
-//
-// Between two like walls, frequency f times exp(-i pi f / 2n) is the mode f less i times the mode n - f. Between unlike
-// walls the same holds of one complex line of n / 2 values, with the frequencies 1/2 + 2 k.
 #include "kernels/planes/cell_transform.hpp"
 
-#include <bit>
-#include <cmath>
-#include <limits>
-#include <numbers>
+#include <algorithm>
+
+#include "kernels/transform/fast_transform.hpp"
 
 namespace poisson3d::detail {
-namespace {
-
-constexpr double impossible = std::numeric_limits<double>::infinity();
-/// The search for radices tries every order of them.
-constexpr Index longest_line = 2048;
-
-/// The cheapest first radix of a line, and the cost of the whole line for each of its values.
-struct Factoring {
-  int radix = 0;
-  double cost = impossible;
-};
-
-/// A pass costs its loads and stores, and a little more for the arithmetic of each doubling.
-double pass_cost(int radix, bool is_complex) {
-  const double odd_factor = radix >> std::countr_zero(static_cast<unsigned>(radix));
-  const double spills = (is_complex ? 2 : 1) * radix > 16 ? 0.2 : 0;
-  return (is_complex ? 0.8 : 0.6) + 0.1 * std::log2(radix) + 0.02 * (odd_factor - 1) + spills;
-}
-
-Factoring factor_complex(Index length) {
-  Factoring best;
-  for (const int radix : complex_radices) {
-    if (length % radix != 0) continue;
-    const double cost = pass_cost(radix, true) + (length == radix ? 0 : factor_complex(length / radix).cost);
-    if (cost < best.cost - 1e-9) best = {radix, cost};
-  }
-  return best;
-}
-
-Index real_rest(Index length, int radix) { return length / radix * (2 - radix % 2); }
-
-Factoring factor_real(Index length) {
-  Factoring best;
-  for (const int radix : real_radices) {
-    if (length == radix) return {radix, pass_cost(radix, false)};
-    if (length % radix != 0 || radix == 2) continue;
-    const double share = static_cast<double>(real_rest(length, radix)) / static_cast<double>(length);
-    const double cost = pass_cost(radix, false) + share * factor_real(real_rest(length, radix)).cost +
-                        (1 - share) * factor_complex(length / radix).cost;
-    if (cost < best.cost - 1e-9) best = {radix, cost};
-  }
-  return best;
-}
-
-bool has_unlike_walls(const SecondDifference& axis) { return !axis.periodic && axis.ends[0].odd != axis.ends[1].odd; }
-
-}  // namespace
-
-std::optional<double> cell_transform_passes(const SecondDifference& axis) {
-  const bool on_cells = axis.periodic || (axis.ends[0].distance == 0.5 && axis.ends[1].distance == 0.5);
-  if (!on_cells || axis.size > longest_line || (has_unlike_walls(axis) && axis.size % 2 == 1)) return std::nullopt;
-  const double cost = (has_unlike_walls(axis) ? factor_complex(axis.size / 2) : factor_real(axis.size)).cost;
-  return cost < impossible ? std::optional(cost) : std::nullopt;
-}
 
 template <class T>
-CellTransform<T>::CellTransform(const SecondDifference& axis, const SimdTarget& target)
-    : axis_(axis), eigenvalues_(axis.size) {
-  has_unlike_walls(axis) ? plan_complex({{0, 0.5}}, axis.size / 2, 2) : plan_real(axis.size);
-  for (ButterflyPass<T>& pass : passes_) {
-    butterflies<T>(target).equip(pass);
-    entries_read_ += pass.radix * pass.span * std::max<Index>(1, 2 * std::ssize(pass.starts));
+CellTransform<T>::CellTransform(const SecondDifference& axis, const SimdTarget& target, Planning planning,
+                                bool in_sections)
+    : axis_(axis), moves_(plane_moves<T>(target)), recurrences_(recurrences<T>(target)) {
+  if (cost_of_cell_passes(axis)) {
+    plan_ = plan_cell_passes<T>(axis, target, in_sections);
+    return;
   }
+  by_fftw_ = plan_fast_transform<T>(axis, target, planning);
+  plan_.sections.push_back({axis.size, {}});
+  for (const Index k : by_fftw_->order()) plan_.modes.push_back({k, 1 / axis.squared_norm(k)});
 }
 
 template <class T>
 Index CellTransform<T>::entry_of(Index point) const {
-  if (axis_.periodic) return point;
+  if (axis_.periodic || by_fftw_) return point;
   if (is_odd(0) && !is_odd(1)) point = size() - 1 - point;
   return point % 2 == 0 ? point / 2 : size() - 1 - point / 2;
 }
 
 template <class T>
-void CellTransform<T>::plan_real(Index length) {
-  const int radix = factor_real(length).radix;
-  const auto spacing = static_cast<double>(size()) / static_cast<double>(length);
-  ButterflyPass<T>& pass = passes_.emplace_back();
-  pass.radix = radix;
-  pass.span = length / radix;
-  std::vector<Sequence> sequences;
-  for (int s = 1; 2 * s < radix; ++s) sequences.push_back({(2 * s - radix % 2) * pass.span, s * spacing});
-  if (length > radix) {
-    plan_complex(std::move(sequences), length / radix, radix * spacing);
-    return plan_real(real_rest(length, radix));
-  }
-  pass.ending = axis_.periodic ? ButterflyPass<T>::plain : ButterflyPass<T>::shifted;
-  pass.shifts.emplace_back();
-  eigenvalues_[0] = eigenvalue_at(0);
-  if (radix % 2 == 0) eigenvalues_[1] = eigenvalue_at(static_cast<double>(size()) / 2);
-  for (const Sequence& mode : sequences) name_modes(pass, mode.start, mode.start + 1, mode.lowest);
+Index CellTransform<T>::section_of(Index entry) const {
+  return std::ranges::upper_bound(plan_.sections, entry, {}, &CellSection<T>::end) - plan_.sections.begin();
 }
 
 template <class T>
-void CellTransform<T>::plan_complex(std::vector<Sequence> sequences, Index length, double spacing) {
-  for (const Index imaginary = length; length > 1;) {
-    ButterflyPass<T>& pass = passes_.emplace_back();
-    pass.radix = factor_complex(length).radix;
-    pass.span = length /= pass.radix;
-    pass.imaginary = imaginary;
-    if (length == 1) pass.ending = axis_.periodic ? ButterflyPass<T>::plain : ButterflyPass<T>::shifted;
-    std::vector<Sequence> parts;
-    for (const Sequence& sequence : sequences) {
-      pass.starts.push_back(sequence.start);
-      for (int leg = 0; leg < pass.radix; ++leg) {
-        const long double angle = 2 * std::numbers::pi_v<long double> * leg * sequence.lowest / (spacing * pass.radix);
-        pass.twiddles.push_back({static_cast<T>(std::cos(angle)), static_cast<T>(std::sin(angle))});
-        const Sequence& part =
-            parts.emplace_back(Sequence{sequence.start + leg * length, sequence.lowest + leg * spacing});
-        if (length == 1) name_modes(pass, part.start, part.start + imaginary, part.lowest);
-      }
+std::array<Index, 2> CellTransform<T>::entries_read() const {
+  Index later = 0;
+  for (const CellSection<T>& section : plan_.sections) {
+    for (const ButterflyPass<T>& pass : section.passes) {
+      later += pass.radix * pass.span * std::max<Index>(1, 2 * std::ssize(pass.starts));
     }
-    sequences = std::move(parts);
-    spacing *= pass.radix;
+  }
+  return {size(), later};
+}
+
+template <class T>
+void CellTransform<T>::run_pass(Way way, const ButterflyPass<T>& pass, const Lines<T>& lines, BlockModes<T> modes,
+                                T upper_factor, Lookahead& ahead) const {
+  const Index step = pass.span * lines.step;
+  PassRuns<T> runs{lines.count, lines.gap, step, step, lines.step, lines.data, lines.data, nullptr};
+  if (lines.width < lines.step) {
+    runs.count = pass.span;
+    runs.gap = lines.step;
+    runs.length = lines.width;
+  }
+  const Halves<T> halves{
+      {lines.data, lines.data + (pass.radix + 1) / 2 * step}, {runs.gap, runs.gap}, {step, step}, {1, upper_factor}, 0};
+  if (pass.ending != ButterflyPass<T>::open) {
+    if (const auto* sweep = std::get_if<const SweepStep<T>*>(&modes)) {
+      runs.sweep = *sweep;
+      return pass.swept_kernels[way](pass, runs, halves, ahead);
+    }
+    runs.modes = std::get<T*>(modes);
+  }
+  pass.kernels[way](pass, runs, halves, ahead);
+}
+
+template <class T>
+void CellTransform<T>::run_passes(Way way, const CellSection<T>& section, const Lines<T>& lines, BlockModes<T> modes,
+                                  Lookahead& ahead) const {
+  const std::size_t count = section.passes.size();
+  for (std::size_t n = 0; n < count; ++n) {
+    run_pass(way, section.passes[way == to_modes ? n : count - 1 - n], lines, modes, 1, ahead);
   }
 }
 
 template <class T>
-void CellTransform<T>::name_modes(ButterflyPass<T>& pass, Index real, Index imaginary, double frequency) {
-  const auto n = static_cast<double>(size());
-  eigenvalues_[real] = eigenvalue_at(frequency);
-  eigenvalues_[imaginary] = eigenvalue_at(n - frequency);
-  const auto t = static_cast<T>(std::tan(std::numbers::pi_v<long double> * frequency / (2 * n)));
-  const long double weight = 1 / (1 + static_cast<long double>(t) * t);
-  pass.shifts.push_back({t, static_cast<T>(weight), static_cast<T>(t * weight)});
+void CellTransform<T>::run_section(Way way, Index section, const Lines<T>& lines, Lookahead& ahead) const {
+  run_passes(way, plan_.sections[section], lines, lines.data, ahead);
 }
 
 template <class T>
-double CellTransform<T>::eigenvalue_at(double frequency) const {
-  const auto k = static_cast<Index>(frequency);
-  if (axis_.periodic) return axis_.eigenvalue(std::max<Index>(0, 2 * std::min(k, size() - k) - 1));
-  return axis_.eigenvalue(is_odd(0) && is_odd(1) ? size() - 1 - k : k);
+void CellTransform<T>::copy(Way way, const PointRows<T>& points, Rows<T> entries, Index count, Lookahead& ahead) const {
+  if (way == to_modes) return moves_.copy(points.rows, entries, count, points.width, points.factor, 0, ahead);
+  moves_.copy(entries, points.rows, count, points.width, points.factor, points.offset, ahead);
+}
+
+template <class T>
+void CellTransform<T>::start(Way way, const PointRows<T>& points, const Lines<T>& lines, T* work,
+                             Lookahead& ahead) const {
+  if (by_fftw_) return start_by_fftw(way, points, lines, work, ahead);
+  const ButterflyPass<T>& pass = plan_.first;
+  // The first entries and the others each come from evenly spaced rows.
+  const Index in_first = axis_.periodic && pass.starts.empty() ? (pass.radix + 1) / 2 * pass.span : (size() + 1) / 2;
+  Rows<T> rows = points.rows;
+  if (is_odd(0) && !is_odd(1)) rows = {rows.data + (size() - 1) * rows.pitch, -rows.pitch};
+  std::array<Rows<T>, 2> halves{rows, {rows.data + in_first * rows.pitch, rows.pitch}};
+  if (!axis_.periodic) {
+    halves = {{{rows.data, 2 * rows.pitch}, {rows.data + (size() / 2 * 2 - 1) * rows.pitch, -2 * rows.pitch}}};
+  }
+  const std::array factors{points.factor, sign() * points.factor};
+
+  if (pass.starts.empty() && in_first == (pass.radix + 1) / 2 * pass.span) {
+    const auto [lower, upper] = halves;
+    const Index span = pass.span;
+    const PassRuns<T> runs{span, lines.step, points.width, span * lines.step, lines.step, nullptr, lines.data, nullptr};
+    const Halves<T> legs{{lower.data, upper.data},
+                         {lower.pitch, upper.pitch},
+                         {span * lower.pitch, span * upper.pitch},
+                         factors,
+                         points.offset};
+    return pass.kernels[way](pass, runs, legs, ahead);
+  }
+  if (way == to_points) run_pass(way, pass, lines, lines.data, 1, ahead);
+  for (const int half : {0, 1}) {
+    copy(way, {halves[half], points.width, factors[half], points.offset},
+         {lines.data + half * in_first * lines.step, lines.step}, half == 0 ? in_first : size() - in_first, ahead);
+  }
+  if (way == to_modes) run_pass(way, pass, lines, lines.data, 1, ahead);
+}
+
+template <class T>
+void CellTransform<T>::run(Way way, const Lines<T>& blocks, BlockModes<T> modes, T* work, Lookahead& ahead) const {
+  if (by_fftw_) return run_by_fftw(way, blocks, modes, work, ahead);
+  const ButterflyPass<T>& first = plan_.first;
+  const bool takes_sign = sign() == 1 || first.radix % 2 == 0 || first.span == 1;
+  const auto change_signs = [&] {
+    const Rows<T> odd_points{blocks.data + (size() + 1) / 2 * blocks.step, blocks.gap};
+    if (!takes_sign) moves_.copy(odd_points, odd_points, blocks.count, size() / 2 * blocks.step, -1, 0, ahead);
+  };
+  way == to_modes ? change_signs() : run_passes(way, plan_.sections[0], blocks, modes, ahead);
+  run_pass(way, first, blocks, modes, takes_sign ? sign() : 1, ahead);
+  way == to_modes ? run_passes(way, plan_.sections[0], blocks, modes, ahead) : change_signs();
+}
+
+// FFTW takes an entry's width of columns at a time. The last of these strips overlaps the one before.
+template <class T>
+void CellTransform<T>::start_by_fftw(Way way, const PointRows<T>& points, const Lines<T>& lines, T* work,
+                                     Lookahead& ahead) const {
+  constexpr Index width = entry_width<T>;
+  T* const spare = work + size() * width;
+  for (Index strip = 0; strip * width < points.width; ++strip) {
+    const Index x = std::min(strip * width, points.width - width);
+    const PointRows<T> outer{{points.rows.data + x, points.rows.pitch}, width, points.factor, points.offset};
+    const PointRows<T> inner{{lines.data + x, lines.step}, width, 1, 0};
+    copy(to_modes, way == to_modes ? outer : inner, {work, width}, size(), ahead);
+    way == to_modes ? by_fftw_->to_modes(work, spare) : by_fftw_->to_points(work, spare);
+    copy(to_points, way == to_modes ? inner : outer, {work, width}, size(), ahead);
+  }
+}
+
+template <class T>
+void CellTransform<T>::run_by_fftw(Way way, const Lines<T>& blocks, BlockModes<T> modes, T* work,
+                                   Lookahead& ahead) const {
+  const auto* sweep = std::get_if<const SweepStep<T>*>(&modes);
+  T* const stored = sweep != nullptr ? blocks.data : std::get<T*>(modes);
+  Prefetches none;
+  for (Index block = 0; block < blocks.count; ++block) {
+    const Index offset = block * blocks.gap;
+    ahead.step(size() * entry_width<T>);
+    if (way == to_modes) by_fftw_->forward(blocks.data + offset, stored + offset, work, none);
+    if (sweep != nullptr) recurrences_.sweep[way](**sweep, block, offset, size(), stored);
+    if (way == to_points) by_fftw_->backward(stored + offset, blocks.data + offset, work, none);
+  }
 }
 
 template class CellTransform<double>;

@@ -1,63 +1,89 @@
 #pragma once
 
-#include <optional>
+#include <memory>
+#include <variant>
 #include <vector>
 
-#include "kernels/planes/butterflies.hpp"
-#include "linalg/tridiagonal.hpp"
+#include "kernels/planes/cell_passes.hpp"
+#include "kernels/planes/moves.hpp"
+#include "kernels/transform/transform.hpp"
 
 namespace poisson3d::detail {
 
-/// The passes over a line that a CellTransform of this axis makes, each weighted by its radix's cost. Nothing if there
-/// is no such transform: the axis must be periodic or have cells, and its length must be a product of the radices.
-std::optional<double> cell_transform_passes(const SecondDifference& axis);
+/// Lines in the lanes of entries. Entry n of a line starts at data + n step, and has `width` lanes. There are `count`
+/// such batches, `gap` apart. A width that is less than the step allows only one.
+template <class T>
+struct Lines {
+  T* data;
+  Index step;
+  Index width;
+  Index count;
+  Index gap;
+};
 
-/// Takes each line of a batch to its modes and back, in place, by our own butterflies. Each mode has a scale of its
-/// own, and the way there and back multiplies by size / 2. A constant mode is the sum of the line.
-///
-/// Between walls it takes the points in Makhoul's order (1980), in which a cosine transform is a Fourier transform and
-/// a shift. Changing the sign of the odd points makes that a sine transform. So 6 points come in as
-///
-///   periodic  0 1 2 3 4 5      Neumann  0 2 4 5 3 1      Dirichlet  0 2 4 -5 -3 -1
+/// The points of some lines in their own order, a row each. On the way in they are multiplied by the factor, and on the
+/// way out they become factor x + offset.
+template <class T>
+struct PointRows {
+  Rows<T> rows;
+  Index width;
+  T factor;
+  T offset;
+};
+
+/// Where the modes of some blocks go, or come from: an array in which they lie alike, or a step of the sweeps.
+template <class T>
+using BlockModes = std::variant<T*, const SweepStep<T>*>;
+
+enum Way { to_modes, to_points };
+
+/// Takes lines of uniform cells to their modes and back: by our own butterflies if their length allows it, and
+/// otherwise by FFTW. Each mode has a scale of its own. `work` holds work_entries().
 template <class T>
 class CellTransform {
  public:
-  CellTransform(const SecondDifference& axis, const SimdTarget& target);
+  /// With `in_sections`, the passes after the first are parted so that each section needs few entries.
+  CellTransform(const SecondDifference& axis, const SimdTarget& target, Planning planning, bool in_sections);
 
-  void forward(const Batches<T>& batches, Lookahead& ahead) const {
-    for (const ButterflyPass<T>& pass : passes_) pass.kernels[0](pass, batches, ahead);
-  }
-  void backward(const Batches<T>& batches, Lookahead& ahead) const {
-    for (auto pass = passes_.rbegin(); pass != passes_.rend(); ++pass) pass->kernels[1](*pass, batches, ahead);
-  }
+  /// For lines along a plane's columns: the first pass, between rows of points and one batch.
+  void start(Way way, const PointRows<T>& points, const Lines<T>& lines, T* work, Lookahead& ahead) const;
+  /// The rest of that transform, for the entries of one section.
+  void run_section(Way way, Index section, const Lines<T>& lines, Lookahead& ahead) const;
+  /// For lines along blocks: all of it. Each point stands at its `entry_of`, and does not survive the way to the modes.
+  void run(Way way, const Lines<T>& blocks, BlockModes<T> modes, T* work, Lookahead& ahead) const;
 
   [[nodiscard]] Index size() const { return axis_.size; }
-  /// The entry in which a point must be put.
   [[nodiscard]] Index entry_of(Index point) const;
-  /// The factor that must be put on it.
-  [[nodiscard]] T sign_of(Index point) const { return is_odd(0) && is_odd(1) && point % 2 == 1 ? -1 : 1; }
-  /// Of minus the operator, for each entry of modes. Entry 0 has the constant, if that is a mode.
-  [[nodiscard]] const std::vector<double>& eigenvalues() const { return eigenvalues_; }
-  /// The entries that its passes read.
-  [[nodiscard]] Index entries_read() const { return entries_read_; }
+  [[nodiscard]] Index sections() const { return std::ssize(plan_.sections); }
+  /// That which finishes an entry.
+  [[nodiscard]] Index section_of(Index entry) const;
+  /// For each entry.
+  [[nodiscard]] const std::vector<CellMode>& modes() const { return plan_.modes; }
+  /// The way there and back multiplies by this.
+  [[nodiscard]] double norm() const { return by_fftw_ ? 1 : static_cast<double>(size()) / 2; }
+  [[nodiscard]] bool uses_fftw() const { return by_fftw_ != nullptr; }
+  /// In `start`, and after it.
+  [[nodiscard]] std::array<Index, 2> entries_read() const;
+  [[nodiscard]] Index work_entries() const { return by_fftw_ ? size() + by_fftw_->work_entries() : 0; }
 
  private:
-  /// Complex values from an entry on, whose transform has the line's frequencies from `lowest` on, evenly spaced.
-  struct Sequence {
-    Index start;
-    double lowest;
-  };
-
   [[nodiscard]] bool is_odd(int side) const { return !axis_.periodic && axis_.ends[side].odd; }
-  void plan_real(Index length);
-  void plan_complex(std::vector<Sequence> sequences, Index length, double spacing);
-  void name_modes(ButterflyPass<T>& pass, Index real, Index imaginary, double frequency);
-  [[nodiscard]] double eigenvalue_at(double frequency) const;
+  /// On the odd points.
+  [[nodiscard]] T sign() const { return is_odd(0) && is_odd(1) ? -1 : 1; }
+  void run_pass(Way way, const ButterflyPass<T>& pass, const Lines<T>& lines, BlockModes<T> modes, T upper_factor,
+                Lookahead& ahead) const;
+  void run_passes(Way way, const CellSection<T>& section, const Lines<T>& lines, BlockModes<T> modes,
+                  Lookahead& ahead) const;
+  void copy(Way way, const PointRows<T>& points, Rows<T> entries, Index count, Lookahead& ahead) const;
+  void start_by_fftw(Way way, const PointRows<T>& points, const Lines<T>& lines, T* work, Lookahead& ahead) const;
+  void run_by_fftw(Way way, const Lines<T>& blocks, BlockModes<T> modes, T* work, Lookahead& ahead) const;
 
   SecondDifference axis_;
-  std::vector<ButterflyPass<T>> passes_;
-  std::vector<double> eigenvalues_;
-  Index entries_read_ = 0;
+  PlaneMoves<T> moves_;
+  Recurrences<T> recurrences_;
+  /// With FFTW it has only the modes.
+  CellPasses<T> plan_;
+  std::unique_ptr<const Transform<T>> by_fftw_;
 };
 
 }  // namespace poisson3d::detail

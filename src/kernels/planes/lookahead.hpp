@@ -15,18 +15,18 @@ class Lookahead {
   void add(const void* start, Index bytes) {
     const auto first = reinterpret_cast<std::uintptr_t>(start);
     later_[count_++] = {first, first + bytes};
-    lines_ += bytes / entry_bytes;
+    bytes_ += bytes;
   }
-  /// Starts to fetch them, at a pace for kernels that will read so many entries in all.
-  void spread_over(Index entries) {
-    pace_ = ceil_div(lines_ * entry_bytes, entries);
+  /// Starts to fetch them, at a pace for kernels that will read so many values in all.
+  void spread_over(Index values) {
+    pace_ = ceil_div(bytes_ * (unit + unit / 16), values);  // A little fast, since each step rounds down.
     take_next();
   }
 
   /// For a kernel that has read so many.
-  [[gnu::always_inline]] void step(Index entries) {
+  [[gnu::always_inline]] void step(Index values) {
     if (pace_ == 0) return;
-    const std::uintptr_t stop = current_.next + pace_ * entries;
+    const std::uintptr_t stop = current_.next + pace_ * values / unit;
     for (std::uintptr_t line = current_.next | (entry_bytes - 1); line < stop; line += entry_bytes) {
       __builtin_prefetch(reinterpret_cast<const void*>(line), 0, 2);  // NOLINT(performance-no-int-to-ptr)
       asm volatile("");                                               // GCC would drop a loop of nothing but these.
@@ -36,6 +36,8 @@ class Lookahead {
   }
 
  private:
+  static constexpr Index unit = 64;
+
   /// Integers, since they may lie outside any array.
   struct Range {
     std::uintptr_t next;
@@ -51,22 +53,12 @@ class Lookahead {
   }
 
   Range current_{};
-  /// The bytes to fetch for each entry that a kernel reads.
+  /// The bytes to fetch for each `unit` of values that a kernel reads.
   std::uintptr_t pace_ = 0;
   std::array<Range, 3> later_{};
   int count_ = 0;
   int taken_ = 0;
-  Index lines_ = 0;
-};
-
-/// Batches of entries that lie `gap` values apart.
-template <class T>
-struct Batches {
-  T* data;
-  Index count;
-  Index gap;
-
-  [[nodiscard]] T* operator[](Index n) const { return data + n * gap; }
+  Index bytes_ = 0;
 };
 
 }  // namespace poisson3d::detail

@@ -10,63 +10,54 @@ HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 
 template <class T>
-using WholeEntry = Pack<T, entry_width<T> / vector_lanes<T>>;
-
-template <class T>
-void gather_strips(const Strips<const T>& from, Batches<T> to, Lookahead& ahead) {
-  const T* row = from.corner;
-  for (std::size_t j = 0; j < from.places.size(); ++j, row += from.pitch) {
-    if (j % 4 == 0) ahead.step(4 * to.count);
-    const auto factors = WholeEntry<T>::load(from.factors[j % 2].data());
-    T* entry = to.data + from.places[j];
-    for (Index strip = 0; strip < to.count; ++strip, entry += to.gap) {
-      (WholeEntry<T>::load(row + strip * entry_width<T>) * factors).store(entry);
+void copy_rows(Rows<T> from, Rows<T> to, Index count, Index width, T factor, T offset, Lookahead& ahead) {
+  const Index last = width - vector_lanes<T>;
+  for (Index row = 0; row < count; ++row, from.data += from.pitch, to.data += to.pitch) {
+    ahead.step(width);
+    for (Index x = 0;; x = std::min(x + vector_lanes<T>, last)) {
+      multiply_add(Register<T>::all(factor), Register<T>::load(from.data + x), Register<T>::all(offset))
+          .store(to.data + x);
+      if (x == last) break;
     }
   }
 }
 
-template <class T>
-bool scatter_strips(Batches<T> from, const Strips<T>& to, Lookahead& ahead) {
-  auto poison = hn::Zero(Tag<T>());
-  T* row = to.corner;
-  for (std::size_t j = 0; j < to.places.size(); ++j, row += to.pitch) {
-    if (j % 4 == 0) ahead.step(4 * from.count);
-    const auto factors = WholeEntry<T>::load(to.factors[j % 2].data());
-    const T* entry = from.data + to.places[j];
-    for (Index strip = 0; strip < from.count; ++strip, entry += from.gap) {
-      const WholeEntry<T> values = WholeEntry<T>::load(entry) * factors;
-      values.store(row + strip * entry_width<T>);
-      POISSON3D_UNROLL for (const auto& part : values.v) poison = hn::Or(poison, hn::Sub(part, part));
-    }
+/// Stores the chunks of a transposed square, and may add up their squares.
+template <class T, bool Checks>
+struct PutListed {
+  T* data;
+  const SquareRows<T>& rows;
+  Chunk<T>* sums;
+
+  HWY_INLINE void operator()(Index row, Index lane, const Chunk<T>& x) const {
+    x.store(data + rows[row] + lane);
+    if constexpr (Checks) sums[row % 4] = multiply_add(x, x, sums[row % 4]);
   }
-  return hn::AllTrue(Tag<T>(), hn::Eq(poison, hn::Zero(Tag<T>())));
-}
-
-/// The rows of a square, anywhere in a batch.
-template <class T>
-struct ListedRows {
-  T* batch;
-  const SquareRows<T>& places;
-
-  HWY_INLINE const T* operator[](Index row) const { return batch + places[row]; }
-  HWY_INLINE void operator()(Index row, Index lane, const Chunk<T>& x) const { x.store(batch + places[row] + lane); }
 };
 
-template <class T>
-void turn_squares(Batches<T> from, typename PlaneMoves<T>::Squares in_from, Batches<T> to,
-                  typename PlaneMoves<T>::Squares in_to, Lookahead& ahead) {
-  for (Index i = 0; i < from.count; ++i) {
-    const SquareRows<T> targets = in_to[i];
-    for (Index j = 0; j < to.count; ++j) {
-      ahead.step(entry_width<T>);
-      transpose_square<T>(ListedRows<T>{from[i], in_from[j]}, ListedRows<T>{to[j], targets});
+template <class T, bool Checks>
+auto turn_squares(const Squares<T>& given_from, const Squares<T>& given_to, Lookahead& ahead) {
+  const Squares<T> from = given_from;
+  const Squares<T> to = given_to;
+  Chunk<T> sums[4]{Chunk<T>::all(0), Chunk<T>::all(0), Chunk<T>::all(0), Chunk<T>::all(0)};
+  for (std::size_t j = 0; j < to.starts.size(); ++j) {
+    for (std::size_t i = 0; i < from.starts.size(); ++i) {
+      ahead.step(entry_width<T> * entry_width<T>);
+      const T* rows[entry_width<T>];
+      POISSON3D_UNROLL for (Index r = 0; r < entry_width<T>; ++r) rows[r] =
+          from.data + from.starts[i] + from.rows[j][r];
+      transpose_square<T>(rows, PutListed<T, Checks>{to.data + to.starts[j], to.rows[i], sums});
     }
+  }
+  if constexpr (Checks) {
+    const Chunk<T> sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    return hn::AllTrue(Tag<T>(), hn::IsFinite(hn::Add(sum.v[0], sum.part(chunk_vectors<T> - 1))));
   }
 }
 
 template <class T>
 PlaneMoves<T> plane_moves() {
-  return {gather_strips<T>, scatter_strips<T>, turn_squares<T>};
+  return {vector_lanes<T>, copy_rows<T>, turn_squares<T, false>, turn_squares<T, true>};
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

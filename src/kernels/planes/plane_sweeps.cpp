@@ -2,23 +2,15 @@
 
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "support/threads.hpp"
 
 namespace poisson3d::detail {
-namespace {
-
-/// As OpenEnd gives it, without cancellation.
-double leak(const OpenEnd& end, double mu) {
-  const double m = mu / end.stiffness;
-  return end.coupling * 2 * std::sqrt(m) / (std::sqrt(m) + std::sqrt(m + 4));
-}
-
-}  // namespace
 
 template <class T>
 PlaneSweeps<T>::PlaneSweeps(const Setup& setup, const SimdTarget& target)
-    : line_(setup.line), kernels_(recurrences<T>(target)), block_gap_(setup.block_gap) {
+    : line_(setup.line), kernels_(recurrences<T>(target)) {
   constexpr Index width = entry_width<T>;
   std::map<double, Index> slots;
   std::vector<double> distinct;
@@ -27,84 +19,103 @@ PlaneSweeps<T>::PlaneSweeps(const Setup& setup, const SimdTarget& target)
     if (is_new) distinct.push_back(eigenvalue);
     slots_.push_back(static_cast<std::int32_t>(slot->second * width));
   }
-  entries_ = std::ssize(distinct);
-  const Index blocks = std::ssize(setup.lane_eigenvalues) / width;
+  table_ = std::ssize(distinct) * width;
   const auto lanes = [&](Index block) { return setup.lane_eigenvalues.subspan(block * width, width); };
-  for (Index block = 0; block <= blocks; ++block) {
-    if (block == 0 || block == blocks || !std::ranges::equal(lanes(block - 1), lanes(block))) {
-      first_blocks_.push_back(block);
-    }
+  for (Index block = 0; block * width < std::ssize(setup.lane_eigenvalues); ++block) {
+    if (block == 0 || !std::ranges::equal(lanes(block - 1), lanes(block))) families_.push_back({block, block});
+    ++families_.back().end;
+    family_of_.push_back(std::ssize(families_) - 1);
   }
-
-  const Index plane = families() * entries_ * width;
-  const Index levels = line_.size();
-  const bool holds_all = (levels + 3) * plane <= setup.room_for_pivots;
-  window_ = holds_all ? levels : static_cast<Index>(std::ceil(std::sqrt(levels)));
-  const Index windows = ceil_div(levels, window_);
-  require_memory(static_cast<double>((window_ + windows + 4) * plane) * sizeof(T));
-  pivots_ = Buffer<T>(window_ * plane, setup.threads);
-  ratios_ = Buffer<T>((windows + 1) * plane, setup.threads);
-  mu_ = Buffer<T>((line_.has_open_end() ? 3 : 1) * plane, setup.threads);
-  list_eigenvalues(setup, distinct);
-  first_held_.resize(families());
-  parallel_for(families(), setup.threads, [&](Index family, int /*thread*/) {
-    for (Index window = 0; window < windows; ++window) factorise(window, family);
+  share_out_memory(setup);
+  parallel_for(std::ssize(families_), setup.threads, [&](Index n, int /*thread*/) {
+    list_eigenvalues(setup, distinct, families_[n]);
+    for (Index window = 0; window * families_[n].window < line_.size(); ++window) factorise(window, families_[n]);
   });
 }
 
+// The families that keep all their pivots come first, and lie level by level, as they are read.
 template <class T>
-void PlaneSweeps<T>::list_eigenvalues(const Setup& setup, std::span<const double> distinct) {
+void PlaneSweeps<T>::share_out_memory(const Setup& setup) {
+  const Index levels = line_.size();
+  const Index count = std::ssize(families_);
+  const auto short_window =
+      getenv("WIN") ? atol(getenv("WIN")) : static_cast<Index>(std::ceil(std::sqrt(levels)));  // TUNE
+  const Index mu_tables = line_.has_open_end() ? 3 : 1;
+  const auto tables = [&](Index window) { return window + ceil_div(levels, window) + 1 + mu_tables; };
+  const Index more_if_whole = std::max<Index>(1, tables(levels) - tables(short_window));
+  const Index whole =
+      std::clamp<Index>((setup.room_for_pivots / table_ - count * tables(short_window)) / more_if_whole, 0, count);
+  const Index size = (whole * tables(levels) + (count - whole) * tables(short_window)) * table_;
+  store_ = Buffer<T>(size, setup.threads);
+  T* next = store_.data() + whole * levels * table_;
+  const auto take = [&](Index wanted) { return std::exchange(next, next + wanted * table_); };
+  for (Index n = 0; n < count; ++n) {
+    Family& family = families_[n];
+    family.window = n < whole ? levels : short_window;
+    family.pivots = n < whole ? store_.data() + n * table_ : take(short_window);
+    family.pitch = n < whole ? whole * table_ : table_;
+    family.ratios = take(ceil_div(levels, family.window) + 1);
+    family.mu = take(mu_tables);
+  }
+}
+
+template <class T>
+void PlaneSweeps<T>::list_eigenvalues(const Setup& setup, std::span<const double> distinct, Family& family) const {
   constexpr Index width = entry_width<T>;
-  for (Index family = 0; family < families(); ++family) {
-    for (Index n = 0; n < entries_ * width; ++n) {
-      double mu = distinct[n / width] + setup.lane_eigenvalues[first_blocks_[family] * width + n % width];
-      if (mu == 0 && setup.skips_constant) mu = 1;
-      part(mu_, 0, family)[n] = static_cast<T>(mu);
-      if (!line_.has_open_end()) continue;
-      const double below = leak(line_.open[0], mu + setup.shift);
-      const double above = leak(line_.open[1], mu + setup.shift);
-      part(mu_, 1, family)[n] = static_cast<T>(mu + below + (line_.size() == 1 ? above : 0));
-      part(mu_, 2, family)[n] = static_cast<T>(mu + above);
+  for (Index n = 0; n < table_; ++n) {
+    double mu = distinct[n / width] + setup.lane_eigenvalues[family.first * width + n % width];
+    if (mu == 0 && setup.skips_constant) {
+      family.constant = n;
+      mu = 1;
     }
+    family.mu[n] = static_cast<T>(mu);
+    if (!line_.has_open_end()) continue;
+    const double below = line_.open[0].leak(mu + setup.shift);
+    const double above = line_.open[1].leak(mu + setup.shift);
+    family.mu[table_ + n] = static_cast<T>(mu + below + (line_.size() == 1 ? above : 0));
+    family.mu[2 * table_ + n] = static_cast<T>(mu + above);
   }
 }
 
 // It leaves the next window's checkpoint as it was.
 template <class T>
-void PlaneSweeps<T>::factorise(Index window, Index family) {
-  const Index first = first_held_[family] = window * window_;
-  T* const next = part(ratios_, window + 1, family);
-  const T* ratios = part(ratios_, window, family);
-  for (Index level = first; level < std::min(first + window_, line_.size()); ++level, ratios = next) {
+void PlaneSweeps<T>::factorise(Index window, Family& family) const {
+  const Index first = family.first_held = window * family.window;
+  const T* ratios = family.ratios + window * table_;
+  T* const next = family.ratios + (window + 1) * table_;
+  for (Index level = first; level < std::min(first + family.window, line_.size()); ++level, ratios = next) {
     const Index end = level == 0 ? 1 : (level == line_.size() - 1 ? 2 : 0);
-    kernels_.factorise(entries_, part(mu_, line_.has_open_end() ? end : 0, family), static_cast<T>(line_.excess[level]),
-                       static_cast<T>(line_.lower[level]), static_cast<T>(line_.upper[level]), ratios, next,
-                       part(pivots_, level - first, family));
-  }
-}
-
-// The first level's `lower` is 0, so any finite values will do below it.
-template <class T>
-void PlaneSweeps<T>::eliminate(Index level, Index family, const T* b, const T* below, T* y, Lookahead& ahead) {
-  const T* const factors = pivots(level, family);
-  for (Index n = first_blocks_[family] * block_gap_; n < first_blocks_[family + 1] * block_gap_; n += block_gap_) {
-    kernels_.eliminate(slots_, factors, static_cast<T>(line_.lower[level]), b + n, (level == 0 ? b : below) + n, y + n,
-                       ahead);
+    T* const pivots = family.pivots + (level - first) * family.pitch;
+    kernels_.factorise(table_ / entry_width<T>, family.mu + (line_.has_open_end() ? end * table_ : 0),
+                       static_cast<T>(line_.excess[level]), static_cast<T>(line_.lower[level]),
+                       static_cast<T>(line_.upper[level]), ratios, next, pivots);
+    if (family.constant >= 0) pivots[family.constant] = 0;
   }
 }
 
 template <class T>
-void PlaneSweeps<T>::substitute(Index level, Index family, const T* y, T* carried, T* u, Lookahead& ahead) {
-  const T* const factors = pivots(level, family);
-  for (Index n = first_blocks_[family] * block_gap_; n < first_blocks_[family + 1] * block_gap_; n += block_gap_) {
-    if (level == line_.size() - 1) std::fill_n(carried + n, block_gap_, T{0});
-    kernels_.substitute(slots_, factors, static_cast<T>(line_.upper[level]), y + n, carried + n, u + n, ahead);
+SweepStep<T> PlaneSweeps<T>::step(Way way, Index level, Index first, Index end, T* y, T* neighbour) {
+  SweepStep<T> step;  // Only the pivots of these blocks are set.
+  step.y = y;
+  step.neighbour = neighbour;
+  step.coupling = static_cast<T>((way == to_modes ? line_.lower : line_.upper)[level]);
+  step.slots = slots_.data();
+  for (Index block = first; block < end; ++block) {
+    Family& family = families_[family_of_[block]];
+    if (level < family.first_held || level >= family.first_held + family.window)
+      factorise(level / family.window, family);
+    step.pivots[block - first] = family.pivots + (level - family.first_held) * family.pitch;
   }
+  return step;
 }
 
 template <class T>
-void PlaneSweeps<T>::look_ahead(Index level, Lookahead& ahead) const {
-  if (window_ == line_.size()) ahead.add(part(pivots_, level, 0), families() * entries_ * entry_bytes);
+void PlaneSweeps<T>::look_ahead(Index level, Index first, Index end, Lookahead& ahead) const {
+  const Index begin = first == 0 ? 0 : family_of_[first - 1] + 1;
+  Index whole = begin;
+  while (whole <= family_of_[end - 1] && families_[whole].window == line_.size()) ++whole;
+  if (whole == begin) return;
+  ahead.add(families_[begin].pivots + level * families_[begin].pitch, (whole - begin) * table_ * Index{sizeof(T)});
 }
 
 template class PlaneSweeps<double>;

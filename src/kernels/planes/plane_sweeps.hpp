@@ -3,17 +3,17 @@
 #include <span>
 #include <vector>
 
-#include "kernels/planes/recurrences.hpp"
+#include "kernels/planes/cell_transform.hpp"
 #include "linalg/tridiagonal.hpp"
 #include "support/buffer.hpp"
 
 namespace poisson3d::detail {
 
-/// The line solves of all the modes of a plane, a block and a level at a time: elimination on the way up, and
-/// substitution on the way down. Modes with the same eigenvalue share their pivots.
+/// The pivots for the line solves of all the modes of a plane, which go a level at a time. Modes with the same
+/// eigenvalue share their pivots, and blocks that share theirs are a *family*.
 ///
-/// Where there is no room for the pivots of every level, it holds those of a *window* of levels, and finds the next
-/// window's from a checkpoint. The bits are the same either way.
+/// Where there is no room for a family's pivots of every level, it holds those of a *window* of levels, and finds the
+/// next window's from a checkpoint. The bits are the same either way.
 template <class T>
 class PlaneSweeps {
  public:
@@ -25,56 +25,54 @@ class PlaneSweeps {
     /// A mode's eigenvalue is that of its entry plus that of its lane. The second list runs through all the blocks.
     std::span<const double> entry_eigenvalues;
     std::span<const double> lane_eigenvalues;
-    /// The mode with an eigenvalue of 0 is solved elsewhere, and may come out as anything finite.
+    /// The mode with an eigenvalue of 0 is solved elsewhere, and comes out as 0.
     bool skips_constant;
-    /// Both in values.
-    Index block_gap;
+    /// In values.
     Index room_for_pivots;
     int threads;
   };
 
   PlaneSweeps(const Setup& setup, const SimdTarget& target);
 
-  /// Blocks that share their pivots are a *family*. One thread must take all of a family's steps, level by level.
-  [[nodiscard]] Index families() const { return std::ssize(first_blocks_) - 1; }
-
-  /// These are Recurrences on the family's blocks of whole planes. `below` and `carried` are not read where there is no
-  /// such level.
-  void eliminate(Index level, Index family, const T* b, const T* below, T* y, Lookahead& ahead);
-  void substitute(Index level, Index family, const T* y, T* carried, T* u, Lookahead& ahead);
-
-  /// Adds the level's pivots, if they come from memory.
-  void look_ahead(Index level, Lookahead& ahead) const;
-  [[nodiscard]] Index bytes() const { return pivots_.bytes() + mu_.bytes() + ratios_.bytes(); }
+  /// For the blocks [first, end). Their families must have finished their steps at the level before.
+  SweepStep<T> step(Way way, Index level, Index first, Index end, T* y, T* neighbour);
+  /// The end of a block's family.
+  [[nodiscard]] Index end_of_family(Index block) const { return families_[family_of_[block]].end; }
+  /// Adds the pivots of that step, if they come from memory.
+  void look_ahead(Index level, Index first, Index end, Lookahead& ahead) const;
+  [[nodiscard]] Index bytes() const { return store_.bytes(); }
 
  private:
-  const T* pivots(Index level, Index family) {
-    if (level < first_held_[family] || level >= first_held_[family] + window_) factorise(level / window_, family);
-    return part(pivots_, level - first_held_[family], family);
-  }
-  void factorise(Index window, Index family);
-  void list_eigenvalues(const Setup& setup, std::span<const double> distinct);
-  /// Each of the arrays is a list of planes, with a part for each family.
-  [[nodiscard]] T* part(const Buffer<T>& array, Index plane, Index family) const {
-    return array.data() + (plane * families() + family) * entries_ * entry_width<T>;
-  }
+  /// Its arrays are lists of *tables*, which have a value for each distinct eigenvalue.
+  struct Family {
+    Index first;
+    Index end;
+    /// In levels.
+    Index window = 0;
+    Index first_held = 0;
+    /// The constant's place in a table, if the family has one to skip.
+    Index constant = -1;
+    /// A table for each level of the window, `pitch` apart.
+    T* pivots = nullptr;
+    Index pitch = 0;
+    /// The ratios with which each window starts, and those with which the last ends.
+    T* ratios = nullptr;
+    /// The eigenvalues. With an open end, two more tables have them with the leaks of the first and the last level.
+    T* mu = nullptr;
+  };
+
+  void share_out_memory(const Setup& setup);
+  void list_eigenvalues(const Setup& setup, std::span<const double> distinct, Family& family) const;
+  void factorise(Index window, Family& family) const;
 
   const Tridiagonal& line_;
   Recurrences<T> kernels_;
   std::vector<std::int32_t> slots_;
-  /// In a family's part.
-  Index entries_ = 0;
-  std::vector<Index> first_blocks_;
-  Index block_gap_;
-  /// In levels.
-  Index window_ = 0;
-  /// By family: the first level of the window that it holds.
-  std::vector<Index> first_held_;
-  Buffer<T> pivots_;
-  /// The eigenvalues. With an open end, two more planes have them with the leaks of the first and the last level.
-  Buffer<T> mu_;
-  /// Those with which each window starts, and those with which the last ends.
-  Buffer<T> ratios_;
+  /// In values.
+  Index table_ = 0;
+  std::vector<Family> families_;
+  std::vector<Index> family_of_;
+  Buffer<T> store_;
 };
 
 }  // namespace poisson3d::detail

@@ -1,50 +1,61 @@
 #include "kernels/planes/plane_transform.hpp"
 
 #include <map>
+#include <numeric>
 
 #include "support/boxes.hpp"
 
 namespace poisson3d::detail {
 namespace {
 
-/// So many stay in the first cache from one pass to the next.
-constexpr Index entries_at_once = 256;
+/// So many stay in the first cache from one pass to the next, beside what the sweeps read.
+const Index entries_at_once = getenv("AT") ? atoi(getenv("AT")) : 160;  // TUNE
 
 }  // namespace
 
 template <class T>
-PlaneTransform<T>::PlaneTransform(const SecondDifference& along_rows, const SecondDifference& along_columns,
-                                  const SimdTarget& target, int threads)
-    : along_rows_(along_rows, target), along_columns_(along_columns, target), moves_(plane_moves<T>(target)) {
-  constexpr Index width = entry_width<T>;
-  columns_.resize(ceil_div(along_rows.size, width));
-  const auto strips = std::ssize(columns_);
-  for (Index n = 0; n < strips * width; ++n) {
-    const Index column = first_column(n / width) + n % width;
-    columns_[n / width][n % width] = static_cast<std::int32_t>(along_rows_.entry_of(column) * width);
+PlaneTransform<T>::PlaneTransform(const Setup& setup, const SimdTarget& target)
+    : along_rows_(setup.along_rows, target, setup.planning, false),
+      along_columns_(setup.along_columns, target, setup.planning,
+                     setup.along_rows.size * setup.along_columns.size > 2 * entries_at_once * width),
+      moves_(plane_moves<T>(target)),
+      pitch_((ceil_div(length(), width) | 1) * width),
+      columns_(ceil_div(length(), width)),
+      lanes_(ceil_div(height(), width)) {
+  for (Index i = 0; i < std::ssize(columns_) * width; ++i) {
+    if (i % width == 0) strips_.push_back(i);
+    columns_[i / width][i % width] = (i < length() ? along_rows_.entry_of(i) : length()) * width;
   }
-  for (Index j = 0; j < along_columns.size; ++j) {
-    rows_.push_back(static_cast<std::int32_t>(along_columns_.entry_of(j) * width));
+  const std::vector<Index> dealt = deal(setup.along_columns, setup.dealing);
+  for (Index n = 0; n < blocks() * width; ++n) {
+    lanes_[n / width][n % width] = (n < height() ? dealt[n] : height()) * pitch_;
+    if (n < height() && lane_modes_.emplace_back(along_columns_.modes()[dealt[n]]).number == 0)
+      constant_row_ = dealt[n];
   }
-  deal_lanes();
-  strips_at_once_ = ceil_div(strips, ceil_div(strips, std::max<Index>(2, entries_at_once / along_columns.size)));
-  batches_ = Scratch<T>(strips_at_once_ * gap_for(along_columns.size + 1), threads);
+  plan_parts(dealt, setup.threads);
+  rows_ = Scratch<T>((height() + 1) * pitch_, setup.threads);
+  staged_ = Scratch<T>(height() * pitch_, setup.threads);
+  blocks_ = Scratch<T>(std::ssize(block_starts_) * block_gap(), setup.threads);
+  work_ = Scratch<T>(std::max(along_rows_.work_entries(), along_columns_.work_entries()) * width, setup.threads);
 }
 
 // A periodic axis has two modes for nearly every eigenvalue. Blocks that have one of each can share their pivots.
 template <class T>
-void PlaneTransform<T>::deal_lanes() {
-  constexpr Index width = entry_width<T>;
-  const std::vector<double>& eigenvalues = along_columns_.eigenvalues();
-  std::map<double, Index> single;
-  std::vector<Index> order;
+std::vector<Index> PlaneTransform<T>::deal(const SecondDifference& axis, Dealing dealing) const {
+  const std::vector<CellMode>& modes = along_columns_.modes();
+  std::vector<Index> order(height());
+  std::iota(order.begin(), order.end(), 0);
+  if (dealing == Dealing::in_order) std::ranges::stable_sort(order, {}, [&](Index row) { return modes[row].number; });
+  if (dealing == Dealing::in_order || !axis.periodic) return order;
+
+  order.clear();
+  std::map<Index, Index> single;
   std::array<std::vector<Index>, 2> twins;
-  std::vector<Index> rest;
-  for (Index entry = 1; entry < std::ssize(eigenvalues); ++entry) {
-    const auto [twin, is_new] = single.try_emplace(eigenvalues[entry], entry);
+  for (Index row = 0; row < height(); ++row) {
+    const auto [twin, is_new] = single.try_emplace((modes[row].number + 1) / 2, row);
     if (is_new) continue;
     twins[0].push_back(twin->second);
-    twins[1].push_back(entry);
+    twins[1].push_back(row);
     single.erase(twin);
     if (std::ssize(twins[0]) < width) continue;
     for (std::vector<Index>& block : twins) {
@@ -52,106 +63,104 @@ void PlaneTransform<T>::deal_lanes() {
       block.clear();
     }
   }
-  for (const std::vector<Index>& left : twins) rest.insert(rest.end(), left.begin(), left.end());
-  for (const auto& [eigenvalue, entry] : single) rest.push_back(entry);
-  std::ranges::sort(rest);
-  order.insert(order.end(), rest.begin(), rest.end());
-  order.push_back(0);
-
-  lanes_.resize(ceil_div(std::ssize(order), width));
-  for (Index n = 0; n < blocks() * width; ++n) {
-    const bool has_mode = n < std::ssize(order);
-    lanes_[n / width][n % width] = static_cast<std::int32_t>((has_mode ? order[n] : std::ssize(order)) * width);
-    lane_eigenvalues_.push_back(has_mode ? eigenvalues[order[n]] : 1);
-  }
+  for (const std::vector<Index>& left : twins) order.insert(order.end(), left.begin(), left.end());
+  for (const auto& [wave, row] : single) order.push_back(row);
+  return order;
 }
 
 template <class T>
-template <class Work>
-void PlaneTransform<T>::for_each_group(int thread, const Work& work) const {
-  for (Index first = 0; first < std::ssize(columns_); first += strips_at_once_) {
-    const Index count = std::min(strips_at_once_, std::ssize(columns_) - first);
-    work(first, Batches<T>{batches_.of(thread), count, gap_for(along_columns_.size() + 1)});
-  }
-}
-
-template <class T>
-template <class Value, class Move>
-void PlaneTransform<T>::move_strips(const View<Value>& plane, double factor, Index first, const Batches<T>& batches,
-                                    const Move& move) const {
-  const auto move_part = [&](Index from, Index count) {
-    if (count == 0) return;
-    const Index column = first_column(first + from);
-    Strips<Value> strips{plane.data + column, plane.strides[1], rows_, {}};
-    const std::array in_even_rows{along_rows_.sign_of(column) * static_cast<T>(factor),
-                                  along_rows_.sign_of(column + 1) * static_cast<T>(factor)};
-    const T on_odd_rows = along_columns_.sign_of(1);
-    for (Index lane = 0; lane < entry_width<T>; ++lane) {
-      strips.factors[0][lane] = in_even_rows[lane % 2];
-      strips.factors[1][lane] = in_even_rows[lane % 2] * on_odd_rows;
-    }
-    move(strips, Batches<T>{batches[from], count, batches.gap});
-  };
-  const Index whole = std::min(batches.count, along_rows_.size() / entry_width<T> - first);
-  move_part(0, whole);
-  move_part(whole, batches.count - whole);
-}
-
-template <class T>
-template <class Work>
-void PlaneTransform<T>::for_each_blocks(T* modes, const Work& work) const {
-  const Index at_once = std::max<Index>(1, entries_at_once / along_rows_.size());
+void PlaneTransform<T>::plan_parts(std::span<const Index> dealt, int threads) {
+  const Index most =
+      threads > 1 ? std::min<Index>(most_blocks_at_once, ceil_div(blocks(), 2 * Index{threads})) : most_blocks_at_once;
+  const Index at_once = std::clamp<Index>(entries_at_once / length(), 1, std::min(most, blocks()));
+  for (Index block = 0; block < at_once; ++block) block_starts_.push_back(block * block_gap());
+  const auto [in_first_pass, in_later_passes] = along_rows_.entries_read();
+  const Index in_block = (length() + in_first_pass + in_later_passes) * width;
   for (Index first = 0; first < blocks(); first += at_once) {
-    work(Batches<T>{modes + first * block_gap(), std::min(at_once, blocks() - first), block_gap()});
+    const Index end = std::min(first + at_once, blocks());
+    parts_.push_back({first, end, {}, (end - first) * in_block});
+  }
+
+  std::vector<std::array<Index, 2>> users(along_columns_.sections(), {std::ssize(parts_), 0});
+  for (Index n = 0; n < height(); ++n) {
+    std::array<Index, 2>& first_and_last = users[along_columns_.section_of(dealt[n])];
+    first_and_last = {std::min(first_and_last[0], n / width / at_once), n / width / at_once};
+  }
+  for (Index section = 0; section < std::ssize(users); ++section) {
+    for (const Way way : {to_modes, to_points}) parts_[users[section][way]].sections[way].push_back(section);
   }
 }
 
 template <class T>
-void PlaneTransform<T>::forward(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms,
-                                T* modes, int thread, Lookahead& ahead) const {
-  for_each_group(thread, [&](Index first, const Batches<T>& batches) {
-    move_strips(plane, factor, first, batches,
-                [&](const Strips<const T>& strips, const Batches<T>& to) { moves_.gather(strips, to, ahead); });
+void PlaneTransform<T>::read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms,
+                             int thread) const {
+  Lookahead none;
+  PointRows<T> points{{const_cast<T*>(plane.data), plane.strides[1]}, length(), static_cast<T>(factor), 0};
+  if (is_narrow() || !terms.empty()) {
+    const View<T> copy = staged(thread);
+    if (is_narrow()) {
+      std::fill_n(copy.data, height() * pitch_, T{0});
+      for_each_point({{}, copy.extents}, [&](const Indices& at) { copy[at] = points.factor * plane[at]; });
+    } else {
+      moves_.copy(points.rows, {copy.data, pitch_}, height(), length(), points.factor, 0, none);
+    }
     for (const PlaneTerms<T>& one : terms) {
-      for (Index n = 0; n < batches.count; ++n) add(one, first + n, batches[n]);
+      for_each_point(layer(one.points, 2, 0),
+                     [&](const Indices& at) { copy[at] += static_cast<T>(one.factor * one.values[at]); });
     }
-    along_columns_.forward(batches, ahead);
-    moves_.turn(batches, lanes_, {modes, blocks(), block_gap()}, std::span(columns_).subspan(first), ahead);
-  });
-  for_each_blocks(modes, [&](const Batches<T>& some) { along_rows_.forward(some, ahead); });
-}
-
-template <class T>
-void PlaneTransform<T>::add(const PlaneTerms<T>& terms, Index strip, T* batch) const {
-  const Index column = first_column(strip);
-  const Index first = std::max(terms.points.begin[0], column);
-  const Index end = std::min(terms.points.end[0], column + entry_width<T>);
-  for (Index j = terms.points.begin[1]; j < terms.points.end[1] && first < end; ++j) {
-    for (Index i = first; i < end; ++i) {
-      const T sign = along_rows_.sign_of(i) * along_columns_.sign_of(j);
-      batch[rows_[j] + i - column] += sign * static_cast<T>(terms.factor * terms.values(i, j));
-    }
+    points = {{copy.data, pitch_}, is_narrow() ? width : length(), 1, 0};
   }
+  along_columns_.start(to_modes, points, columns_of(thread), work_.of(thread), none);
+  // The way back leaves anything where there is no point or mode, and after an overflow that may be NaN.
+  T* const rows = rows_.of(thread);
+  if (height() % width != 0) std::fill_n(rows + height() * pitch_, pitch_, T{0});
 }
 
 template <class T>
-bool PlaneTransform<T>::backward(T* modes, double factor, const View<T>& plane, int thread, Lookahead& ahead) const {
-  for_each_blocks(modes, [&](const Batches<T>& some) { along_rows_.backward(some, ahead); });
+void PlaneTransform<T>::turn_in(const Part& part, int thread, Lookahead& ahead) const {
+  for (const Index section : part.sections[to_modes]) {
+    along_columns_.run_section(to_modes, section, columns_of(thread), ahead);
+  }
+  moves_.turn(squares_in_rows(part, thread), squares_in_blocks(part, thread), ahead);
+}
+
+template <class T>
+void PlaneTransform<T>::finish(Way way, const Part& part, BlockModes<T> modes, int thread, Lookahead& ahead) const {
+  const Lines<T> blocks{blocks_.of(thread), width, width, part.end - part.first, block_gap()};
+  along_rows_.run(way, blocks, modes, work_.of(thread), ahead);
+}
+
+template <class T>
+bool PlaneTransform<T>::turn_out(const Part& part, int thread, Lookahead& ahead) const {
+  for (Index block = 0; block < part.end - part.first && length() % width != 0; ++block) {
+    std::fill_n(blocks_.of(thread) + block_starts_[block] + length() * width, width, T{0});
+  }
+  const bool modest = moves_.turn_and_check(squares_in_blocks(part, thread), squares_in_rows(part, thread), ahead);
+  for (const Index section : part.sections[to_points]) {
+    along_columns_.run_section(to_points, section, columns_of(thread), ahead);
+  }
+  return modest;
+}
+
+template <class T>
+bool PlaneTransform<T>::write(const View<T>& plane, double factor, double offset, bool modest, int thread) const {
+  Lookahead none;
+  const View<T> target = is_narrow() ? staged(thread) : plane;
+  const PointRows<T> points{
+      {target.data, target.strides[1]}, is_narrow() ? width : length(), static_cast<T>(factor), static_cast<T>(offset)};
+  along_columns_.start(to_points, points, columns_of(thread), work_.of(thread), none);
+  if (is_narrow()) copy_view(target, plane);
+  if (modest && std::isfinite(points.offset * points.offset)) return true;
   bool finite = true;
-  for_each_group(thread, [&](Index first, const Batches<T>& batches) {
-    moves_.turn({modes, blocks(), block_gap()}, std::span(columns_).subspan(first), batches, lanes_, ahead);
-    along_columns_.backward(batches, ahead);
-    move_strips(plane, factor, first, batches, [&](const Strips<T>& strips, const Batches<T>& from) {
-      finite = moves_.scatter(from, strips, ahead) && finite;
-    });
-  });
+  for_each_point({{}, plane.extents}, [&](const Indices& at) { finite = finite && std::isfinite(plane[at]); });
   return finite;
 }
 
 template <class T>
-Index PlaneTransform<T>::entries_read() const {
-  return std::ssize(columns_) * (2 * along_columns_.size() + along_columns_.entries_read()) +
-         blocks() * along_rows_.entries_read();
+double PlaneTransform<T>::mean(int thread) const {
+  const T* const row = rows_.of(thread) + constant_row_ * pitch_;
+  const double gain = along_columns_.modes()[constant_row_].gain * static_cast<double>(length() * height());
+  return std::transform_reduce(row, row + length(), 0.0, std::plus(), [](T x) { return double{x}; }) / gain;
 }
 
 template class PlaneTransform<double>;

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "kernels/planes/cell_transform.hpp"
-#include "kernels/planes/moves.hpp"
+#include "kernels/simd/magnitude.hpp"
 #include "poisson3d/view.hpp"
 #include "support/buffer.hpp"
 
@@ -20,72 +20,116 @@ struct PlaneTerms {
   double factor;
 };
 
+/// Which modes share a block.
+enum class Dealing {
+  /// Blocks that are alike in their eigenvalues follow each other, and each needs few rows.
+  for_streaming,
+  /// The lanes count up through the modes.
+  in_order,
+};
+
 /// Takes a plane of points (i, j) to its modes and back. The modes lie in *blocks*: each has an entry for every mode
-/// along i, and in its lanes some of the modes along j.
+/// along i, and in its lanes some of the modes along j. The blocks come a few at a time, as *parts* that fit the first
+/// cache. A thread makes these calls, and for the way back the same in reverse, but with the parts in the same order:
 ///
-///   rows -> strips of columns, transformed along j -> transposed into blocks -> transformed along i
+///   read                  the first pass along j, from the caller's rows to the thread's own
+///   for each part:
+///     turn_in             the other passes along j for the rows that the part needs, and their transposition
+///     finish              the passes along i
 template <class T>
 class PlaneTransform {
  public:
-  /// Both axes must have a CellTransform, and a row must fill an entry.
-  PlaneTransform(const SecondDifference& along_rows, const SecondDifference& along_columns, const SimdTarget& target,
-                 int threads);
+  struct Setup {
+    /// Both are periodic, or have cells between walls.
+    SecondDifference along_rows;
+    SecondDifference along_columns;
+    Dealing dealing;
+    Planning planning;
+    int threads;
+  };
+
+  /// The blocks [first, end).
+  struct Part {
+    Index first;
+    Index end;
+    /// The sections along j that it is the first to need, and those that it is the last to need.
+    std::array<std::vector<Index>, 2> sections;
+    /// By its kernels, in one direction.
+    Index values_read;
+  };
+
+  PlaneTransform(const Setup& setup, const SimdTarget& target);
 
   /// The plane has a stride of 1 along i. It is multiplied by `factor`, and then gets the terms.
-  void forward(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* modes, int thread,
-               Lookahead& ahead) const;
-  /// It overwrites the modes, and returns whether the plane is finite.
-  bool backward(T* modes, double factor, const View<T>& plane, int thread, Lookahead& ahead) const;
+  void read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, int thread) const;
+  void turn_in(const Part& part, int thread, Lookahead& ahead) const;
+  /// `modes` starts at the part's first block.
+  void finish(Way way, const Part& part, BlockModes<T> modes, int thread, Lookahead& ahead) const;
+  /// Returns whether the values are modest, as in PlaneMoves.
+  bool turn_out(const Part& part, int thread, Lookahead& ahead) const;
+  /// The plane becomes factor x + offset. Returns whether it is finite, which takes a look unless all was `modest`.
+  bool write(const View<T>& plane, double factor, double offset, bool modest, int thread) const;
 
-  /// The way there and back multiplies by this. A constant mode is the sum of the plane.
-  [[nodiscard]] double norm() const { return static_cast<double>(along_rows_.size() * along_columns_.size()) / 4; }
+  /// These two come after the last turn_in. A constant must be a mode along j, for the mean of the plane as it was
+  /// read.
+  [[nodiscard]] double mean(int thread) const;
+  void measure(int thread, MagnitudeGauge<T>& gauge) const { gauge.add(rows_.of(thread), height() * pitch_ / width); }
+
+  [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
   [[nodiscard]] Index blocks() const { return std::ssize(lanes_); }
-  /// From one block to the next, in values.
-  [[nodiscard]] Index block_gap() const { return gap_for(along_rows_.size()); }
+  /// From one block to the next, in values. Each has a spare entry after its modes.
+  [[nodiscard]] Index block_gap() const { return ((along_rows_.size() + 1) | 1) * width; }
+  /// The way there and back multiplies by these.
+  [[nodiscard]] std::array<double, 2> norms() const { return {along_rows_.norm(), along_columns_.norm()}; }
   /// Along i, for each entry of a block.
-  [[nodiscard]] const std::vector<double>& entry_eigenvalues() const { return along_rows_.eigenvalues(); }
-  /// Along j, for each lane of each block. Blocks that are alike in them follow each other. Lanes at the end that have
-  /// no mode hold zeros, and have an eigenvalue of 1.
-  [[nodiscard]] const std::vector<double>& lane_eigenvalues() const { return lane_eigenvalues_; }
-  /// The place of the constant, if that is a mode.
-  [[nodiscard]] Index constant_place() const {
-    return (blocks() - 1) * block_gap() + (along_columns_.size() - 1) % entry_width<T>;
-  }
-  /// By its kernels, in one direction.
-  [[nodiscard]] Index entries_read() const;
-  [[nodiscard]] Index bytes() const { return batches_.bytes(); }
+  [[nodiscard]] const std::vector<CellMode>& entry_modes() const { return along_rows_.modes(); }
+  /// Along j, through the lanes of all blocks. Any further lanes hold zeros.
+  [[nodiscard]] const std::vector<CellMode>& lane_modes() const { return lane_modes_; }
+  [[nodiscard]] Index bytes() const { return rows_.bytes() + staged_.bytes() + blocks_.bytes() + work_.bytes(); }
 
  private:
-  /// An odd number of entries, so that the same entry of each batch has a cache set of its own.
-  static Index gap_for(Index entries) { return (entries | 1) * entry_width<T>; }
-  /// The last strip overlaps the one before it, and gives the same values where it does.
-  [[nodiscard]] Index first_column(Index strip) const {
-    return std::min(strip * entry_width<T>, along_rows_.size() - entry_width<T>);
+  static constexpr Index width = entry_width<T>;
+
+  [[nodiscard]] Index length() const { return along_rows_.size(); }
+  [[nodiscard]] Index height() const { return along_columns_.size(); }
+  [[nodiscard]] std::vector<Index> deal(const SecondDifference& axis, Dealing dealing) const;
+  void plan_parts(std::span<const Index> dealt, int threads);
+  /// Whether a row is too short for the kernels to take it where it is.
+  [[nodiscard]] bool is_narrow() const { return length() < (along_columns_.uses_fftw() ? width : moves_.lanes); }
+  [[nodiscard]] Lines<T> columns_of(int thread) const {
+    return {rows_.of(thread), pitch_, ceil_div(length(), moves_.lanes) * moves_.lanes, 1, 0};
   }
-  void deal_lanes();
-  void add(const PlaneTerms<T>& terms, Index strip, T* batch) const;
-  /// Calls work(first strip, batches) for as many strips at a time as stay in the first cache.
-  template <class Work>
-  void for_each_group(int thread, const Work& work) const;
-  /// Calls move(Strips, their batches) for the parts of such a group that do not overlap.
-  template <class Value, class Move>
-  void move_strips(const View<Value>& plane, double factor, Index first, const Batches<T>& batches,
-                   const Move& move) const;
-  /// Calls work(blocks) for as many at a time.
-  template <class Work>
-  void for_each_blocks(T* modes, const Work& work) const;
+  [[nodiscard]] Squares<T> squares_in_rows(const Part& part, int thread) const {
+    return {rows_.of(thread), strips_, std::span(lanes_).subspan(part.first, part.end - part.first)};
+  }
+  [[nodiscard]] Squares<T> squares_in_blocks(const Part& part, int thread) const {
+    return {blocks_.of(thread), std::span(block_starts_).first(part.end - part.first), columns_};
+  }
+  [[nodiscard]] View<T> staged(int thread) const {
+    return {staged_.of(thread), {length(), height(), 1}, {1, pitch_, 0}};
+  }
 
   CellTransform<T> along_rows_;
   CellTransform<T> along_columns_;
   PlaneMoves<T> moves_;
-  /// Where the rows are in a batch, each block's modes in a batch, and each strip's columns in a block.
-  std::vector<std::int32_t> rows_;
-  std::vector<SquareRows<T>> lanes_;
+  /// Of a thread's rows: an odd number of entries, so that the legs of a butterfly spread over the cache's sets.
+  Index pitch_;
+  /// Where each entry's width of columns starts in a row, and where those columns are in a block.
+  std::vector<Index> strips_;
   std::vector<SquareRows<T>> columns_;
-  std::vector<double> lane_eigenvalues_;
-  Index strips_at_once_;
-  /// A batch has one more entry than a column, for the lanes that have no mode.
-  Scratch<T> batches_;
+  /// Where each block starts in a part, and the rows that it has in its lanes.
+  std::vector<Index> block_starts_;
+  std::vector<SquareRows<T>> lanes_;
+  std::vector<CellMode> lane_modes_;
+  std::vector<Part> parts_;
+  /// The row of the constant along j.
+  Index constant_row_ = 0;
+  /// One more than the plane has, for the lanes that have no mode.
+  Scratch<T> rows_;
+  /// A copy of a plane that is narrow, or has terms.
+  Scratch<T> staged_;
+  Scratch<T> blocks_;
+  Scratch<T> work_;
 };
 
 }  // namespace poisson3d::detail

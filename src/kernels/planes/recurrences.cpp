@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "kernels/planes/recurrences.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/simd/chunk-inl.hpp"
+#include "kernels/planes/recurrences-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
@@ -22,40 +22,23 @@ void factorise_level(Index entries, const T* mu, T excess, T lower, T upper, con
   }
 }
 
-template <class T>
-void eliminate_level(typename Recurrences<T>::Slots slots, const T* pivots, T lower, const T* b, const T* below, T* y,
-                     Lookahead& ahead) {
-  using Values = Chunk<T>;
-  ahead.step(std::ssize(slots));
-  for (Index i = 0; i < std::ssize(slots); ++i) {
-    POISSON3D_UNROLL for (Index lane = 0; lane < entry_width<T>; lane += Values::lanes) {
-      const Index n = i * entry_width<T> + lane;
-      const Values value = Values::load(pivots + slots[i] + lane) *
-                           multiply_add(Values::all(lower), Values::load(below + n), Values::load(b + n));
-      value.store(y + n);
-    }
-  }
-}
-
-template <class T>
-void substitute_level(typename Recurrences<T>::Slots slots, const T* pivots, T upper, const T* y, T* carried, T* u,
-                      Lookahead& ahead) {
-  using Values = Chunk<T>;
-  ahead.step(std::ssize(slots));
-  for (Index i = 0; i < std::ssize(slots); ++i) {
-    POISSON3D_UNROLL for (Index lane = 0; lane < entry_width<T>; lane += Values::lanes) {
-      const Index n = i * entry_width<T> + lane;
-      const Values value = multiply_add(Values::all(upper) * Values::load(pivots + slots[i] + lane),
-                                        Values::load(carried + n), Values::load(y + n));
-      value.store(carried + n);
-      value.store(u + n);
+template <class T, bool Down>
+void sweep_block(const SweepStep<T>& step, Index block, Index offset, Index entries, T* values) {
+  const T coupling = step.coupling;
+  for (Index lane = 0; lane < entry_width<T>; lane += vector_lanes<T>) {
+    const Index first = offset + lane;
+    const SweptEntries<T> swept{step.y + first, step.neighbour + first, step.pivots[block] + lane, step.slots,
+                                &coupling};
+    for (Index entry = 0; entry < entries; ++entry) {
+      T* const value = values + first + entry * entry_width<T>;
+      Down ? swept(entry).store(value) : swept(entry, Register<T>::load(value));
     }
   }
 }
 
 template <class T>
 Recurrences<T> recurrences() {
-  return {factorise_level<T>, eliminate_level<T>, substitute_level<T>};
+  return {factorise_level<T>, {sweep_block<T, false>, sweep_block<T, true>}};
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

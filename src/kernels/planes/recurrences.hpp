@@ -1,29 +1,39 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
-#include <span>
 
 #include "kernels/planes/lookahead.hpp"
 #include "kernels/simd/targets.hpp"
 
+// The line solves of a plane's modes, a level at a time. Each value is a mode with the eigenvalue mu, and obeys
+//
+//   lower (u - u below) + upper (u - u above) + (excess + mu) u = b
 namespace poisson3d::detail {
 
-/// One level's step of the line solves of a block. Each value is a mode with the eigenvalue mu, and obeys
+constexpr Index most_blocks_at_once = 16;
+
+/// One level's step for some neighbouring blocks, which lie alike in every array.
 ///
-///   lower (u - u below) + upper (u - u above) + (excess + mu) u = b
-///
-/// `slots` says where each entry's pivots are, in values.
+///   up:    y = pivot (b + coupling neighbour)          `neighbour` is y of the level below
+///   down:  u = y + coupling pivot neighbour            `neighbour` is u of the level above, and becomes this u
+template <class T>
+struct SweepStep {
+  T* y;
+  T* neighbour;
+  T coupling;
+  /// Where each entry's pivots are among its block's, in values.
+  const std::int32_t* slots;
+  std::array<const T*, most_blocks_at_once> pivots;
+};
+
 template <class T>
 struct Recurrences {
-  using Slots = std::span<const std::int32_t>;
-
   /// With e = mu + excess + lower ratio: pivot = 1 / (e + upper), and then ratio = e pivot. No step subtracts, so a
   /// tiny mu keeps its digits.
   void (*factorise)(Index entries, const T* mu, T excess, T lower, T upper, const T* ratios, T* next_ratios, T* pivots);
-  /// y = pivot (b + lower y below). y may be b.
-  void (*eliminate)(Slots slots, const T* pivots, T lower, const T* b, const T* below, T* y, Lookahead& ahead);
-  /// u = y + upper pivot u above. `carried` has u above, and gets a copy of u. u may be y.
-  void (*substitute)(Slots slots, const T* pivots, T upper, const T* y, T* carried, T* u, Lookahead& ahead);
+  /// The step up from the b in `values`, and the step down to a u there. The block starts at `offset` in every array.
+  std::array<void (*)(const SweepStep<T>& step, Index block, Index offset, Index entries, T* values), 2> sweep;
 };
 
 template <class T>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "poisson3d/box.hpp"
@@ -25,6 +26,12 @@ struct Product {
   T* out;
   /// The sum starts from what `out` holds.
   bool adds;
+};
+
+/// Where the rows of a Product's `in` and `out` start, if they do not follow each other.
+struct ListedRows {
+  std::span<const Index> in;
+  std::span<const Index> out;
 };
 
 template <class T>

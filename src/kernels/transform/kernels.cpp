@@ -11,8 +11,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace poisson3d::detail::HWY_NAMESPACE {
 
-template <class T>
-void multiply_panels(const Product<T>& given) {
+/// Where rows start that follow each other.
+struct EvenStarts {
+  Index lanes;
+
+  HWY_INLINE Index operator[](Index row) const { return row * lanes; }
+};
+
+template <class T, class Starts>
+HWY_INLINE void multiply_rows(const Product<T>& given, Starts in, Starts out) {
   const Product<T> product = given;
   for (Index lane = 0; lane < product.lanes; lane += Chunk<T>::lanes) {
     const T* panel = product.panels;
@@ -20,19 +27,29 @@ void multiply_panels(const Product<T>& given) {
       Chunk<T> sums[panel_rows];
       POISSON3D_UNROLL for (Index i = 0; i < panel_rows; ++i) {
         const bool adds = product.adds && first + i < product.rows;
-        sums[i] = adds ? Chunk<T>::load(product.out + (first + i) * product.lanes + lane) : Chunk<T>::all(0);
+        sums[i] = adds ? Chunk<T>::load(product.out + out[first + i] + lane) : Chunk<T>::all(0);
       }
       for (Index k = 0; k < product.columns; ++k) {
-        const auto x = Chunk<T>::load(product.in + k * product.lanes + lane);
+        const auto x = Chunk<T>::load(product.in + in[k] + lane);
         POISSON3D_UNROLL for (Index i = 0; i < panel_rows; ++i) {
           sums[i] = multiply_add(Register<T>::all(panel[k * panel_rows + i]), x, sums[i]);
         }
       }
       POISSON3D_UNROLL for (Index i = 0; i < panel_rows; ++i) {
-        if (first + i < product.rows) sums[i].store(product.out + (first + i) * product.lanes + lane);
+        if (first + i < product.rows) sums[i].store(product.out + out[first + i] + lane);
       }
     }
   }
+}
+
+template <class T>
+void multiply_panels(const Product<T>& product) {
+  multiply_rows(product, EvenStarts{product.lanes}, EvenStarts{product.lanes});
+}
+
+template <class T>
+void multiply_listed(const Product<T>& product, const ListedRows& rows) {
+  multiply_rows(product, rows.in.data(), rows.out.data());
 }
 
 template <class T>
@@ -86,7 +103,8 @@ void fold(const T* HWY_RESTRICT in, T* HWY_RESTRICT out, Index size) {
 
 template <class T>
 TransformKernels<T> transform_kernels() {
-  return {multiply_panels<T>, combine<T>, untangle<T, false>, untangle<T, true>, fold<T, false>, fold<T, true>};
+  return {multiply_panels<T>, multiply_listed<T>, combine<T>,   untangle<T, false>,
+          untangle<T, true>,  fold<T, false>,     fold<T, true>};
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

@@ -40,6 +40,7 @@ struct Combination {
 template <class T>
 struct TransformKernels {
   void (*multiply)(const Product<T>& product);
+  void (*multiply_listed)(const Product<T>& product, const ListedRows& rows);
   /// One output entry for each combination.
   void (*combine)(std::span<const Combination<T>> rows, const T* in, T* out);
   /// `tangle` is the transpose, from `to` to `from`.

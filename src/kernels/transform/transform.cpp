@@ -68,7 +68,10 @@ bool has_fast_transform(const Tridiagonal& matrix) { return matrix.uniform && ha
 
 TransformWork transform_work(const Tridiagonal& matrix, bool fused, double points) {
   if (!has_fast_transform(matrix)) return {0, 0, points * static_cast<double>(matrix.size())};
-  const SecondDifference& axis = *matrix.uniform;
+  return transform_work(*matrix.uniform, fused, points);
+}
+
+TransformWork transform_work(const SecondDifference& axis, bool fused, double points) {
   const Index length = fourier_length(axis);
   if (is_folded(axis)) {
     const double half = radices_for(length / 4).cost;

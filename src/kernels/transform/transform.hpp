@@ -63,6 +63,7 @@ struct TransformWork {
 
 /// For so many points in all. It is `fused` where a TileTransform with wide tiles makes it, or Sweeps do.
 TransformWork transform_work(const Tridiagonal& matrix, bool fused, double points);
+TransformWork transform_work(const SecondDifference& axis, bool fused, double points);
 
 /// An operator with no fast transform must have symmetrising weights.
 template <class T>

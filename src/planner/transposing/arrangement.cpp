@@ -9,7 +9,7 @@ namespace {
 
 constexpr Index least_lines_in_group = 4;
 /// Shorter messages would cost more to start than their overlap gains.
-constexpr Index least_sliced_message_bytes = 16384;
+constexpr Index least_sliced_message_bytes = 131072;
 constexpr Index most_slices = 8;
 
 int split_direction(const Algorithm& algorithm) { return algorithm.stores_lines() ? along_reduction : along_line; }

@@ -17,27 +17,59 @@ namespace {
 
 constexpr int ranks_sampled = 5;
 
-/// From a few ranks, each taken to receive as much as it sends.
-double estimated_communication(const Layout& layout, const ComputeSeconds& compute, const Options& options) {
+/// What a rank sends on the way in comes back to it, and the other way round. So its time follows from both.
+double seconds_sending(const Layout& layout, const Network& network, int rank) {
+  double seconds = 0;
+  layout.for_each_send(rank, [&](int peer, const Traffic& sent) { seconds += network.seconds_of(rank, peer, sent); });
+  return seconds;
+}
+
+/// From a few ranks. Each is taken to receive for so many seconds, or with 0 as much as it sends.
+double estimated_communication(const Layout& layout, const ComputeSeconds& compute, const Network& network,
+                               double receiving) {
   const auto ranks = std::ssize(*layout.owned);
   const Index samples = ranks > 1 ? std::min<Index>(ranks, ranks_sampled) : 0;
   double slowest = 0;
   for (Index sample = 0; sample < samples; ++sample) {
     const int rank = layout.modes.order->rank_at[(ranks - 1) * sample / (samples - 1)];
-    Traffic sent;
-    layout.for_each_send(rank, [&](int /*peer*/, const Traffic& one) { sent += {2 * one.bytes, 2 * one.messages}; });
-    slowest = std::max(slowest, communication_seconds(layout, sent, core_traffic(layout, rank), compute, options));
+    const double sending = seconds_sending(layout, network, rank);
+    const double both = sending + (receiving > 0 ? receiving : sending);
+    slowest = std::max(slowest, communication_seconds(layout, both, core_traffic(layout, rank), compute, network));
   }
   return slowest;
 }
 
-double score_of(const Layout& layout, const ComputeSeconds& compute, const Options& options) {
+/// Of the rank with the largest share of the modes, which receives the most. It looks at every rank.
+double seconds_of_busiest_receiver(const Layout& layout, const Network& network) {
+  Indices position{};
+  for (int d = 0; d < 3; ++d) {
+    const Cuts& cuts = layout.modes.cuts[d];
+    while (cuts[position[d] + 1] - cuts[position[d]] < largest_part(cuts)) ++position[d];
+  }
+  const int rank = layout.modes.rank_of(position);
+  double seconds = 0;
+  layout.for_each_receive(rank, [&](int peer, const Traffic& got) { seconds += network.seconds_of(rank, peer, got); });
+  return seconds;
+}
+
+/// Nothing if it is sure to be no less than `to_beat`.
+std::optional<double> score_of(const Layout& layout, const ComputeSeconds& compute, const Options& options,
+                               std::optional<double> to_beat) {
+  const auto loses = [&](double score) { return to_beat && score >= *to_beat; };
+  if (loses(compute.total)) return std::nullopt;
+  const Network network(options, std::ssize(*layout.owned));
   const double idleness = static_cast<double>(layout.owned->size()) / static_cast<double>(layout.modes.rank_count());
   // One who asks for FACR wants halvings wherever the grid allows them.
   const double unhalved = options.method == Method::facr && layout.algorithm.levels == 0 ? 8 : 1;
   // One who asks for cyclic reduction wants it to reach every rank that it can.
-  const double idle = std::pow(idleness, options.method == Method::cyclic_reduction ? 16 : 2);
-  return (compute.total + estimated_communication(layout, compute, options)) * idle * unhalved;
+  const double idle = options.method == Method::cyclic_reduction ? std::pow(idleness, 16) : 1;
+  const auto score = [&](double receiving) {
+    return (compute.total + estimated_communication(layout, compute, network, receiving)) * idle * unhalved;
+  };
+  const double sampled = score(0);
+  if (loses(sampled)) return std::nullopt;
+  const double worst = std::max(sampled, score(seconds_of_busiest_receiver(layout, network)));
+  return loses(worst) ? std::nullopt : std::optional(worst);
 }
 
 bool moves_data(const Layout& layout, Transpose transpose) {
@@ -66,7 +98,7 @@ TransposingChoice choose_among(const std::vector<Algorithm>& algorithms, const P
     Layout layout;
     layout.algorithm = algorithm;
     layout.sizes = unknowns_by_role(equations.unknowns(), equations, algorithm.axes).end;
-    layout.value_bytes = request.precision == Precision::float32 ? sizeof(float) : sizeof(double);
+    layout.value_bytes = value_bytes_of(request.precision);
     layout.max_message_bytes = options.max_message_bytes;
     layout.ring = equations.axes[algorithm.axes[along_reduction]].matrix.cyclic;
     layout.across = direction_across(algorithm, layout.sizes, options);
@@ -84,9 +116,8 @@ TransposingChoice choose_among(const std::vector<Algorithm>& algorithms, const P
       if (candidate && considered != *candidate) continue;
       arrange(arrangement, pencils, layout);
       const ComputeSeconds compute = compute_seconds(layout, equations, pencils.largest, options);
-      if (best && compute.total >= best->score) continue;
-      const double score = score_of(layout, compute, options);
-      if (!best || score < best->score) best = {score, considered, layout, compute};
+      const auto to_beat = best ? std::optional(best->score) : std::nullopt;
+      if (const auto score = score_of(layout, compute, options, to_beat)) best = {*score, considered, layout, compute};
     }
   }
   return *std::move(best);
@@ -116,12 +147,14 @@ Index points_solved(const Layout& layout, int rank) {
 }  // namespace
 
 std::optional<TransposingChoice> TransposingChoice::best(const PlanRequest& request, std::optional<Index> candidate) {
+  if (request.options.method == Method::substructuring) return std::nullopt;
   std::vector<Algorithm> algorithms = algorithms_for(request);
   if (request.options.reproducible) algorithms = {reproducible_algorithm(algorithms, request)};
   return choose_among(algorithms, request, candidate);
 }
 
 bool TransposingChoice::alike(const PlanRequest& one, const PlanRequest& other) {
+  if (one.options.method == Method::substructuring) return true;
   const auto shape = [](const AxisStencil& axis) {
     return std::pair(axis.matrix.cyclic, axis.matrix.uniform ? std::optional(axis.matrix.uniform->ends) : std::nullopt);
   };
@@ -156,22 +189,25 @@ Strategy TransposingChoice::strategy(const Discretisation& equations) const {
 
 void TransposingChoice::predict(const Options& options, int threads, Prediction& prediction) const {
   const auto ranks = static_cast<int>(prediction.ranks.size());
+  const Network network(options, ranks);
+  std::vector<double> seconds(ranks);
   prediction.compute_seconds = compute.on_threads(threads);
   for (int rank = 0; rank < ranks; ++rank) {
     RankPrediction& own = prediction.ranks[rank];
     layout.for_each_send(rank, [&](int peer, const Traffic& traffic) {
-      own.sent += traffic;
-      prediction.ranks[peer].sent += traffic;  // on the way out
+      for (const int end : {rank, peer}) {  // The peer sends it back on the way out.
+        prediction.ranks[end].sent += traffic;
+        seconds[end] += network.seconds_of(rank, peer, traffic);
+      }
     });
     own.work_bytes = (layout.staging_size(rank) + layout.share_of(rank).size) * layout.value_bytes;
     own.points = points_solved(layout, rank);
   }
   for (int rank = 0; rank < ranks; ++rank) {
-    Traffic& sent = prediction.ranks[rank].sent;
     const Traffic in_core = core_traffic(layout, rank);
-    prediction.communication_seconds =
-        std::max(prediction.communication_seconds, communication_seconds(layout, sent, in_core, compute, options));
-    sent += in_core;
+    prediction.communication_seconds = std::max(
+        prediction.communication_seconds, communication_seconds(layout, seconds[rank], in_core, compute, network));
+    prediction.ranks[rank].sent += in_core;
   }
 }
 

@@ -11,7 +11,6 @@ namespace poisson3d::detail {
 namespace {
 
 constexpr double cached_bytes = 12e6;
-constexpr int global_sums = 2;
 /// Of the time in which slices could travel unseen. Within a node the ranks themselves do the copying, and hide
 /// nothing.
 constexpr double hidden_share = 0.4;
@@ -43,7 +42,7 @@ void add_first_transform(const Layout& layout, const Discretisation& equations, 
   const Algorithm& algorithm = layout.algorithm;
   work.add(Work::moves, points);
   if (layout.pencils) work.add(Work::packing, points);
-  const bool far = points * static_cast<double>(layout.value_bytes) > cached_bytes;
+  const bool far = points * static_cast<double>(layout.value_bytes * std::ssize(*layout.owned)) > cached_bytes;
   if (far) work.add(Work::far_memory, points);
   if (algorithm.axes[along_modes] != options.contiguous_axis) {
     const int adjacent = algorithm.axes[algorithm.stores_lines() ? along_line : along_reduction];
@@ -124,14 +123,14 @@ ComputeSeconds compute_seconds(const Layout& layout, const Discretisation& equat
   return seconds;
 }
 
-double communication_seconds(const Layout& layout, const Traffic& transposes, const Traffic& core,
-                             const ComputeSeconds& compute, const Options& options) {
-  const auto starts = static_cast<double>(transposes.messages + core.messages);
-  const double sliced = static_cast<double>(transposes.bytes) / options.bandwidth;
-  const double hidden = hidden_share * std::min(sliced, compute.overlapping) * ratio(layout.slices - 1, layout.slices);
-  const double sum_rounds = global_sums * static_cast<double>(std::bit_width(layout.owned->size() - 1));
-  return (starts + sum_rounds) * options.latency + sliced - hidden +
-         static_cast<double>(core.bytes) / options.bandwidth;
+double communication_seconds(const Layout& layout, double transposes, const Traffic& core,
+                             const ComputeSeconds& compute, const Network& network) {
+  if (layout.owned->size() == 1) return 0;
+  const double hidden =
+      hidden_share * std::min(transposes, compute.overlapping) * ratio(layout.slices - 1, layout.slices);
+  Index rounds = core.messages;  // Each of those waits for the one before.
+  for (const Transpose transpose : all_transposes) rounds += 2 * layout.slices_of(transpose);
+  return network.latency_of(rounds) + transposes - hidden + network.seconds_of(core);
 }
 
 }  // namespace poisson3d::detail

@@ -4,6 +4,7 @@
 
 #include "grid/discretisation.hpp"
 #include "planner/fitted_costs.hpp"
+#include "planner/network.hpp"
 #include "planner/transposing/layout.hpp"
 #include "poisson3d/report.hpp"
 
@@ -26,9 +27,9 @@ struct ComputeSeconds {
 ComputeSeconds compute_seconds(const Layout& layout, const Discretisation& equations, Index largest_pencil,
                                const Options& options);
 
-/// What a rank waits for the network, given what it sends in the transposes and in the 2-D solves. The global sums are
-/// included.
-double communication_seconds(const Layout& layout, const Traffic& transposes, const Traffic& core,
-                             const ComputeSeconds& compute, const Options& options);
+/// What a rank waits for the network, given the seconds of its messages in the transposes, and what it sends in the 2-D
+/// solves. The global sums are included.
+double communication_seconds(const Layout& layout, double transposes, const Traffic& core,
+                             const ComputeSeconds& compute, const Network& network);
 
 }  // namespace poisson3d::detail

@@ -110,16 +110,33 @@ Box Layout::in_slice(Transpose transpose, Box part, int sender, int receiver, In
                                                               : transformed_slice(sender, slice));
 }
 
+Traffic Layout::traffic_of(Transpose transpose, const Box& part) const {
+  const bool of_points = transpose == Transpose::to_pencils;
+  const Index bytes = part.count() * (of_points ? 1 : width) * value_bytes;
+  if (bytes <= max_message_bytes) return {bytes, 1};
+  const Storage storage = of_points ? point_storage(part) : staged_storage(part);
+  return {bytes, piece_count(storage.message(0, part), max_message_bytes)};
+}
+
 void Layout::for_each_send(int rank, const std::function<void(int, const Traffic&)>& visit) const {
   for (const Transpose transpose : all_transposes) {
     for_each_part(transpose, rank, [&](int peer, Index /*slice*/, const Box& part) {
-      if (peer == rank) return;
-      const bool of_points = transpose == Transpose::to_pencils;
-      const Index bytes = part.count() * (of_points ? 1 : width) * value_bytes;
-      if (bytes <= max_message_bytes) return visit(peer, {bytes, 1});
-      const Storage storage = of_points ? point_storage(part) : staged_storage(part);
-      visit(peer, {bytes, piece_count(storage.message(peer, part), max_message_bytes)});
+      if (peer != rank) visit(peer, traffic_of(transpose, part));
     });
+  }
+}
+
+void Layout::for_each_receive(int rank, const std::function<void(int, const Traffic&)>& visit) const {
+  for (const Transpose transpose : all_transposes) {
+    if (slices_of(transpose) == 0) continue;
+    const Box share = target_of(transpose).box_of(rank);
+    for (int peer = 0; peer < std::ssize(*owned); ++peer) {
+      const Box whole = share.intersection(source_of(transpose, peer));
+      for (Index slice = 0; slice < slices_of(transpose) && peer != rank && !whole.empty(); ++slice) {
+        const Box part = in_slice(transpose, whole, peer, rank, slice);
+        if (!part.empty()) visit(peer, traffic_of(transpose, part));
+      }
+    }
   }
 }
 

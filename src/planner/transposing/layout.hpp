@@ -104,10 +104,15 @@ struct Layout {
     });
   }
 
-  /// Calls visit(peer, bytes, messages) for what the rank sends to each other rank, on the way in, in every transpose.
+  /// Calls visit(peer, traffic) for what the rank sends to each other rank, on the way in, in every transpose.
   void for_each_send(int rank, const std::function<void(int, const Traffic&)>& visit) const;
+  /// The same for what it receives. This looks at every rank.
+  void for_each_receive(int rank, const std::function<void(int, const Traffic&)>& visit) const;
 
   bool operator==(const Layout& other) const;
+
+ private:
+  [[nodiscard]] Traffic traffic_of(Transpose transpose, const Box& part) const;
 };
 
 }  // namespace poisson3d::detail

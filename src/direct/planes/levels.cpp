@@ -1,0 +1,112 @@
+#include "direct/planes/levels.hpp"
+
+#include <numeric>
+
+#include "direct/extremes.hpp"
+
+namespace poisson3d::detail {
+namespace {
+
+const Index most_cached_bytes = getenv("CB") ? atol(getenv("CB")) : 2 << 20;  // TUNE
+
+std::array<SecondDifference, 2> scaled(std::array<SecondDifference, 2> sides, double factor) {
+  for (SecondDifference& side : sides) side.stiffness *= factor;
+  return sides;
+}
+
+}  // namespace
+
+template <class T>
+Levels<T>::Levels(const Subdomain& domain, const Setup& setup, const SimdTarget& target, const Levels* earlier)
+    : domain_(domain),
+      system_(make_system(domain.equations, setup.axes, {})),
+      sides_(scaled(setup.sides, system_.factor)),
+      extents_{sides_[0].size, sides_[1].size, system_.line.size()},
+      transform_({sides_[0], sides_[1], setup.dealing, domain.options.planning, setup.threads}, target),
+      restacking_(extents_, setup.threads, target),
+      level_gap_((transform_.blocks() * transform_.block_gap() / entry_width<T> | 1) * entry_width<T>),
+      // The other ranks of a node take their share of the caches.
+      looks_ahead_(level_gap_ * count() * Index{sizeof(T)} * domain.ranks.size() > most_cached_bytes) {
+  require_range(domain.equations, system_, domain.field_epsilon);
+  const bool shares_memory = earlier != nullptr && earlier->extents_ == extents_;
+  modes_ = shares_memory ? earlier->modes_ : std::make_shared<const Buffer<T>>(level_gap_ * count(), setup.threads);
+  if (!system_.singular) return;
+  std::vector<double> of_one = system_.scale[2];
+  for (double& value : of_one) value *= system_.gain;
+  mean_line_.emplace(system_.mean_line, std::move(of_one), true);
+}
+
+template <class T>
+typename Levels<T>::Data Levels<T>::data_of(const View<const T>& rhs, const BoundaryData<T>& faces, double factor) {
+  const View<const T> f = reordered(rhs.slice(domain_.unknowns), system_.axes);
+  if (f.strides[0] == 1) return {f, faces, factor};
+  restacking_.copy(f, staged());
+  return {staged(), faces, factor};
+}
+
+template <class T>
+void Levels<T>::read(const Data& data, Index level, int thread) const {
+  const double gain = data.factor / (transform_.norms()[0] * transform_.norms()[1]);
+  std::array<PlaneTerms<T>, 6> terms;
+  std::size_t used = 0;
+  for (int face = 0; face < 6; ++face) {
+    const int direction = face / 2;
+    const int axis = system_.axes[direction];
+    const View<const T>& given = data.faces.face(axis, face % 2);
+    if (given.data == nullptr) continue;
+    const Box points = layer({{}, extents_}, direction, face % 2 * (extents_[direction] - 1));
+    if (level < points.begin[2] || level >= points.end[2]) continue;
+    View<const T> values = reordered(given.slice(layer(domain_.unknowns, axis, 0)), system_.axes);
+    values.strides[direction] = 0;
+    values.data += level * values.strides[2];
+    const double term = system_.row_factor[level] * domain_.equations.axes[axis].face_term[face % 2];
+    terms[used++] = {points, values, gain * term};
+  }
+  transform_.read(data.f.slice(layer({{}, extents_}, 2, level)), gain * system_.gain * system_.scale[2][level],
+                  std::span(terms).first(used), thread);
+}
+
+template <class T>
+View<T> Levels<T>::target_for(const View<T>& solution) const {
+  const View<T> u = reordered(solution.slice(domain_.unknowns), system_.axes);
+  return u.strides[0] == 1 ? u : staged();
+}
+
+template <class T>
+void Levels<T>::deliver(const View<T>& target, const View<T>& solution) {
+  if (target.data == modes(0)) restacking_.copy(target, reordered(solution.slice(domain_.unknowns), system_.axes));
+}
+
+template <class T>
+double Levels<T>::solve_means(std::span<double> means) {
+  const double perturbation = mean_line_->solve(means);
+  const std::span<const double> line = mean_line_->solution();
+  const std::vector<double>& volumes = domain_.equations.axes[system_.axes[2]].volume;
+  const double mean = std::inner_product(volumes.begin(), volumes.end(), line.begin(), 0.0);
+  std::ranges::transform(line, means.begin(), [&](double value) { return value - mean; });
+  return perturbation;
+}
+
+template <class T>
+Lookahead Levels<T>::towards(const View<const T>& field, Index level, Index part, Index modes_level,
+                             Index modes_part) const {
+  Lookahead ahead;
+  if (!looks_ahead_) return ahead;
+  constexpr Index bytes = sizeof(T);
+  const auto exists = [&](Index some_level) { return some_level >= 0 && some_level < count(); };
+  if (const auto& blocks = transform_.parts()[modes_part]; exists(modes_level)) {
+    ahead.add(modes(modes_level, blocks.first), (blocks.end - blocks.first) * transform_.block_gap() * bytes);
+  }
+  if (exists(level) && field.strides[1] > 0 && field.strides[1] < 2 * extents_[0]) {
+    const auto& blocks = transform_.parts()[part];
+    const Index first = blocks.first * entry_width<T>;
+    const Index rows = std::min(blocks.end * entry_width<T>, extents_[1]) - first;
+    ahead.add(&field(0, first, level), rows * field.strides[1] * bytes);
+  }
+  return ahead;
+}
+
+template class Levels<double>;
+template class Levels<float>;
+
+}  // namespace poisson3d::detail

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "direct/mean_line.hpp"
+#include "direct/system.hpp"
+#include "domain/subdomain.hpp"
+#include "kernels/planes/plane_transform.hpp"
+#include "kernels/planes/restacking.hpp"
+
+namespace poisson3d::detail {
+
+/// A rank's unknowns as a stack of planes, with a work array for the modes of each. It is what streaming by planes and
+/// substructuring share. Directions 0 and 1 run along a plane's rows and columns, and 2 through the levels.
+template <class T>
+class Levels {
+ public:
+  struct Setup {
+    /// The axis of each direction.
+    std::array<int, 3> axes;
+    /// Whose modes a plane has. They are as the domain's equations scale them.
+    std::array<SecondDifference, 2> sides;
+    Dealing dealing;
+    int threads;
+  };
+
+  /// f at the unknowns, with a stride of 1 along the rows, and g. Both are to be multiplied by `factor`.
+  struct Data {
+    View<const T> f;
+    const BoundaryData<T>& faces;
+    double factor;
+  };
+
+  /// Local. It shares the work array with `earlier`, if that is not null and has one of the same size.
+  Levels(const Subdomain& domain, const Setup& setup, const SimdTarget& target, const Levels* earlier);
+
+  /// May use the work array. A level's modes may be written once it has been read.
+  Data data_of(const View<const T>& rhs, const BoundaryData<T>& faces, double factor);
+  /// Starts the transform of a level's b, divided by the transform's norms.
+  void read(const Data& data, Index level, int thread) const;
+  /// Where the planes of a solution are to be written. If that is the work array, each may be once its modes have been
+  /// read, and `deliver` then copies them.
+  [[nodiscard]] View<T> target_for(const View<T>& solution) const;
+  void deliver(const View<T>& target, const View<T>& solution);
+
+  /// In a singular problem: replaces the mean of b at each level by that of u, and returns the perturbation.
+  double solve_means(std::span<double> means);
+
+  /// To be fetched during a part's work: its share of a level of the field, and the modes of a part of a level.
+  [[nodiscard]] Lookahead towards(const View<const T>& field, Index level, Index part, Index modes_level,
+                                  Index modes_part) const;
+
+  [[nodiscard]] const System& system() const { return system_; }
+  [[nodiscard]] const PlaneTransform<T>& transform() const { return transform_; }
+  /// As the System scales it.
+  [[nodiscard]] const SecondDifference& side(int direction) const { return sides_[direction]; }
+  [[nodiscard]] Index count() const { return extents_[2]; }
+  [[nodiscard]] View<T> plane(const View<T>& field, Index level) const {
+    return field.slice(layer({{}, extents_}, 2, level));
+  }
+  [[nodiscard]] T* modes(Index level, Index block = 0) const {
+    return modes_->data() + level * level_gap_ + block * transform_.block_gap();
+  }
+  /// In values.
+  [[nodiscard]] Index level_gap() const { return level_gap_; }
+  [[nodiscard]] bool looks_ahead() const { return looks_ahead_; }
+  [[nodiscard]] Index bytes() const { return modes_->bytes() + transform_.bytes(); }
+
+ private:
+  [[nodiscard]] View<T> staged() const { return {modes(0), extents_, {1, extents_[0], level_gap_}}; }
+
+  const Subdomain& domain_;
+  System system_;
+  std::array<SecondDifference, 2> sides_;
+  Indices extents_;
+  PlaneTransform<T> transform_;
+  Restacking<T> restacking_;
+  /// An odd number of entries, so that a line's entries spread over the cache's sets.
+  Index level_gap_;
+  /// In the caches, fetching ahead only costs time.
+  bool looks_ahead_;
+  std::shared_ptr<const Buffer<T>> modes_;
+  std::optional<MeanLine> mean_line_;
+};
+
+}  // namespace poisson3d::detail

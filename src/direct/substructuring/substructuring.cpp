@@ -1,0 +1,158 @@
+// Substructuring, for ranks that hold equal boxes of whole columns. Let A be minus the operator, and B the same with a
+// Dirichlet side wherever a seam cuts the grid. Let S add the two cells beside each point of a seam, over the step.
+// Then A = B - S^T S, and
+//
+//   g = S B^-1 b          w = g + S A^-1 S^T g          u = B^-1 b + B^-1 S^T w
+//
+// B^-1 needs only the rank's own box. The middle step has data and results on the seams alone, so only those travel.
+// docs/substructuring.md derives it.
+#include <atomic>
+#include <vector>
+
+#include "direct/scheme.hpp"
+#include "direct/substructuring/seams.hpp"
+
+namespace poisson3d::detail {
+namespace {
+
+template <class T>
+class Substructuring final : public DirectScheme<T> {
+ public:
+  /// Local.
+  Substructuring(const Subdomain& domain, const SubstructuringChoice& choice, const SimdTarget& target,
+                 const Substructuring* earlier)
+      : ranks_(domain.ranks),
+        layout_(choice.layout),
+        threads_(threads_for(domain.unknowns.count(), domain.options.threads, 8)),
+        levels_(domain, {layout_.axes, choice.sides(domain.equations), Dealing::in_order, threads_}, target,
+                earlier != nullptr ? &earlier->levels_ : nullptr),
+        seams_(domain, layout_, levels_, threads_, target),
+        sums_((layout_.singular ? layout_.levels : 0) + verdicts) {
+    const std::vector<CellMode>& modes = levels_.transform().entry_modes();
+    lowest_mode_ = (std::ranges::find(modes, 0, &CellMode::number) - modes.begin()) * entry_width<T>;
+  }
+
+  Outcome solve(const View<const T>& rhs, const BoundaryData<T>& faces, const View<T>& solution, Origin origin,
+                Stopwatch& watch) override {
+    // 1. Transform the box's planes. This only reads the caller's arrays, so data that are refused stay as they were.
+    double factor = 1;
+    int verdict = transform_and_sum(levels_.data_of(rhs, faces, factor), origin, watch);
+    if (verdict < static_cast<int>(Magnitude::ordinary)) {
+      factor = magnification<T>;
+      verdict = transform_and_sum(levels_.data_of(rhs, faces, factor), origin, watch);
+    }
+    if (verdict == refused) return {Acceptance::bad_arguments};
+    if (verdict == static_cast<int>(Magnitude::not_finite)) return {Acceptance::not_finite};
+
+    // 2. Solve for the modes. A singular problem's mean line is solved apart, in double precision, by every rank.
+    seams_.solve(means(), watch);
+    Outcome outcome;
+    if (layout_.singular) outcome.perturbation = levels_.solve_means(means()) / factor;
+    watch.lap(&StageSeconds::modes);
+
+    // 3. Transform back.
+    const View<T> u = levels_.target_for(solution);
+    outcome.finite = transform_back(u, 1 / factor);
+    levels_.deliver(u, solution);
+    return outcome;
+  }
+
+  [[nodiscard]] Report settled() const override {
+    Report report;
+    report.sent = seams_.sent();
+    return report;
+  }
+  [[nodiscard]] Index bytes() const override { return levels_.bytes() + seams_.bytes(); }
+
+ private:
+  /// A rank's verdict on its data is their Magnitude, or this.
+  static constexpr int refused = static_cast<int>(Magnitude::not_finite) + 1;
+  static constexpr int verdicts = refused + 1;
+
+  /// Its global sum brings together the means and the verdicts. It returns the highest.
+  int transform_and_sum(const typename Levels<T>::Data& data, Origin origin, Stopwatch& watch) {
+    const PlaneTransform<T>& transform = levels_.transform();
+    gauge_.reset();
+    parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
+      levels_.read(data, level, thread);
+      for_each_part(data.f, level + 1, level, [&](const auto& part, Lookahead& ahead) {
+        transform.turn_in(part, thread, ahead);
+        transform.finish(to_modes, part, levels_.modes(level, part.first), thread, ahead);
+      });
+      seams_.sweeps().clear_spares(levels_.modes(level));
+      if (layout_.singular) sums_[level] = seams_.sweeps().mean_of(levels_.modes(level)) / ranks_.size();
+      if (gauge_.largest() < Magnitude::ordinary) transform.measure(thread, gauge_);
+      gauge_.add(levels_.modes(level) + lowest_mode_, 1);  // Every point has a part in it.
+    });
+    const std::span<double> counts = std::span(sums_).last(verdicts);
+    std::ranges::fill(counts, 0);
+    counts[origin == Origin::refused_caller ? refused : static_cast<int>(gauge_.largest())] = 1;
+    watch.lap(&StageSeconds::forward);
+    if (origin != Origin::iteration || layout_.singular) ranks_.sum(sums_);
+    watch.lap_collective(&StageSeconds::forward);
+    if (origin == Origin::iteration) return static_cast<int>(Magnitude::ordinary);
+    int highest = refused;
+    while (counts[highest] == 0) --highest;
+    return highest;
+  }
+
+  bool transform_back(const View<T>& u, double factor) {
+    const PlaneTransform<T>& transform = levels_.transform();
+    std::atomic<bool> finite = true;
+    parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
+      bool modest = true;
+      for_each_part(u, level, level, [&](const auto& part, Lookahead& ahead) {
+        transform.finish(to_points, part, levels_.modes(level, part.first), thread, ahead);
+        modest = transform.turn_out(part, thread, ahead) && modest;
+      });
+      const double mean = layout_.singular ? factor * sums_[level] : 0;
+      if (!transform.write(levels_.plane(u, level), factor, mean, modest, thread)) finite = false;
+    });
+    return finite;
+  }
+
+  /// Calls work(part, what to fetch meanwhile): the next part's modes, and a share of a level of the field.
+  template <class Work>
+  void for_each_part(const View<const T>& field, Index field_level, Index level, const Work& work) const {
+    const auto& parts = levels_.transform().parts();
+    for (Index n = 0; n < std::ssize(parts); ++n) {
+      const Index next = (n + 1) % std::ssize(parts);
+      Lookahead ahead = levels_.towards(field, field_level, n, next == 0 ? level + 1 : level, next);
+      ahead.spread_over(parts[n].values_read);
+      work(parts[n], ahead);
+    }
+  }
+
+  std::span<double> means() { return std::span(sums_).first(sums_.size() - verdicts); }
+
+  const Ranks& ranks_;
+  SeamLayout layout_;
+  int threads_;
+  Levels<T> levels_;
+  Seams<T> seams_;
+  /// Its entry, in a level's first block.
+  Index lowest_mode_ = 0;
+  /// In a singular problem the means of b and then of u, by level. Then the count of ranks with each verdict.
+  std::vector<double> sums_;
+  MagnitudeGauge<T> gauge_;
+};
+
+}  // namespace
+
+template <class T>
+std::unique_ptr<DirectScheme<T>> plan_scheme(const SubstructuringChoice& choice, Subdomain& domain,
+                                             const DirectScheme<T>* earlier) {
+  std::unique_ptr<DirectScheme<T>> scheme;
+  domain.ranks.together([&] {
+    scheme = std::make_unique<Substructuring<T>>(domain, choice, choose_simd_target(domain.options.simd),
+                                                 dynamic_cast<const Substructuring<T>*>(earlier));
+  });
+  return scheme;
+}
+
+template std::unique_ptr<DirectScheme<double>> plan_scheme(const SubstructuringChoice&, Subdomain&,
+                                                           const DirectScheme<double>*);
+template std::unique_ptr<DirectScheme<float>> plan_scheme(const SubstructuringChoice&, Subdomain&,
+                                                          const DirectScheme<float>*);
+
+}  // namespace poisson3d::detail

@@ -1,0 +1,3 @@
+poisson3d_core_sources(
+  quads.cpp
+  seam_sweeps.cpp)

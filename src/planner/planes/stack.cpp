@@ -1,0 +1,54 @@
+#include "planner/planes/stack.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/planes/cell_passes.hpp"
+#include "kernels/transform/transform.hpp"
+
+namespace poisson3d::detail {
+namespace {
+
+constexpr Index cached_field_bytes = 12 << 20;
+
+void add_transform(const SecondDifference& side, double points, Workload& work) {
+  if (const std::optional<double> passes = cost_of_cell_passes(side))
+    return work.add(Work::plane_passes, points * *passes);
+  const TransformWork amounts = transform_work(side, false, points);
+  work.add(Work::plane_fftw, points);
+  work.add(Work::fft, amounts.fft);
+  work.add(Work::sparse_stage, amounts.sparse);
+}
+
+}  // namespace
+
+bool lies_in_planes(const AxisStencil& axis) {
+  const Tridiagonal& matrix = axis.matrix;
+  const auto is_even = [&](double volume) { return std::abs(volume * static_cast<double>(axis.size()) - 1) < 1e-9; };
+  const auto is_on_a_face = [](const Mirror& end) { return end.distance == 0.5; };
+  return has_fast_transform(matrix) && !matrix.has_own_eigenvalues() && !matrix.has_open_end() &&
+         !axis.unknown_data[0] && !axis.unknown_data[1] &&
+         (matrix.uniform->periodic || std::ranges::all_of(matrix.uniform->ends, is_on_a_face)) &&
+         std::ranges::count(axis.row_scale, axis.row_scale[0]) == axis.size() &&
+         std::ranges::all_of(axis.volume, is_even);
+}
+
+Index Stack::width() const { return entry_bytes / value_bytes; }
+
+Index Stack::blocks() const { return ceil_div(sides[1].size, width()); }
+
+Workload Stack::transforms(const PlanRequest& request, int row_axis) const {
+  const auto in_rows = static_cast<double>(ceil_div(sides[0].size, width()) * width() * sides[1].size * levels);
+  const auto in_blocks = static_cast<double>(modes());
+  Workload work;
+  work.add(Work::plane_moves, (in_rows + in_blocks) / 2);
+  add_transform(sides[0], in_blocks, work);
+  add_transform(sides[1], in_rows, work);
+  work.add(Work::plane_level, static_cast<double>(levels * width()) / entry_width<double>);
+  if (row_axis != request.options.contiguous_axis) work.add(Work::restacking, static_cast<double>(points()));
+  // Between two solves the other ranks, and the model's other fields, have taken their turn in the caches.
+  if (modes() * value_bytes * std::ssize(request.boxes) > cached_field_bytes) work.add(Work::far_modes, in_blocks);
+  return work;
+}
+
+}  // namespace poisson3d::detail

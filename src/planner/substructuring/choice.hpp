@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+
+#include "planner/planes/stack.hpp"
+#include "planner/substructuring/layout.hpp"
+
+namespace poisson3d::detail {
+
+/// Substructuring, which has one layout: the caller's own boxes. See TransposingChoice for the members.
+struct SubstructuringChoice {
+  /// Where it was asked for by name, it throws the reason if it cannot serve.
+  static std::optional<SubstructuringChoice> best(const PlanRequest& request, std::optional<Index> candidate);
+  static bool alike(const PlanRequest& one, const PlanRequest& other);
+  [[nodiscard]] Strategy strategy(const Discretisation& equations) const;
+  void predict(const Options& options, int threads, Prediction& prediction) const;
+  [[nodiscard]] Workload workload() const { return work; }
+  double score = 0;
+  Index candidate = 0;
+
+  /// A box's axes, which have a Dirichlet end at each seam.
+  [[nodiscard]] std::array<SecondDifference, 2> sides(const Discretisation& equations) const;
+
+  SeamLayout layout;
+  Workload work;
+  double compute_seconds = 0;
+  Index work_bytes = 0;
+};
+
+}  // namespace poisson3d::detail
