@@ -201,7 +201,9 @@ class MpiCommunicator final : public detail::Communicator, public std::enable_sh
   void all_gather(std::span<const std::byte> mine, std::span<std::byte> all) const override {
     require_running();
     const int count = static_cast<int>(mine.size());
-    check(MPI_Allgather(mine.data(), count, MPI_BYTE, all.data(), count, MPI_BYTE, communicator_));
+    // A plain MPI_Allgather, such as SimGrid's, sends a message between every two ranks.
+    check(MPI_Gather(mine.data(), count, MPI_BYTE, all.data(), count, MPI_BYTE, 0, communicator_));
+    broadcast(all, 0);
   }
 
   [[nodiscard]] std::unique_ptr<detail::Exchange> plan_exchange(std::span<const Message> sends,

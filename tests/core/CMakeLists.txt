@@ -14,6 +14,7 @@ poisson3d_add_gtest(guarantees_test SOURCES guarantees_test.cpp LIBRARIES core_t
 if(POISSON3D_MPI)
   poisson3d_add_gtest(reproducible_test SOURCES reproducible_test.cpp LIBRARIES core_test_support RANKS 3 4 10)
   poisson3d_add_gtest(solver_ranks_test SOURCES ranks_test.cpp LIBRARIES core_test_support RANKS 2 3 4 5 6 7 24 32)
+  poisson3d_add_gtest(substructuring_test SOURCES substructuring_test.cpp LIBRARIES core_test_support RANKS 1 2 3 4 6 9)
   # On its own, since it stands in for some of LAPACK's routines.
   poisson3d_add_gtest(unlike_ranks_test SOURCES unlike_ranks_test.cpp LIBRARIES core_test_support ${CMAKE_DL_LIBS}
     RANKS 2 5)

@@ -1,17 +1,12 @@
 #include "core/dense.hpp"
 #include "core/random_problems.hpp"
+#include "core/sides.hpp"
 #include "planner/planner.hpp"
 
 namespace poisson3d::testing {
 namespace {
 
 using enum Boundary;
-constexpr std::array<std::array<Boundary, 2>, 5> all_sides{
-    {{periodic, periodic}, {neumann, neumann}, {dirichlet, dirichlet}, {neumann, dirichlet}, {dirichlet, neumann}}};
-
-Axis side(Index cells, std::size_t kind) {
-  return Axis::cells(cells, 0, 0.1 * static_cast<double>(cells)).ends(all_sides[kind][0], all_sides[kind][1]);
-}
 
 template <class T>
 bool is_streamed(const Problem& problem, const Options& options = {}) {
@@ -51,11 +46,11 @@ TEST(Planes, AgreeWithADenseSolveForEveryPairOfSides) {
   }
 }
 
-TEST(Planes, SolveEveryLengthThatHasButterfliesOnEveryTarget) {
+TEST(Planes, SolveEveryLengthOnEveryTarget) {
   const std::vector<std::string> targets = simd_targets();
   const Axis levels = Axis::cells(stretched(2)).neumann();
   int streamed = 0;
-  for (Index length = 8; length <= 400; ++length) {
+  for (Index length = 1; length <= 400; ++length) {
     for (std::size_t kind = 0; kind < all_sides.size(); ++kind) {
       const Axis other = side(16, (length + kind) % 5);
       const Problem problem =

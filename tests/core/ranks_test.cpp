@@ -21,12 +21,6 @@ extern "C" int MPI_Allreduce(const void* in, void* out, int count, MPI_Datatype 
 namespace poisson3d::testing {
 namespace {
 
-int world_size() {
-  int size = 0;
-  MPI_Comm_size(MPI_COMM_WORLD, &size);
-  return size;
-}
-
 std::vector<Box> all_boxes(const Box& mine) {
   std::vector<Box> boxes(world_size());
   MPI_Allgather(&mine, sizeof mine, MPI_BYTE, boxes.data(), sizeof mine, MPI_BYTE, MPI_COMM_WORLD);

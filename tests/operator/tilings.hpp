@@ -15,13 +15,17 @@ inline int world_rank() {
   return rank;
 }
 
+inline int world_size() {
+  int size = 0;
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  return size;
+}
+
 /// This rank's box when boxes are cut in two at random. Many are one point thick, some are empty, and their faces
 /// do not line up.
 inline Box random_box(const Problem& problem, int seed) {
-  int ranks = 0;
-  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   std::vector<Box> boxes{problem.box()};
-  for (Index cut = 1; cut < ranks; ++cut) {
+  for (Index cut = 1; cut < world_size(); ++cut) {
     const auto pick = [&](Index what, Index count) {
       return static_cast<Index>(noise(seed, {cut, what, 0}) * 1e6) % count;
     };

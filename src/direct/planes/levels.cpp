@@ -7,7 +7,7 @@
 namespace poisson3d::detail {
 namespace {
 
-const Index most_cached_bytes = getenv("CB") ? atol(getenv("CB")) : 2 << 20;  // TUNE
+constexpr Index most_cached_bytes = 3 << 20;
 
 std::array<SecondDifference, 2> scaled(std::array<SecondDifference, 2> sides, double factor) {
   for (SecondDifference& side : sides) side.stiffness *= factor;
@@ -63,7 +63,7 @@ void Levels<T>::read(const Data& data, Index level, int thread) const {
     terms[used++] = {points, values, gain * term};
   }
   transform_.read(data.f.slice(layer({{}, extents_}, 2, level)), gain * system_.gain * system_.scale[2][level],
-                  std::span(terms).first(used), thread);
+                  std::span(terms).first(used), modes(level), thread);
 }
 
 template <class T>

@@ -38,10 +38,9 @@ template <class T>
 void PlaneSweeps<T>::share_out_memory(const Setup& setup) {
   const Index levels = line_.size();
   const Index count = std::ssize(families_);
-  const auto short_window =
-      getenv("WIN") ? atol(getenv("WIN")) : static_cast<Index>(std::ceil(std::sqrt(levels)));  // TUNE
+  const auto short_window = static_cast<Index>(std::ceil(std::sqrt(levels)));
   const Index mu_tables = line_.has_open_end() ? 3 : 1;
-  const auto tables = [&](Index window) { return window + ceil_div(levels, window) + 1 + mu_tables; };
+  const auto tables = [&](Index window) { return window + ceil_div(levels, window) + mu_tables; };
   const Index more_if_whole = std::max<Index>(1, tables(levels) - tables(short_window));
   const Index whole =
       std::clamp<Index>((setup.room_for_pivots / table_ - count * tables(short_window)) / more_if_whole, 0, count);
@@ -54,7 +53,7 @@ void PlaneSweeps<T>::share_out_memory(const Setup& setup) {
     family.window = n < whole ? levels : short_window;
     family.pivots = n < whole ? store_.data() + n * table_ : take(short_window);
     family.pitch = n < whole ? whole * table_ : table_;
-    family.ratios = take(ceil_div(levels, family.window) + 1);
+    family.ratios = take(ceil_div(levels, family.window));
     family.mu = take(mu_tables);
   }
 }
@@ -81,8 +80,8 @@ void PlaneSweeps<T>::list_eigenvalues(const Setup& setup, std::span<const double
 template <class T>
 void PlaneSweeps<T>::factorise(Index window, Family& family) const {
   const Index first = family.first_held = window * family.window;
-  const T* ratios = family.ratios + window * table_;
-  T* const next = family.ratios + (window + 1) * table_;
+  T* const next = family.ratios + window * table_;
+  const T* ratios = window == 0 ? family.mu : next - table_;  // The first level multiplies them by 0.
   for (Index level = first; level < std::min(first + family.window, line_.size()); ++level, ratios = next) {
     const Index end = level == 0 ? 1 : (level == line_.size() - 1 ? 2 : 0);
     T* const pivots = family.pivots + (level - first) * family.pitch;

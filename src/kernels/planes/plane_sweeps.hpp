@@ -55,7 +55,7 @@ class PlaneSweeps {
     /// A table for each level of the window, `pitch` apart.
     T* pivots = nullptr;
     Index pitch = 0;
-    /// The ratios with which each window starts, and those with which the last ends.
+    /// The ratios with which each window ends.
     T* ratios = nullptr;
     /// The eigenvalues. With an open end, two more tables have them with the leaks of the first and the last level.
     T* mu = nullptr;

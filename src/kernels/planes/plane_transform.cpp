@@ -9,7 +9,7 @@ namespace poisson3d::detail {
 namespace {
 
 /// So many stay in the first cache from one pass to the next, beside what the sweeps read.
-const Index entries_at_once = getenv("AT") ? atoi(getenv("AT")) : 160;  // TUNE
+constexpr Index entries_at_once = 192;
 
 }  // namespace
 
@@ -34,7 +34,7 @@ PlaneTransform<T>::PlaneTransform(const Setup& setup, const SimdTarget& target)
   }
   plan_parts(dealt, setup.threads);
   rows_ = Scratch<T>((height() + 1) * pitch_, setup.threads);
-  staged_ = Scratch<T>(height() * pitch_, setup.threads);
+  staged_ = Scratch<T>(is_narrow() ? height() * pitch_ : 0, setup.threads);
   blocks_ = Scratch<T>(std::ssize(block_starts_) * block_gap(), setup.threads);
   work_ = Scratch<T>(std::max(along_rows_.work_entries(), along_columns_.work_entries()) * width, setup.threads);
 }
@@ -92,23 +92,23 @@ void PlaneTransform<T>::plan_parts(std::span<const Index> dealt, int threads) {
 }
 
 template <class T>
-void PlaneTransform<T>::read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms,
+void PlaneTransform<T>::read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* spare,
                              int thread) const {
   Lookahead none;
   PointRows<T> points{{const_cast<T*>(plane.data), plane.strides[1]}, length(), static_cast<T>(factor), 0};
   if (is_narrow() || !terms.empty()) {
-    const View<T> copy = staged(thread);
-    if (is_narrow()) {
-      std::fill_n(copy.data, height() * pitch_, T{0});
+    const View<T> copy = is_narrow() ? staged(thread) : packed_view(spare, plane.extents);
+    if (is_narrow()) std::fill_n(copy.data, height() * pitch_, T{0});
+    if (is_narrow() || plane.data == spare) {
       for_each_point({{}, copy.extents}, [&](const Indices& at) { copy[at] = points.factor * plane[at]; });
     } else {
-      moves_.copy(points.rows, {copy.data, pitch_}, height(), length(), points.factor, 0, none);
+      moves_.copy(points.rows, {copy.data, length()}, height(), length(), points.factor, 0, none);
     }
     for (const PlaneTerms<T>& one : terms) {
       for_each_point(layer(one.points, 2, 0),
                      [&](const Indices& at) { copy[at] += static_cast<T>(one.factor * one.values[at]); });
     }
-    points = {{copy.data, pitch_}, is_narrow() ? width : length(), 1, 0};
+    points = {{copy.data, copy.strides[1]}, is_narrow() ? width : length(), 1, 0};
   }
   along_columns_.start(to_modes, points, columns_of(thread), work_.of(thread), none);
   // The way back leaves anything where there is no point or mode, and after an overflow that may be NaN.

@@ -60,8 +60,8 @@ class PlaneTransform {
 
   PlaneTransform(const Setup& setup, const SimdTarget& target);
 
-  /// The plane has a stride of 1 along i. It is multiplied by `factor`, and then gets the terms.
-  void read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, int thread) const;
+  /// The plane has a stride of 1 along i. It is multiplied by `factor`, and then gets the terms. That takes a copy in `spare`, where the plane may be already.
+  void read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* spare, int thread) const;
   void turn_in(const Part& part, int thread, Lookahead& ahead) const;
   /// `modes` starts at the part's first block.
   void finish(Way way, const Part& part, BlockModes<T> modes, int thread, Lookahead& ahead) const;
@@ -126,7 +126,7 @@ class PlaneTransform {
   Index constant_row_ = 0;
   /// One more than the plane has, for the lanes that have no mode.
   Scratch<T> rows_;
-  /// A copy of a plane that is narrow, or has terms.
+  /// A copy of a plane that is narrow.
   Scratch<T> staged_;
   Scratch<T> blocks_;
   Scratch<T> work_;

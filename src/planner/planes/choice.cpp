@@ -26,7 +26,7 @@ std::optional<PlanesChoice> with_rows_along(int row_axis, const PlanRequest& req
   choice.points = stack.points();
   const bool is_frugal = choice.points >= least_frugal_points;
   if (is_frugal && (stack.levels < least_frugal_levels || stack.modes() > choice.points * 6 / 5)) return std::nullopt;
-  const Index in_planes = 3 * stack.modes() / stack.levels;
+  const Index in_planes = 4 * stack.modes() / stack.levels;
   choice.room_for_pivots = is_frugal ? choice.points * 13 / 10 - stack.modes() - in_planes : 4 * choice.points;
 
   const auto [rows, columns] = stack.sides;
