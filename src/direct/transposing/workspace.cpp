@@ -1,59 +1,97 @@
 #include "direct/transposing/workspace.hpp"
 
+#include <algorithm>
 #include <utility>
+
+#include "support/entry.hpp"
 
 namespace poisson3d::detail {
 namespace {
 
-/// `source` gives the Storage out of which to send a part of a slice, and `target` that into which a slice comes.
+/// Calls visit(sender, part) for what comes to the rank in one slice of a transpose.
+template <class Visit>
+void for_each_arrival(const Layout& layout, Transpose transpose, int rank, Index slice, const Visit& visit) {
+  const Box mine = layout.target_of(transpose).box_of(rank);
+  for (int peer = 0; peer < std::ssize(*layout.owned) && !mine.empty(); ++peer) {
+    const Box whole = layout.source_of(transpose, peer).intersection(mine);
+    const Box part = whole.empty() ? whole : layout.in_slice(transpose, whole, peer, rank, slice);
+    if (!part.empty()) visit(peer, part);
+  }
+}
+
+/// Given a slice and a part, `source` gives the Storage out of which to send it, and `target` that into which it comes.
 template <class Source, class Target>
 std::vector<Transfer> plan_transpose(const Layout& layout, Transpose transpose, const Ranks& ranks,
                                      const Source& source, const Target& target) {
   const int rank = ranks.rank();
   const Index slices = layout.slices_of(transpose);
-  const bool keeps_own = transpose == Transpose::to_modes && layout.writes_in_place(rank);
+  const bool keeps_own =
+      transpose == Transpose::to_pencils || (transpose == Transpose::to_modes && layout.writes_in_place(rank));
   std::vector<std::vector<Message>> sends(slices);
-  std::vector<std::vector<Message>> receives(slices);
   layout.for_each_part(transpose, rank, [&](int peer, Index slice, const Box& part) {
     if (peer != rank || !keeps_own) sends[slice].push_back(source(slice, part).message(peer, part));
   });
-  const Box mine = slices > 0 ? layout.target_of(transpose).box_of(rank) : Box{};
-  for (int peer = 0; peer < ranks.size() && !mine.empty(); ++peer) {
-    const Box whole = layout.source_of(transpose, peer).intersection(mine);
-    for (Index slice = 0; slice < slices && !whole.empty() && (peer != rank || !keeps_own); ++slice) {
-      const Box part = layout.in_slice(transpose, whole, peer, rank, slice);
-      if (!part.empty()) receives[slice].push_back(target(slice).message(peer, part));
-    }
-  }
   std::vector<Transfer> transfers;
   for (Index slice = 0; slice < slices; ++slice) {
-    transfers.emplace_back(ranks, sends[slice], receives[slice], layout.max_message_bytes);
+    std::vector<Message> receives;
+    for_each_arrival(layout, transpose, rank, slice, [&](int peer, const Box& part) {
+      if (peer != rank || !keeps_own) receives.push_back(target(slice, part).message(peer, part));
+    });
+    transfers.emplace_back(ranks, sends[slice], receives, layout.max_message_bytes);
   }
   return transfers;
 }
 
-std::vector<PencilSlice> plan_pencil_slices(const Layout& layout, const Ranks& ranks, const Storage& share) {
-  const SliceSizes sizes = layout.slice_sizes(ranks.rank());
-  std::vector<PencilSlice> slices(layout.slices);
-  for (Index n = 0; n < layout.slices; ++n) {
-    slices[n].points = layout.point_storage(layout.pencil_slice(ranks.rank(), n));
-    slices[n].points.start =
-        n % first_slices_in_flight * (sizes.packed + sizes.pencil + sizes.transformed) + sizes.packed;
-    slices[n].transformed = layout.staged_storage(layout.transformed_slice(ranks.rank(), n));
-    slices[n].transformed.start = slices[n].points.start + sizes.pencil;
-  }
-  const auto pack = [&](Index n, const Box& part) {
-    std::vector<Storage>& packed = slices[n].packed;
-    const Index start =
-        packed.empty() ? slices[n].points.start - sizes.packed : packed.back().start + packed.back().size;
-    packed.emplace_back(layout.point_storage(part)).start = start;
-    return packed.back();
+/// The kernels want whole lines of a batch in one piece, and an entry's width of each.
+std::vector<Storage> pieces_of(const Layout& layout, int rank, Index slice, Index start) {
+  const Box whole = layout.pencil_slice(rank, slice);
+  std::vector<Box> parts;
+  for_each_arrival(layout, Transpose::to_pencils, rank, slice, [&](int /*peer*/, const Box& part) { parts.push_back(part); });
+  const auto is_fit = [&](const Box& part) {
+    return part.extent(along_modes) * layout.value_bytes >= entry_bytes &&
+           part.count() / part.extent(along_modes) == whole.count() / whole.extent(along_modes);
   };
-  auto to_pencils =
-      plan_transpose(layout, Transpose::to_pencils, ranks, pack, [&](Index n) { return slices[n].points; });
+  if (!std::ranges::all_of(parts, is_fit)) parts = {whole};
+  std::ranges::sort(parts, {}, [](const Box& part) { return part.begin[along_modes]; });
+  std::vector<Storage> pieces;
+  for (const Box& part : parts) {
+    pieces.emplace_back(layout.point_storage(part)).start = start;
+    start += pieces.back().size;
+  }
+  return pieces;
+}
+
+/// Of the piece that holds it.
+Storage place_of(const Box& part, const std::vector<Storage>& pieces) {
+  Storage place = *std::ranges::find(pieces, part, [&](const Storage& piece) { return piece.box.intersection(part); });
+  place.start = place.offset(part.begin);
+  place.box = part;
+  return place;
+}
+
+std::vector<PencilSlice> plan_pencil_slices(const Layout& layout, const Ranks& ranks, const Storage& share) {
+  const int rank = ranks.rank();
+  const SliceSizes sizes = layout.slice_sizes(rank);
+  std::vector<PencilSlice> slices(layout.slices);
+  std::vector<Index> free;
+  for (Index n = 0; n < layout.slices; ++n) {
+    const Index start = free.emplace_back(n % first_slices_in_flight * (sizes.packed + sizes.pencil + sizes.transformed));
+    slices[n].box = layout.pencil_slice(rank, n);
+    if (layout.pencils) slices[n].pieces = pieces_of(layout, rank, n, start + sizes.packed);
+    slices[n].transformed = layout.staged_storage(layout.transformed_slice(rank, n));
+    slices[n].transformed.start = start + sizes.packed + sizes.pencil;
+  }
+  layout.for_each_part(Transpose::to_pencils, rank, [&](int peer, Index n, const Box& part) {
+    Storage& packed = slices[n].packed.emplace_back(peer == rank ? place_of(part, slices[n].pieces) : layout.point_storage(part));
+    if (peer != rank) packed.start = std::exchange(free[n], free[n] + packed.size);
+  });
+  auto to_pencils = plan_transpose(
+      layout, Transpose::to_pencils, ranks,
+      [&](Index n, const Box& part) { return *std::ranges::find(slices[n].packed, part, &Storage::box); },
+      [&](Index n, const Box& part) { return place_of(part, slices[n].pieces); });
   auto to_modes = plan_transpose(
       layout, Transpose::to_modes, ranks, [&](Index n, const Box& /*part*/) { return slices[n].transformed; },
-      [&](Index /*n*/) { return share; });
+      [&](Index /*n*/, const Box& /*part*/) { return share; });
   for (Index n = 0; n < layout.slices; ++n) {
     if (layout.pencils) slices[n].to_pencils = std::move(to_pencils[n]);
     slices[n].to_modes = std::move(to_modes[n]);
@@ -71,7 +109,7 @@ std::vector<LineSlice> plan_line_slices(const Layout& layout, const Ranks& ranks
   }
   auto to_lines = plan_transpose(
       layout, Transpose::to_lines, ranks, [&](Index /*n*/, const Box& /*part*/) { return share; },
-      [&](Index n) { return slices[n].lines; });
+      [&](Index n, const Box& /*part*/) { return slices[n].lines; });
   for (Index n = 0; n < std::ssize(slices); ++n) slices[n].to_lines = std::move(to_lines[n]);
   return slices;
 }

@@ -13,10 +13,13 @@ namespace poisson3d::detail {
 struct PencilSlice {
   /// The parts of the caller's box that go to the same slice of the ranks' pencils, if the layout has pencils.
   std::vector<Storage> packed;
-  /// The slice's points. They are staged only if the layout has pencils.
-  Storage points;
+  /// The slice's points.
+  Box box;
+  /// Where they are staged, if the layout has pencils: in pieces that follow each other along the first transform. Where
+  /// it can be, each is what one rank sends, so that no message has gaps.
+  std::vector<Storage> pieces;
   Storage transformed;
-  Transfer to_pencils;  ///< From `packed` to `points`
+  Transfer to_pencils;  ///< From `packed` to `pieces`
   Transfer to_modes;    ///< From `transformed` to the share
 };
 
@@ -44,8 +47,8 @@ struct Workspace {
   std::vector<LineSlice> line_slices;
 
   [[nodiscard]] Index bytes() const { return staging.bytes() + tiles.bytes(); }
-  /// Whether the field and the tiles fit a core's share of the caches, where fetching ahead only costs time.
-  [[nodiscard]] bool stays_cached() const { return tiles.bytes() <= Index{3} << 20; }
+  /// Whether the field and the tiles fit a core's share of the caches, where fetching ahead only costs time. The other ranks of a node take theirs.
+  [[nodiscard]] bool stays_cached() const { return tiles.bytes() * std::ssize(*layout.owned) <= Index{3} << 20; }
   [[nodiscard]] Traffic sent() const;
 };
 

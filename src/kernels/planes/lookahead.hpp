@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "support/entry.hpp"
+#include "support/fetch.hpp"
 
 namespace poisson3d::detail {
 
@@ -28,8 +29,7 @@ class Lookahead {
     if (pace_ == 0) return;
     const std::uintptr_t stop = current_.next + pace_ * values / unit;
     for (std::uintptr_t line = current_.next | (entry_bytes - 1); line < stop; line += entry_bytes) {
-      __builtin_prefetch(reinterpret_cast<const void*>(line), 0, 2);  // NOLINT(performance-no-int-to-ptr)
-      asm volatile("");                                               // GCC would drop a loop of nothing but these.
+      fetch(reinterpret_cast<const void*>(line));  // NOLINT(performance-no-int-to-ptr)
     }
     current_.next = stop;
     if (stop >= current_.end) take_next();

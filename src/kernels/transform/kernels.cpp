@@ -1,6 +1,9 @@
 #include "kernels/transform/kernels.hpp"
 
 #include <algorithm>
+#include <type_traits>
+
+#include "support/fetch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/transform/kernels.cpp"
@@ -22,6 +25,11 @@ template <class T, class Starts>
 HWY_INLINE void multiply_rows(const Product<T>& given, Starts in, Starts out) {
   const Product<T> product = given;
   for (Index lane = 0; lane < product.lanes; lane += Chunk<T>::lanes) {
+    if constexpr (std::is_pointer_v<Starts>) {  // Listed rows lie far apart, and often come from another rank.
+      const Index later = std::min(lane + 3 * entry_width<T>, product.lanes - 1);
+      for (Index k = 0; k < product.columns; ++k) fetch(product.in + in[k] + later);
+      for (Index i = 0; i < product.rows; ++i) fetch(product.out + out[i] + later);
+    }
     const T* panel = product.panels;
     for (Index first = 0; first < product.rows; first += panel_rows, panel += panel_rows * product.columns) {
       Chunk<T> sums[panel_rows];

@@ -99,7 +99,7 @@ void add_core(const Layout& layout, const Discretisation& equations, double poin
 double datatype_copies(const Layout& layout) {
   const Index groups = part_count(layout.mode_cuts);
   const bool stays = layout.writes_in_place(layout.modes.rank_of({0, 0, 0}));
-  return 2 * ((layout.pencils ? 1 : 0) + (stays ? ratio(groups - 1, groups) : 1) + (layout.lines ? 2 : 0));
+  return 2 * ((stays ? ratio(groups - 1, groups) : 1) + (layout.lines ? 2 : 0));
 }
 
 }  // namespace

@@ -65,7 +65,7 @@ SliceSizes Layout::slice_sizes(int rank) const {
   const auto raise = [&](Index& size, Index values) { size = std::max(size, ceil_div(values, entry) * entry); };
   std::vector<Index> packed(slices);
   for_each_part(Transpose::to_pencils, rank,
-                [&](int /*peer*/, Index slice, const Box& part) { packed[slice] += part.count(); });
+                [&](int peer, Index slice, const Box& part) { packed[slice] += peer != rank ? part.count() : 0; });
   const bool keeps_all = writes_in_place(rank) && part_count(mode_cuts) == 1;
   SliceSizes largest;
   for (Index slice = 0; slice < slices; ++slice) {

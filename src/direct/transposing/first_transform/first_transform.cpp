@@ -32,6 +32,9 @@ FirstTransform<T>::FirstTransform(const Workspace<T>& workspace, const Transform
   const Box& share = workspace.share.box;
   const bool in_place = layout.writes_in_place(workspace.rank);
   for (const PencilSlice& slice : workspace.pencil_slices) {
+    std::vector<View<T>>& outputs = outputs_.emplace_back();
+    std::vector<InputBox<T>>& inputs = inputs_.emplace_back();
+    for (const Storage& piece : slice.pieces) inputs.push_back({outputs.emplace_back(view_of(piece, workspace.staging.data()))});
     const Box& box = slice.transformed.box;
     std::vector<TileAddress<T>>& tiles = tiles_.emplace_back();
     for (Index tile = 0; tile < layout.tile_count() && !box.empty(); ++tile) {
@@ -73,8 +76,11 @@ Magnitude FirstTransform<T>::forward(const RightSide<T>& source, Stopwatch& watc
     const PencilSlice& slice = slices[n];
     slice.to_pencils.finish(watch, stage);
     if (n >= first_slices_in_flight) slices[n - first_slices_in_flight].to_modes.finish(watch, stage);
-    to_tiles(
-        workspace_.layout.pencils ? InputBox<T>{view_of(slice.points, staging)} : part_of(source, slice.points.box), n);
+    if (workspace_.layout.pencils) {
+      to_tiles(inputs_[n], n);
+    } else {
+      to_tiles(std::array{part_of(source, slice.box)}, n);
+    }
     slice.to_modes.start_forward(staging, workspace_.tiles.data(), watch, stage);
   }
   for (Index n = std::max<Index>(0, count - first_slices_in_flight); n < count; ++n)
@@ -94,8 +100,11 @@ Magnitude FirstTransform<T>::backward(const View<T>& unknowns, Stopwatch& watch)
     if (n >= 0 && n < count) {
       const PencilSlice& slice = slices[n];
       slice.to_modes.finish(watch, stage);
-      from_tiles(n,
-                 workspace_.layout.pencils ? view_of(slice.points, staging) : unknowns.slice(in_box(slice.points.box)));
+      if (workspace_.layout.pencils) {
+        from_tiles(n, outputs_[n]);
+      } else {
+        from_tiles(n, std::array{unknowns.slice(in_box(slice.box))});
+      }
       slice.to_pencils.start_backward(staging, staging, watch, stage);
     }
     if (n < 1) continue;
@@ -116,18 +125,18 @@ Magnitude FirstTransform<T>::measure(const RightSide<T>& source) {
 }
 
 template <class T>
-void FirstTransform<T>::to_tiles(const InputBox<T>& points, Index slice) {
+void FirstTransform<T>::to_tiles(std::span<const InputBox<T>> pieces, Index slice) {
   if (tiles_[slice].empty()) return;
-  if (!identity_) return transform_.to_tiles(points, in_whole_lines(points.values), tiles_[slice], gauge_);
-  const View<T> tile = view_of(tiles_[slice][0], points.values.extents);
-  copy(points, &tile, &gauge_);
+  if (!identity_) return transform_.to_tiles(pieces, in_whole_lines(pieces[0].values), tiles_[slice], gauge_);
+  const View<T> tile = view_of(tiles_[slice][0], pieces[0].values.extents);
+  copy(pieces[0], &tile, &gauge_);
 }
 
 template <class T>
-void FirstTransform<T>::from_tiles(Index slice, const View<T>& points) {
+void FirstTransform<T>::from_tiles(Index slice, std::span<const View<T>> pieces) {
   if (tiles_[slice].empty()) return;
-  if (!identity_) return transform_.from_tiles(tiles_[slice], points, in_whole_lines(points), gauge_);
-  copy({view_of(tiles_[slice][0], points.extents)}, &points, &gauge_);
+  if (!identity_) return transform_.from_tiles(tiles_[slice], pieces, in_whole_lines(pieces[0]), gauge_);
+  copy({view_of(tiles_[slice][0], pieces[0].extents)}, pieces.data(), &gauge_);
 }
 
 template <class T>
@@ -137,7 +146,7 @@ void FirstTransform<T>::copy(const InputBox<T>& from, const View<T>* to, Magnitu
 
 template <class T>
 BatchOrder FirstTransform<T>::in_whole_lines(const View<const T>& points) const {
-  const Indices& extents = points.extents;
+  const Indices extents{workspace_.layout.sizes[along_modes], points.extents[1], points.extents[2]};
   const int adjacent_in_tiles = workspace_.share.order[0];
   int across = adjacent_in_tiles;
   if (points.strides[3 - across] == 1 && points.strides[across] != 1) across = 3 - across;

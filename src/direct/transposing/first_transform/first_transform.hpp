@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "direct/transposing/first_transform/right_side.hpp"
@@ -34,8 +35,8 @@ class FirstTransform {
   /// A part of the rank's unknowns, counted from their corner.
   [[nodiscard]] Box in_box(const Box& part) const;
   [[nodiscard]] InputBox<T> part_of(const RightSide<T>& source, const Box& part) const;
-  void to_tiles(const InputBox<T>& points, Index slice);
-  void from_tiles(Index slice, const View<T>& points);
+  void to_tiles(std::span<const InputBox<T>> pieces, Index slice);
+  void from_tiles(Index slice, std::span<const View<T>> pieces);
   /// Either may be null: the target, and a gauge that is to see every value.
   void copy(const InputBox<T>& from, const View<T>* to, MagnitudeGauge<T>* gauge);
   [[nodiscard]] BatchOrder in_whole_lines(const View<const T>& points) const;
@@ -47,6 +48,9 @@ class FirstTransform {
   bool identity_;
   /// For each slice, where its first point stands in each tile.
   std::vector<std::vector<TileAddress<T>>> tiles_;
+  /// For each slice, its staged pieces: to be read, and to be written.
+  std::vector<std::vector<InputBox<T>>> inputs_;
+  std::vector<std::vector<View<T>>> outputs_;
   MagnitudeGauge<T> gauge_;
 };
 

@@ -73,6 +73,13 @@ const T* RightSide<T>::scales(const Batch& batch, T* line_scale) const {
 }
 
 template <class T>
+bool RightSide<T>::has_terms(const Batch& batch) const {
+  return std::ranges::any_of(faces_, [&](const Face& face) {
+    return face.values.data != nullptr && !face.rows.intersection(batch.box()).empty();
+  });
+}
+
+template <class T>
 void RightSide<T>::add_terms(const Batch& batch, T* out) const {
   for (const Face& face : faces_) {
     if (face.values.data == nullptr) continue;

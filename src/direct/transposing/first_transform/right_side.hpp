@@ -26,6 +26,7 @@ class RightSide final : public BatchEditor<T> {
   void bind(const View<const T>& rhs, const BoundaryData<T>& faces, double factor);
   [[nodiscard]] const View<const T>& rhs() const { return rhs_; }
   const T* scales(const Batch& batch, T* line_scale) const override;
+  [[nodiscard]] bool has_terms(const Batch& batch) const override;
   void add_terms(const Batch& batch, T* out) const override;
 
  private:

@@ -21,6 +21,11 @@ struct Batch {
   const std::int32_t* entries = nullptr;
 
   [[nodiscard]] Index entry_of(Index point) const { return entries == nullptr ? point : entries[point]; }
+  [[nodiscard]] Batch moved_by(const Indices& steps) const {
+    Batch moved = *this;
+    for (int d = 0; d < 3; ++d) moved.at[d] += steps[d];
+    return moved;
+  }
   [[nodiscard]] Box box() const {
     Box points{at, {at[0] + 1, at[1] + 1, at[2] + 1}};
     points.end[along] = at[along] + length;

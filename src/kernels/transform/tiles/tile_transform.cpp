@@ -17,11 +17,28 @@ T* row_of(const TileAddress<T>& tile, const Indices& at) {
   return tile.entry({at[1], at[2]});
 }
 
+/// A batch's part in each piece of a box in turn, and where that lies among the batch's values.
+template <class T>
+struct PieceCursor {
+  Batch batch;
+  T* values;
+  Index behind = 0;
+
+  void enter(Index length) {
+    if (batch.entries != nullptr) {
+      batch.entries += behind;
+    } else {
+      values += behind * entry_width<T>;
+    }
+    batch.length = behind = length;
+  }
+};
+
 /// The cache lines of a whole batch in a view, or only those at the ends of lines whose points are adjacent.
 template <class T>
 void plan_batch(const View<T>& view, const BatchOrder& order, Index passes, bool ends_only, PrefetchPattern& pattern) {
   constexpr auto bytes = static_cast<Index>(sizeof(T));
-  const Index length = std::min(order.longest, order.extents[order.along]);
+  const Index length = std::min(order.longest, view.extents[order.along]);
   const Index count = std::min(entry_width<T>, order.extents[order.across]);
   const Index point_stride = view.strides[order.along] * bytes;
   const Index line_stride = view.strides[order.across] * bytes;
@@ -52,18 +69,24 @@ TileTransform<T>::TileTransform(const Transform<T>& transform, const ModeLanes& 
 }
 
 template <class T>
-void TileTransform<T>::to_tiles(const InputBox<T>& points, BatchOrder order, Tiles tiles, MagnitudeGauge<T>& gauge) {
+void TileTransform<T>::to_tiles(std::span<const InputBox<T>> pieces, BatchOrder order, Tiles tiles, MagnitudeGauge<T>& gauge) {
   order.entries = in_batch_.point_entries();
   // The moves fetch the next batch's points, and the transform fetches this batch's place in the tiles. Streamed tiles
   // need no fetching, so the transform then helps with the next batch.
-  plan_batch(points.values, order, 2 + (stream_ ? in_batch_.fetching_passes() : 0), false, point_fetches_);
+  const Index passes = pieces.size() > 1 ? 1 : 2 + (stream_ ? in_batch_.fetching_passes() : 0);
+  plan_batch(pieces[0].values, order, passes, false, point_fetches_);
   plan_tile_fetches(tiles, order, in_batch_.fetching_passes());
   for_each_batch<T>(order, threads_, [&](const Batch& batch, const Indices& next, int thread) {
     T* values = scratch_.of(thread);
     T* work = values + batch_size_;
-    Prefetches ahead = point_fetches_.at(&points.values[next]);
+    Prefetches ahead;
     Prefetches target = tile_fetches_.at(row_of(tiles[0], batch.at));
-    load(points, batch, values, ahead);
+    PieceCursor<T> cursor{batch, values};
+    for (const InputBox<T>& piece : pieces) {
+      cursor.enter(piece.values.extents[0]);
+      ahead = point_fetches_.at(&piece.values[next]);
+      load(piece, cursor.batch, cursor.values, ahead);
+    }
     in_batch_.forward(values, work, stream_ ? ahead : target);
     // Every point of the batch has a part in its first entry, or if a pass is still to come in its first block.
     lanes_.in_tails() ? gauge.add(values, Tail<T>::radix) : gauge.add(values, 1);
@@ -73,11 +96,13 @@ void TileTransform<T>::to_tiles(const InputBox<T>& points, BatchOrder order, Til
 }
 
 template <class T>
-void TileTransform<T>::from_tiles(Tiles tiles, const View<T>& points, BatchOrder order, MagnitudeGauge<T>& gauge) {
+void TileTransform<T>::from_tiles(Tiles tiles, std::span<const View<T>> pieces, BatchOrder order, MagnitudeGauge<T>& gauge) {
   order.entries = in_batch_.point_entries();
-  const bool streamed = stream_ && points.strides[0] == 1 && order.longest >= least_streamed_line;
-  plan_batch(points, order, streamed ? 1 : in_batch_.fetching_passes(), streamed, point_fetches_);
-  plan_tile_fetches(tiles, order, streamed ? std::max<Index>(1, in_batch_.fetching_passes()) : 2);
+  const View<T>& points = pieces[0];
+  const bool is_whole = pieces.size() == 1;
+  const bool streamed = stream_ && is_whole && points.strides[0] == 1 && order.longest >= least_streamed_line;
+  plan_batch(points, order, streamed || !is_whole ? 1 : in_batch_.fetching_passes(), streamed, point_fetches_);
+  plan_tile_fetches(tiles, order, streamed ? std::max<Index>(1, in_batch_.fetching_passes()) : (is_whole ? 2 : 1));
   for_each_batch<T>(order, threads_, [&](const Batch& batch, const Indices& next, int thread) {
     T* values = scratch_.of(thread);
     T* work = values + batch_size_;
@@ -86,8 +111,13 @@ void TileTransform<T>::from_tiles(Tiles tiles, const View<T>& points, BatchOrder
     load_modes(tiles, batch, values, streamed ? target : ahead);
     in_batch_.backward(values, work, streamed ? ahead : target);
     gauge.add(values, 1);
-    if (!streamed) return line_moves_.scatter(values, lines_of(points, batch), ahead);
-    line_moves_.stream(values, lines_of(points, batch), work, ahead);
+    if (streamed) return line_moves_.stream(values, lines_of(points, batch), work, ahead);
+    PieceCursor<T> cursor{batch, values};
+    for (const View<T>& piece : pieces) {
+      cursor.enter(piece.extents[0]);
+      target = point_fetches_.at(&piece[next]);
+      line_moves_.scatter(cursor.values, lines_of(piece, cursor.batch), is_whole ? ahead : target);
+    }
   });
 }
 
@@ -100,6 +130,7 @@ void TileTransform<T>::copy(const InputBox<T>& from, const BatchOrder& order, co
     T* values = scratch_.of(thread);
     Prefetches ahead = point_fetches_.at(&from.values[next]);
     Prefetches target = tile_fetches_.at(to != nullptr ? &(*to)[next] : nullptr);
+    if (gauge == nullptr && to != nullptr && copy_lines(from, batch, *to, ahead, target)) return;
     load(from, batch, values, ahead);
     if (gauge != nullptr) gauge->add(values, batch.length);
     if (to != nullptr) line_moves_.scatter(values, lines_of(*to, batch), target);
@@ -107,11 +138,30 @@ void TileTransform<T>::copy(const InputBox<T>& from, const BatchOrder& order, co
 }
 
 template <class T>
+bool TileTransform<T>::copy_lines(const InputBox<T>& from, const Batch& batch, const View<T>& to, Prefetches& ahead,
+                                  Prefetches& target) const {
+  if (from.values.strides[batch.along] != 1 || to.strides[batch.along] != 1) return false;
+  std::array<T, entry_width<T>> line_scale = entry_of_ones<T>;
+  if (from.editor != nullptr) {
+    const Batch edited = batch.moved_by(from.origin);
+    if (from.editor->has_terms(edited) || from.editor->scales(edited, line_scale.data()) != nullptr) return false;
+  }
+  const Index share = ceil_div(batch.length, batch.count);
+  std::array fetchers{Fetcher(ahead, share), Fetcher(target, share)};
+  for (Index j = 0; j < batch.count; ++j) {
+    for (Fetcher& fetcher : fetchers) fetcher.step();
+    const T* const line = &from.values[batch.at] + j * from.values.strides[batch.across];
+    std::transform(line, line + batch.length, &to[batch.at] + j * to.strides[batch.across],
+                   [scale = line_scale[j]](T value) { return value * scale; });
+  }
+  return true;
+}
+
+template <class T>
 void TileTransform<T>::load(const InputBox<T>& points, const Batch& batch, T* out, Prefetches& ahead) const {
   const StridedLines<const T> lines = lines_of(points.values, batch);
   if (points.editor == nullptr) return line_moves_.gather(lines, nullptr, entry_of_ones<T>.data(), out, ahead);
-  Batch edited = batch;
-  for (int d = 0; d < 3; ++d) edited.at[d] += points.origin[d];
+  const Batch edited = batch.moved_by(points.origin);
   alignas(entry_bytes) std::array<T, entry_width<T>> line_scale;
   const T* point_scale = points.editor->scales(edited, line_scale.data());
   line_moves_.gather(lines, point_scale, line_scale.data(), out, ahead);

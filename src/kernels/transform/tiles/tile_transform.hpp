@@ -17,6 +17,7 @@ class BatchEditor {
   virtual ~BatchEditor() = default;
   /// Fills an entry with the line_scale. Returns the point_scale, or null if that is all ones.
   virtual const T* scales(const Batch& batch, T* line_scale) const = 0;
+  [[nodiscard]] virtual bool has_terms(const Batch& batch) const = 0;
   virtual void add_terms(const Batch& batch, T* values) const = 0;
 };
 
@@ -52,10 +53,11 @@ class TileTransform {
   /// The transform and the lanes must outlive this.
   TileTransform(const Transform<T>& transform, const ModeLanes& lanes, const Setup& setup, const SimdTarget& target);
 
-  /// The order must take whole lines along direction 0. Both add a sample to the gauge, which misses no NaN or
+  /// The box comes in pieces that follow each other along direction 0, and the order must take whole lines through
+  /// them all. Both add a sample to the gauge, which misses no NaN or
   /// infinity, but may be too small.
-  void to_tiles(const InputBox<T>& points, BatchOrder order, Tiles tiles, MagnitudeGauge<T>& gauge);
-  void from_tiles(Tiles tiles, const View<T>& points, BatchOrder order, MagnitudeGauge<T>& gauge);
+  void to_tiles(std::span<const InputBox<T>> pieces, BatchOrder order, Tiles tiles, MagnitudeGauge<T>& gauge);
+  void from_tiles(Tiles tiles, std::span<const View<T>> pieces, BatchOrder order, MagnitudeGauge<T>& gauge);
   /// With no transform. Either may be null: the target, and a gauge that is to see every value.
   void copy(const InputBox<T>& from, const BatchOrder& order, const View<T>* to, MagnitudeGauge<T>* gauge);
 
@@ -65,6 +67,8 @@ class TileTransform {
 
  private:
   void load(const InputBox<T>& points, const Batch& batch, T* out, Prefetches& ahead) const;
+  /// Where no term is added and both have adjacent points, no transposition is needed. Returns whether it has copied.
+  bool copy_lines(const InputBox<T>& from, const Batch& batch, const View<T>& to, Prefetches& ahead, Prefetches& target) const;
   /// The fetches are spread over so many kernels.
   void plan_tile_fetches(Tiles tiles, const BatchOrder& order, Index passes);
   void store_modes(const T* values, Tiles tiles, const Batch& batch, Prefetches& ahead) const;
