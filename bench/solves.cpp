@@ -100,7 +100,8 @@ void add_other_problems() {
 /// Each problem by every method that can solve it.
 void add_cases_to_fit() {
   const auto add = [](const std::string& title, const Problem& problem, int fastest) {
-    for (const Method method : {Method::automatic, Method::fourier, Method::cyclic_reduction, Method::facr}) {
+    for (const Method method :
+         {Method::automatic, Method::fourier, Method::cyclic_reduction, Method::facr, Method::substructuring}) {
       const Options options{.method = method, .contiguous_axis = fastest};
       try {
         predict(problem, std::vector{problem.box()}, options);
@@ -108,15 +109,20 @@ void add_cases_to_fit() {
         continue;
       }
       add_case("fit/" + title + "/" + std::string(name(method)),
-               {.problem = problem, .options = options, .points = 20'000'000}, true);
+               {.problem = problem, .options = options, .points = 10'000'000}, true);
     }
   };
   for (const Index n : {48, 128}) {
     for (const auto& [title, problem] : boxes(n)) add(title + "_" + std::to_string(n), problem, 0);
   }
   for (const auto& [title, problem] : planes(512)) add(title + "_512", problem, 0);
-  for (const Indices& n :
-       {Indices{32, 32, 32}, {20, 20, 128}, {96, 96, 64}, {254, 254, 64}, {199, 199, 64}, {256, 256, 96}}) {
+  for (const Indices& n : {Indices{32, 32, 32},
+                           {20, 20, 128},
+                           {40, 24, 100},
+                           {96, 96, 64},
+                           {254, 254, 64},
+                           {199, 199, 64},
+                           {256, 256, 96}}) {
     add("atmosphere_" + shape_of(n), atmosphere(n[0], n[1], n[2]), 0);
     add("z_fastest_" + shape_of(n), atmosphere(n[0], n[1], n[2]), 2);
     add("walls_" + shape_of(n), walls(n[0], n[1], n[2]), 0);

@@ -37,8 +37,6 @@ class Exchange {
   virtual void start_forward(const void* source, void* target) = 0;
   /// The same messages the other way: out of `target`, back into `source`.
   virtual void start_backward(const void* target, void* source) = 0;
-  /// Lets the messages move on, and never waits. Returns whether all are done.
-  virtual bool progress() = 0;
   /// Waits for the messages that were started, if any were.
   virtual void finish() = 0;
 

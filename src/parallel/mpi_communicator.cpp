@@ -120,14 +120,6 @@ class MpiExchange final : public detail::Exchange {
   void start_forward(const void* source, void* target) override { start(sends_, source, receives_, target); }
   void start_backward(const void* target, void* source) override { start(receives_, target, sends_, source); }
 
-  bool progress() override {
-    if (!under_way_) return true;
-    int done = 0;
-    check(MPI_Testall(static_cast<int>(requests_.size()), requests_.data(), &done, MPI_STATUSES_IGNORE));
-    under_way_ = done == 0;
-    return !under_way_;
-  }
-
   void finish() override {
     if (!std::exchange(under_way_, false)) return;
     check(MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE));

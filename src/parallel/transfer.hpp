@@ -37,9 +37,6 @@ class Transfer {
   void start_backward(const void* target, void* source, Stopwatch& watch, double StageSeconds::*stage) const {
     timed(watch, stage, [&] { exchange_->start_backward(target, source); });
   }
-  void progress(Stopwatch& watch, double StageSeconds::*stage) const {
-    timed(watch, stage, [&] { exchange_->progress(); });
-  }
   void finish(Stopwatch& watch, double StageSeconds::*stage) const {
     timed(watch, stage, [&] { exchange_->finish(); });
   }

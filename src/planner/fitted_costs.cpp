@@ -13,6 +13,7 @@ const std::array<FittedCost, kinds_of_work> fitted_costs{{
     {"datatype_copy", 0.8},
     {"batch", 2.07},
     {"fft", 1.18},
+    {"batch_passes", 0.22},
     {"sparse_stage", 0.265},
     {"dense_transform", 0.0607},
     {"sweep", 0.698},
@@ -37,6 +38,8 @@ const std::array<FittedCost, kinds_of_work> fitted_costs{{
     {"seam_ring", 0.5},
     {"seam_moves", 3},
     {"seam_products", 0.03},
+    {"far_sweeps", 0.4},
+    {"far_seams", 20},
     // clang-format on
 }};
 

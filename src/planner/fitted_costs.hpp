@@ -15,6 +15,7 @@ enum class Work {
   datatype_copy,    ///< For each end of a message that has gaps
   batch,            ///< Once for each line of a transform
   fft,              ///< For each unit of Radices::cost, there and back
+  batch_passes,     ///< For each unit of cost_of_cell_passes, there and back
   sparse_stage,     ///< For each pass that makes a real transform of the complex one, there and back
   dense_transform,  ///< For each point of the axis
   sweep,
@@ -41,6 +42,8 @@ enum class Work {
   seam_ring,      ///< What more they cost on a periodic line
   seam_moves,     ///< For each value of the seams, through all the rounds
   seam_products,  ///< For each product of a value of the seams with an element of a matrix
+  far_sweeps,     ///< What more the sweeps cost outside the caches
+  far_seams,      ///< The same for each value of the seams, on a node that other ranks share
   kinds,
 };
 

@@ -28,10 +28,12 @@ class Network {
   [[nodiscard]] double seconds_of(const Traffic& traffic) const {
     return seconds_of(0, static_cast<int>(ranks_ - 1), traffic);
   }
-  /// Of so many rounds, and of a solve's two global sums.
-  [[nodiscard]] double latency_of(Index rounds) const {
-    const Index in_sums = 2 * static_cast<Index>(std::bit_width(static_cast<std::uint64_t>(ranks_ - 1)));
-    return static_cast<double>(rounds + in_sums) * (sharers_ == ranks_ ? within_node : far_).latency;
+  /// Of so many rounds, and of a solve's two global sums. In each a rank waits for the last of its peers, and the more
+  /// ranks there are, the later that one is.
+  [[nodiscard]] double waiting_in(Index rounds, double compute_seconds) const {
+    const auto doublings = static_cast<double>(std::bit_width(static_cast<std::uint64_t>(ranks_ - 1)));
+    const double latency = (sharers_ == ranks_ ? within_node : far_).latency;
+    return (static_cast<double>(rounds) + 2 * doublings) * latency + lateness * doublings * compute_seconds;
   }
 
  private:
@@ -42,6 +44,8 @@ class Network {
 
   static constexpr Link within_node{0.3e-6, 10e9};
   static constexpr double unhidden_share = 0.25;
+  /// From the simulated cluster.
+  static constexpr double lateness = 0.06;
 
   Index ranks_;
   Index sharers_;

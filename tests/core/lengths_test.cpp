@@ -1,4 +1,4 @@
-// A transform's length chooses its kernels: the radices, whether it has Tails, and whether its modes fill the tiles.
+// A transform's length chooses its kernels: the radices, whether FFTW makes them, and whether its modes fill the tiles.
 #include "core/noise_back.hpp"
 #include "operator/problems.hpp"
 
@@ -23,8 +23,10 @@ TEST(Lengths, EveryModeComesBackOnEveryTarget) {
         ++n;
         const Axis y = n % 2 == 0 ? x : axes_of(lengths.at(n % 7)).at(n / 2 % 5);
         const Problem problem = cartesian(x, y, lines.at(n / 3 % 2)).with_lambda(-30);
-        for (const Method method : {Method::fourier, Method::cyclic_reduction}) {
-          const Options options{.method = method, .threads = 1, .simd = target};
+        // FACR with no halving is the transposing scheme's `fourier`.
+        for (const Method method : {Method::fourier, Method::facr, Method::cyclic_reduction}) {
+          const Options options{
+              .method = method, .facr_levels = method == Method::facr ? 0 : -1, .threads = 1, .simd = target};
           expect_noise_back<double>(problem, options, 1e-13);
           expect_noise_back<float>(problem, options, 5e-5);
         }

@@ -116,7 +116,7 @@ TEST(Ranks, TilesOfAnAtmosphereOnMixedTargetsWithShortMessages) {
   }
 }
 
-TEST(Ranks, LengthsWithTailsMatchOneRank) {
+TEST(Ranks, LengthsThatFillTheirTilesMatchOneRank) {
   if (world_size() > 4) GTEST_SKIP() << "more ranks would add only time";
   int seed = 0;
   for (const Index length : {48, 96}) {

@@ -118,9 +118,8 @@ TEST(HostRanks, TwoExchangesMayBeUnderWayAndFinishInEitherOrder) {
   std::array received{0, 0};
   first->start_forward(&sent[0], &received[0]);
   second->start_backward(&sent[1], &received[1]);
-  while (!second->progress()) continue;
-  EXPECT_EQ(received[1], 20 + peer);
   second->finish();
+  EXPECT_EQ(received[1], 20 + peer);
   first->finish();
   EXPECT_EQ(received[0], 10 + peer);
 }

@@ -100,7 +100,7 @@ Section predicted_section(const Prediction& prediction, const Options& options) 
 /// Rank 0's peers stand for every rank's.
 double six_transpose_seconds(const Traffic& sent, const Indices& tiles, const Options& options) {
   const detail::Network network(options, tiles[0] * tiles[1]);
-  double seconds = network.latency_of(6);
+  double seconds = network.waiting_in(6, 0);
   const auto share = [](Index peers) { return static_cast<double>(peers - 1) / static_cast<double>(peers); };
   const double field = static_cast<double>(sent.bytes) / (4 * share(tiles[0]) + 2 * share(tiles[1]));
   for (const int axis : {0, 1}) {

@@ -152,8 +152,11 @@ class Transposing final : public DirectScheme<T> {
 
   [[nodiscard]] std::shared_ptr<const Transform<T>> transform_for(const Toolkit& toolkit,
                                                                   const Transposing* earlier) const {
-    if (earlier != nullptr && earlier->transformed().matrix == transformed().matrix) return earlier->transform_;
-    return plan_transform<T>(transformed().matrix, toolkit.target, toolkit.planning);
+    if (earlier != nullptr && earlier->transformed().matrix == transformed().matrix &&
+        earlier->layout().algorithm.butterflies == layout().algorithm.butterflies) {
+      return earlier->transform_;
+    }
+    return toolkit.transform<T>(layout().algorithm, along_modes, transformed().matrix);
   }
 
   [[nodiscard]] std::shared_ptr<Core<T>> core_for(const Toolkit& toolkit, const Transposing* earlier) const {

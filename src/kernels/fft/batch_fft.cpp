@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <span>
 #include <utility>
 
 #include "kernels/fft/prime_fft.hpp"
@@ -87,8 +88,8 @@ Index BatchFft<T>::work_entries() const {
 }
 
 template <class T>
-Index BatchFft<T>::fetching_passes(Passes passes) const {
-  return std::ssize(taken(passes)) + (prime_ ? prime_->fetching_passes() : 1);
+Index BatchFft<T>::fetching_passes() const {
+  return std::ssize(passes_) + (prime_ ? prime_->fetching_passes() : 1);
 }
 
 template <class T>
@@ -123,21 +124,20 @@ void BatchFft<T>::for_each_group_of_rows(const Visit& visit) const {
 }
 
 template <class T>
-void BatchFft<T>::apply(const T* in, T* out, T* work, Prefetches& ahead, Passes passes) const {
+void BatchFft<T>::apply(const T* in, T* out, T* work, Prefetches& ahead) const {
   run_first(in, out, work, ahead);
-  if (taken(passes).empty()) return;
+  if (passes_.empty()) return;
   for_each_group_of_rows([&](Index offset, const auto& butterflies_of) {
-    for (const Pass& pass : taken(passes)) kernels_.split(butterflies_of(pass), out + offset, out + offset, ahead);
+    for (const Pass& pass : passes_) kernels_.split(butterflies_of(pass), out + offset, out + offset, ahead);
   });
 }
 
 template <class T>
-void BatchFft<T>::apply_transposed(const T* in, T* out, T* work, Prefetches& ahead, Passes passes) const {
-  const std::span<const Pass> made = taken(passes);
-  if (made.empty()) return run_first(in, out, work, ahead);
+void BatchFft<T>::apply_transposed(const T* in, T* out, T* work, Prefetches& ahead) const {
+  if (passes_.empty()) return run_first(in, out, work, ahead);
   for_each_group_of_rows([&](Index offset, const auto& butterflies_of) {
-    for (auto pass = made.rbegin(); pass != made.rend(); ++pass) {
-      kernels_.merge(butterflies_of(*pass), (pass == made.rbegin() ? in : out) + offset, out + offset, ahead);
+    for (auto pass = passes_.rbegin(); pass != passes_.rend(); ++pass) {
+      kernels_.merge(butterflies_of(*pass), (pass == passes_.rbegin() ? in : out) + offset, out + offset, ahead);
     }
   });
   run_first(out, out, work, ahead);

@@ -2,7 +2,6 @@
 
 #include <complex>
 #include <memory>
-#include <span>
 #include <vector>
 
 #include "kernels/fft/fftw_plan.hpp"
@@ -16,9 +15,6 @@ class PrimeFft;
 
 /// exp(-2 pi i k / length), to round-off for any k.
 std::complex<double> root_of_unity(Index k, Index length);
-
-/// Whether to make every pass, or to leave the last to a kernel that takes Tails.
-enum class Passes { all, before_tails };
 
 /// X[k] = sum over j of exp(-2 pi i j k / length) x[j], for each complex line of a batch. X[k] comes out in row
 /// place(k).
@@ -36,12 +32,12 @@ class BatchFft {
   [[nodiscard]] Index place(Index frequency) const;
   [[nodiscard]] Index work_entries() const;
   /// How often the entries pass through a kernel that takes Prefetches.
-  [[nodiscard]] Index fetching_passes(Passes passes = Passes::all) const;
+  [[nodiscard]] Index fetching_passes() const;
 
   /// From points to frequencies. `in` may be `out`, and is otherwise kept. `work` holds work_entries().
-  void apply(const T* in, T* out, T* work, Prefetches& ahead, Passes passes = Passes::all) const;
+  void apply(const T* in, T* out, T* work, Prefetches& ahead) const;
   /// The transpose: from frequencies to points.
-  void apply_transposed(const T* in, T* out, T* work, Prefetches& ahead, Passes passes = Passes::all) const;
+  void apply_transposed(const T* in, T* out, T* work, Prefetches& ahead) const;
   /// In place: `apply`, the filter in the order of place(), and `apply_transposed`. Only for a length that has a pass
   /// and needs no work.
   void convolve(const Filter<T>& filter, T* rows, Prefetches& ahead) const;
@@ -59,9 +55,6 @@ class BatchFft {
   };
 
   void add_pass(int radix, std::vector<Index>& block_frequencies);
-  [[nodiscard]] std::span<const Pass> taken(Passes passes) const {
-    return std::span(passes_).first(passes_.size() - (passes == Passes::all ? 0 : 1));
-  }
   void run_first(const T* in, T* out, T* work, Prefetches& ahead) const;
   /// Calls visit(offset of some of the first transform's rows, a function that gives a Pass's Butterflies in them).
   template <class Visit>

@@ -70,23 +70,17 @@ bool is_prime(Index number) {
 
 /// Leaves the product of the primes above `largest`, if there are any, in `first`, at no cost.
 Radices without_convolution(Index length, int largest = largest_usual_radix) {
-  const bool tailed = has_tails(length);
-  const Index head = tailed ? length / tail_radix : length;
   Radices best;
-  best.first = add_passes(head, largest, best);
+  best.first = add_passes(length, largest, best);
   const bool smooth = best.first == 1;
   for (const auto& [first, cost] : straight_lengths) {
-    if (!smooth || head % first != 0) continue;
+    if (!smooth || length % first != 0) continue;
     constexpr Index sets = 64;
     constexpr Index ways = 8;
     const bool conflicts = first * std::gcd(length / first, sets) > ways * sets;
     Radices radices{first, 0, {}, cost + (conflicts ? cache_conflict : 0)};
-    add_passes(head / first, largest, radices);
+    add_passes(length / first, largest, radices);
     if (best.first == 1 || radices.cost < best.cost) best = radices;
-  }
-  if (tailed) {
-    best.passes.push_back(tail_radix);
-    best.cost += pass_cost(tail_radix);
   }
   return best;
 }

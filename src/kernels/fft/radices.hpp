@@ -17,11 +17,6 @@ struct Radices {
   double cost = 0;
 };
 
-constexpr int tail_radix = 4;
-
-/// Whether the last pass has that radix and an even number of blocks, as transform/tails.hpp needs.
-constexpr bool has_tails(Index length) { return length % 8 == 0 && length >= 24; }
-
 /// The cheapest factors by a fixed table, so the same on every machine.
 Radices radices_for(Index length);
 

@@ -1,6 +1,7 @@
 poisson3d_core_sources(
   butterflies_double.cpp
   butterflies_float.cpp
+  butterfly_transform.cpp
   cell_passes.cpp
   cell_transform.cpp
   moves.cpp

@@ -30,7 +30,6 @@ struct Factoring {
 /// A pass costs its loads and stores, and a little more for the arithmetic of each doubling.
 double pass_cost(int radix, bool is_complex) {
   const double odd_factor = radix >> std::countr_zero(static_cast<unsigned>(radix));
-  if (const char* e = getenv((std::to_string(radix).insert(0, 1, is_complex ? 67 : 82)).c_str())) return atof(e);  // TUNE
   const double spills = (is_complex ? 2 : 1) * radix > 16 ? 0.2 : 0;
   return (is_complex ? 0.8 : 0.6) + 0.1 * std::log2(radix) + 0.02 * (odd_factor - 1) + spills;
 }

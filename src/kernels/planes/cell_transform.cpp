@@ -132,6 +132,23 @@ void CellTransform<T>::run(Way way, const Lines<T>& blocks, BlockModes<T> modes,
   way == to_modes ? run_passes(way, plan_.sections[0], blocks, modes, ahead) : change_signs();
 }
 
+template <class T>
+void CellTransform<T>::run_batch(Way way, const T* in, T* out, T factor, T* work) const {
+  constexpr Index width = entry_width<T>;
+  T* const points = way == to_modes ? const_cast<T*>(in) : out;
+  T* const modes = way == to_modes ? out : const_cast<T*>(in);
+  const Lines<T> lines{axis_.periodic ? out : work, width, width, 1, 0};  // Between walls the first pass reorders.
+  const PointRows<T> rows{{points, width}, width, factor, 0};
+  const CellSection<T>& rest = plan_.sections[0];
+  Lookahead none;
+  if (way == to_modes) start(way, rows, lines, work, none);
+  run_passes(way, rest, lines, modes, none);
+  if (rest.passes.empty() && lines.data != modes) {
+    way == to_modes ? std::copy_n(lines.data, size() * width, modes) : std::copy_n(modes, size() * width, lines.data);
+  }
+  if (way == to_points) start(way, rows, lines, work, none);
+}
+
 // FFTW takes an entry's width of columns at a time. The last of these strips overlaps the one before.
 template <class T>
 void CellTransform<T>::start_by_fftw(Way way, const PointRows<T>& points, const Lines<T>& lines, T* work,

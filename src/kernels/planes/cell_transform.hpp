@@ -51,6 +51,9 @@ class CellTransform {
   void run_section(Way way, Index section, const Lines<T>& lines, Lookahead& ahead) const;
   /// For lines along blocks: all of it. Each point stands at its `entry_of`, and does not survive the way to the modes.
   void run(Way way, const Lines<T>& blocks, BlockModes<T> modes, T* work, Lookahead& ahead) const;
+  /// For one batch whose points are in their own order: all of it, by butterflies only. It multiplies by `factor`. The
+  /// output may be the input, which is otherwise kept. `work` holds a batch.
+  void run_batch(Way way, const T* in, T* out, T factor, T* work) const;
 
   [[nodiscard]] Index size() const { return axis_.size; }
   [[nodiscard]] Index entry_of(Index point) const;

@@ -86,9 +86,9 @@ template <class T, class Form, RowKind Kind, bool Special = false>
 HWY_NOINLINE void eliminate_row(Form form, const SweepRow<T>& given, const T* previous, T* y, const T* kept_before,
                                 T* kept, Prefetches& ahead) {
   using Group = SweepGroup<T, Form>;
-  using C = typename Group::Values;
+  using C = Chunk<T>;
   constexpr int in_set = entries_in_set<Group>;
-  constexpr int entries_in_step = std::max(4, Group::entries);
+  constexpr int entries_in_step = 4;
   const SweepRow<T> row = given;
   const LineMatrix<T>& matrix = *row.matrix;
   const bool anchored = !Group::is_complex && (Special || Kind != RowKind::open) && row.index == matrix.anchor;
@@ -146,9 +146,9 @@ template <class T, class Form, bool Ring>
 HWY_NOINLINE void substitute_row(Form form, const SweepRow<T>& given, const T* y, const T* kept, const T* next, T* x,
                                  T* frequencies, Prefetches& ahead) {
   using Group = SweepGroup<T, Form>;
-  using C = typename Group::Values;
+  using C = Chunk<T>;
   constexpr int swap = std::is_same_v<Form, ComplexPlane> ? 1 : 0;
-  constexpr int entries_in_step = std::max(4, Group::entries);
+  constexpr int entries_in_step = 4;
   const SweepRow<T> row = given;
   Fetcher fetcher(ahead, entries_in_step);
   for (Index number = 0, count = Group::count(form); number < count; ++number) {

@@ -5,8 +5,9 @@
 #include <span>
 #include <variant>
 
+#include "kernels/simd/prefetches.hpp"
 #include "kernels/sweep/line_matrix.hpp"
-#include "kernels/transform/tails.hpp"
+#include "kernels/transform/kernels.hpp"
 
 // One row of the recurrences in line_matrix.hpp, for a whole plane: each lane of each entry is a line system of its
 // own, with the lane's t and the entry's s. On the way the kernel can finish the plane's second transform, or start its
@@ -24,13 +25,6 @@ struct TangledPlane {
   std::span<const Pair<T>> pairs;
 };
 
-/// The same, but the plane also lacks its last pass. The shifts are in the order of the tails.
-template <class T>
-struct TangledTails {
-  std::span<const Tail<T>> tails;
-  const Rotation<T>* rotations;
-};
-
 /// Where neighbouring lanes have the same t, a complex Fourier coefficient is solved as it is, with no untangling.
 /// The frequencies k and -k then share a shift, so four values share each pivot.
 struct ComplexPlane {
@@ -38,14 +32,8 @@ struct ComplexPlane {
   std::span<const std::array<std::int32_t, 2>> opposites;
 };
 
-/// The same, but the plane lacks its last pass. The blocks 0 and L / 2 each make a tail with themselves.
 template <class T>
-struct ComplexTails {
-  std::span<const Tail<T>> tails;
-};
-
-template <class T>
-using PlaneForm = std::variant<ModePlane, TangledPlane<T>, TangledTails<T>, ComplexPlane, ComplexTails<T>>;
+using PlaneForm = std::variant<ModePlane, TangledPlane<T>, ComplexPlane>;
 
 /// Row `index` of the line systems.
 template <class T>
@@ -54,7 +42,7 @@ struct SweepRow {
   Index index;
   /// An entry of t.
   const T* modes;
-  /// An s for each entry, or in the complex forms for each k and -k.
+  /// An s for each entry, or in a ComplexPlane for each k and -k.
   const T* shifts;
   /// Multiplies the matrix, which takes a transform's factor out of the right side at no cost.
   T scale;
@@ -70,7 +58,7 @@ struct SweepKernels {
   /// the row before.
   void (*eliminate)(const PlaneForm<T>& form, const SweepRow<T>& row, const T* previous, T* y, const T* kept_before,
                     T* kept, Prefetches& ahead);
-  /// x = y + (1 - kept) next + spike X. The tangled forms and ComplexTails also put x, in their form, in `frequencies`,
+  /// x = y + (1 - kept) next + spike X. A TangledPlane also puts x, in its form, in `frequencies`,
   /// which may be y. A ComplexPlane swaps k and -k in `next` and `x`, so that a forward transform of x is its inverse
   /// one.
   void (*substitute)(const PlaneForm<T>& form, const SweepRow<T>& row, const T* y, const T* kept, const T* next, T* x,

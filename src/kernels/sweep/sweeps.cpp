@@ -21,18 +21,16 @@ Sweeps<T>::Sweeps(const Setup& setup, const SimdTarget& target)
       stage_(transform_ ? transform_->paired_stage() : nullptr),
       first_(setup.first),
       end_(setup.end),
-      // Tails and the complex forms round differently, and which tiles could have them depends on the ranks.
-      passes_(stage_ && !stage_->tails().empty() && !setup.reproducible ? Passes::before_tails : Passes::all),
       plane_(std::ssize(setup.shifts) * entry_width<T>),
       pivots_((end_ - first_ + 1) * plane_ * (setup.ring ? 2 : 1), setup.stores),
       rings_(setup.ring ? 4 * plane_ : 0, setup.threads),
       work_(plane_ + (transform_ ? transform_->work_entries() * entry_width<T> : 0), setup.threads),
       fetches_(std::ssize(setup.shifts)) {
   const Index entries = std::ssize(setup.shifts);
-  const bool tailed = passes_ == Passes::before_tails;
-  fetches_.clear(((transform_ ? transform_->fetching_passes() : 0) + (tailed ? 0 : 1)) * entries);
+  fetches_.clear(((transform_ ? transform_->fetching_passes() : 0) + 1) * entries);
   if (!setup.cached) fetches_.add(0, entries);
   plan_any_tile(setup.shifts);
+  // The complex form rounds differently, and which tiles could have it depends on the ranks.
   if (stage_ && stage_->periodic() && !setup.reproducible) plan_complex_tile(setup.shifts);
 }
 
@@ -40,13 +38,6 @@ template <class T>
 void Sweeps<T>::plan_any_tile(std::span<const double> shifts) {
   Kind& kind = any_tile_;
   kind.pivots = plane_;
-  if (passes_ == Passes::before_tails) {
-    const Tails<T>& tails = stage_->tails();
-    kind.up = kind.down = TangledTails<T>{tails.passes, tails.rotations.data()};
-    for (const std::int32_t entry : tails.entries) kind.shifts.push_back(static_cast<T>(shifts[entry]));
-    kind.scale = 2 * static_cast<T>(shifts.size());
-    return;
-  }
   kind.shifts.assign(shifts.begin(), shifts.end());
   kind.up = kind.down = ModePlane{std::ssize(shifts)};
   if (stage_ == nullptr) return;
@@ -58,25 +49,15 @@ template <class T>
 void Sweeps<T>::plan_complex_tile(std::span<const double> shifts) {
   Kind& kind = complex_tile_;
   const BatchFft<T>& fft = stage_->fft();
-  if (passes_ == Passes::before_tails) {
-    const Index blocks = fft.length() / Tail<T>::radix;
-    for (Index k = 0; 2 * k <= blocks; ++k) {
-      complex_tails_.push_back(tail_of(fft, k));
-      for (Index q = 0; q < Tail<T>::radix; ++q)
-        kind.shifts.push_back(static_cast<T>(shifts[fft.place(k + blocks * q)]));
-    }
-    kind.up = kind.down = ComplexTails<T>{complex_tails_};
-  } else {
-    for (Index k = 0; 2 * k <= fft.length(); ++k) {
-      const auto [one, other] = std::minmax({fft.place(k), fft.place((fft.length() - k) % fft.length())});
-      opposites_.push_back(
-          {static_cast<std::int32_t>(one * entry_width<T>), static_cast<std::int32_t>(other * entry_width<T>)});
-    }
-    std::ranges::sort(opposites_);
-    if (opposites_.size() % 2 == 1) opposites_.push_back(opposites_.back());
-    for (const auto& pair : opposites_) kind.shifts.push_back(static_cast<T>(shifts[pair[0] / entry_width<T>]));
-    kind.up = kind.down = ComplexPlane{opposites_};
+  for (Index k = 0; 2 * k <= fft.length(); ++k) {
+    const auto [one, other] = std::minmax({fft.place(k), fft.place((fft.length() - k) % fft.length())});
+    opposites_.push_back(
+        {static_cast<std::int32_t>(one * entry_width<T>), static_cast<std::int32_t>(other * entry_width<T>)});
   }
+  std::ranges::sort(opposites_);
+  if (opposites_.size() % 2 == 1) opposites_.push_back(opposites_.back());
+  for (const auto& pair : opposites_) kind.shifts.push_back(static_cast<T>(shifts[pair[0] / entry_width<T>]));
+  kind.up = kind.down = ComplexPlane{opposites_};
   kind.scale = static_cast<T>(shifts.size());
   kind.pivots = std::ssize(kind.shifts) * entry_width<T> / 2;
 }
@@ -117,7 +98,7 @@ void Sweeps<T>::eliminate(const LineMatrix<T>& matrix, const ModeTile<T>& tile, 
     T* plane = tile.data + (row.index - first_) * tile.stride;
     Prefetches ahead = fetches_.at(plane + tile.stride);
     if (stage_) {
-      stage_->forward(plane, plane, work, ahead, passes_);
+      stage_->forward(plane, plane, work, ahead);
     } else if (transform_) {
       transform_->forward(plane, plane, work, ahead);
     }
@@ -144,7 +125,7 @@ void Sweeps<T>::substitute(const LineMatrix<T>& matrix, const ModeTile<T>& tile,
     T* frequencies = complex_plane ? solved : stage_ && stage_->periodic() ? plane : work;
     kernels_.substitute(kind.down, row, plane, kept, next, solved, frequencies, ahead);
     if (stage_) {
-      stage_->backward(frequencies, plane, work, ahead, passes_);
+      stage_->backward(frequencies, plane, work, ahead);
     } else if (transform_) {
       transform_->backward(solved, plane, work, ahead);
     }

@@ -84,12 +84,10 @@ class Sweeps {
   const FourierStage<T>* stage_;
   Index first_;
   Index end_;
-  Passes passes_;
   Kind any_tile_;
   /// For a tile whose neighbouring lanes have the same t. It has no shifts if the transform does not allow it.
   Kind complex_tile_;
   std::vector<std::array<std::int32_t, 2>> opposites_;
-  std::vector<Tail<T>> complex_tails_;
   /// The values in a plane.
   Index plane_;
   Scratch<T> pivots_;

@@ -4,7 +4,6 @@ poisson3d_core_sources(
   fourier_stage.cpp
   kernels.cpp
   sparse_stage.cpp
-  tails.cpp
   tiles/line_moves.cpp
   tiles/mode_lanes.cpp
   tiles/mode_moves.cpp

@@ -45,20 +45,19 @@ FourierStage<T>::FourierStage(const SecondDifference& axis, const SimdTarget& ta
   for (auto& element : after.elements) element.value *= usual_norm / axis.squared_norm(order_[element.row]);
   from_points_ = {before, target};
   to_modes_ = {after, target};
-  if (ends_in_place_) tails_ = tails_of(fft_, to_modes_.pairs());
 }
 
 template <class T>
-void FourierStage<T>::forward(const T* points, T* frequencies, T* work, Prefetches& ahead, Passes passes) const {
+void FourierStage<T>::forward(const T* points, T* frequencies, T* work, Prefetches& ahead) const {
   T* spare = work + length() * entry_width<T>;
   if (!periodic_) from_points_.apply(points, work);
-  fft_.apply(periodic_ ? points : work, frequencies, spare, ahead, passes);
+  fft_.apply(periodic_ ? points : work, frequencies, spare, ahead);
 }
 
 template <class T>
-void FourierStage<T>::backward(const T* frequencies, T* points, T* work, Prefetches& ahead, Passes passes) const {
+void FourierStage<T>::backward(const T* frequencies, T* points, T* work, Prefetches& ahead) const {
   T* spare = work + length() * entry_width<T>;
-  fft_.apply_transposed(frequencies, periodic_ ? points : work, spare, ahead, passes);
+  fft_.apply_transposed(frequencies, periodic_ ? points : work, spare, ahead);
   if (!periodic_) to_points_.apply(work, points);
 }
 

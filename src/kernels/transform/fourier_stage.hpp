@@ -4,7 +4,6 @@
 
 #include "kernels/fft/batch_fft.hpp"
 #include "kernels/transform/sparse_stage.hpp"
-#include "kernels/transform/tails.hpp"
 
 namespace poisson3d::detail {
 
@@ -20,8 +19,8 @@ class FourierStage {
 
   /// `work` holds work_entries(). The frequencies may be its first length() entries, or the points.
   /// `backward` keeps frequencies that are neither.
-  void forward(const T* points, T* frequencies, T* work, Prefetches& ahead, Passes passes = Passes::all) const;
-  void backward(const T* frequencies, T* points, T* work, Prefetches& ahead, Passes passes = Passes::all) const;
+  void forward(const T* points, T* frequencies, T* work, Prefetches& ahead) const;
+  void backward(const T* frequencies, T* points, T* work, Prefetches& ahead) const;
 
   [[nodiscard]] const BatchFft<T>& fft() const { return fft_; }
   [[nodiscard]] Index length() const { return fft_.length(); }
@@ -37,8 +36,6 @@ class FourierStage {
   [[nodiscard]] bool ends_in_place() const { return ends_in_place_; }
   /// The eigenvector in each entry of the modes.
   [[nodiscard]] const std::vector<Index>& order() const { return order_; }
-  /// Empty unless the last pass and the last step can be made together.
-  [[nodiscard]] const Tails<T>& tails() const { return tails_; }
 
  private:
   BatchFft<T> fft_;
@@ -50,7 +47,6 @@ class FourierStage {
   SparseStage<T> to_points_;
   SparseStage<T> to_modes_;
   SparseStage<T> from_modes_;
-  Tails<T> tails_;
 };
 
 }  // namespace poisson3d::detail

@@ -5,14 +5,12 @@
 #include <limits>
 #include <numeric>
 
+#include "kernels/fft/radices.hpp"
 #include "kernels/transform/fast_transform.hpp"
 #include "linalg/eigenpairs.hpp"
 
 namespace poisson3d::detail {
 namespace {
-
-/// What tails take off Radices::cost: the last pass's loads and stores, which are about half of that pass.
-constexpr double tail_saving = 0.1;
 
 /// The transform of any operator that weights make symmetric, as a matrix product.
 template <class T>
@@ -78,9 +76,8 @@ TransformWork transform_work(const SecondDifference& axis, bool fused, double po
     return {points * (half + (length % 8 == 0 ? 0 : half / 2)), 3.5 * points};
   }
   const bool paired = fused && length == axis.size;
-  const double spared = paired && has_tails(length) ? tail_saving : 0;
   const double extension = static_cast<double>(length) / static_cast<double>(axis.size);
-  return {points * (radices_for(length).cost - spared) * extension,
+  return {points * radices_for(length).cost * extension,
           points * extension * ((axis.periodic ? 0 : 1) + (paired ? 0 : 1))};
 }
 

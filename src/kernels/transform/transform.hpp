@@ -11,7 +11,8 @@
 namespace poisson3d::detail {
 
 /// Takes each line x of a batch to its modes c and back, where x = sum over k of c[k] v_k, and v_k are the eigenvectors
-/// of a one-dimensional operator. A constant eigenvector is 1, so its coefficient is the line's weighted mean.
+/// of a one-dimensional operator. They may have any scale, but a constant one is 1, so its coefficient is the line's
+/// weighted mean.
 template <class T>
 class Transform {
  public:

@@ -37,6 +37,10 @@ Index Stack::width() const { return entry_bytes / value_bytes; }
 
 Index Stack::blocks() const { return ceil_div(sides[1].size, width()); }
 
+bool Stack::is_far(const PlanRequest& request) const {
+  return modes() * value_bytes * std::ssize(request.boxes) > cached_field_bytes;
+}
+
 Workload Stack::transforms(const PlanRequest& request, int row_axis) const {
   const auto in_rows = static_cast<double>(ceil_div(sides[0].size, width()) * width() * sides[1].size * levels);
   const auto in_blocks = static_cast<double>(modes());
@@ -46,8 +50,7 @@ Workload Stack::transforms(const PlanRequest& request, int row_axis) const {
   add_transform(sides[1], in_rows, work);
   work.add(Work::plane_level, static_cast<double>(levels * width()) / entry_width<double>);
   if (row_axis != request.options.contiguous_axis) work.add(Work::restacking, static_cast<double>(points()));
-  // Between two solves the other ranks, and the model's other fields, have taken their turn in the caches.
-  if (modes() * value_bytes * std::ssize(request.boxes) > cached_field_bytes) work.add(Work::far_modes, in_blocks);
+  if (is_far(request)) work.add(Work::far_modes, in_blocks);
   return work;
 }
 

@@ -22,6 +22,8 @@ struct Stack {
   [[nodiscard]] Index blocks() const;
   /// The values in the work array, with the lanes that have no mode.
   [[nodiscard]] Index modes() const { return blocks() * width() * sides[0].size * levels; }
+  /// Whether the modes are outside the caches, in which the other ranks' have had their turn.
+  [[nodiscard]] bool is_far(const PlanRequest& request) const;
   /// There and back. `row_axis` is the axis along the rows.
   [[nodiscard]] Workload transforms(const PlanRequest& request, int row_axis) const;
   [[nodiscard]] double seconds_of(const Workload& work) const {

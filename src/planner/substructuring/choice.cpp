@@ -112,11 +112,13 @@ void price(const PlanRequest& request, SubstructuringChoice& choice) {
     on_seams += values;
   }
   work.add(Work::seam_moves, static_cast<double>(on_seams));
+  if (stack.is_far(request)) work.add(Work::far_sweeps, static_cast<double>(stack.modes()));
+  if (stack.is_far(request) && request.boxes.size() > 1) work.add(Work::far_seams, static_cast<double>(on_seams));
   choice.work_bytes = (stack.modes() + 12 * on_seams) * stack.value_bytes;
   choice.compute_seconds = stack.seconds_of(work);
 
   const Network network(request.options, std::ssize(request.boxes));
-  choice.score = choice.compute_seconds + network.latency_of(2 * Index{seam_rounds});
+  choice.score = choice.compute_seconds + network.waiting_in(2 * Index{seam_rounds}, choice.compute_seconds);
   for_each_send(layout, 0, request.options, [&](int peer, const Traffic& traffic) {
     choice.score += 2 * network.seconds_of(layout.rank_at({}), peer, traffic);
   });
@@ -173,7 +175,8 @@ void SubstructuringChoice::predict(const Options& options, int threads, Predicti
   }
   prediction.compute_seconds = compute_seconds / threads;
   if (seconds.size() == 1) return;
-  prediction.communication_seconds = std::ranges::max(seconds) + network.latency_of(2 * Index{seam_rounds});
+  prediction.communication_seconds =
+      std::ranges::max(seconds) + network.waiting_in(2 * Index{seam_rounds}, prediction.compute_seconds);
 }
 
 std::array<SecondDifference, 2> SubstructuringChoice::sides(const Discretisation& equations) const {

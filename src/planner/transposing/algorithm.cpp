@@ -4,8 +4,10 @@
 #include <cmath>
 #include <string>
 
+#include "kernels/planes/cell_passes.hpp"
 #include "kernels/transform/transform.hpp"
 #include "linalg/bands.hpp"
+#include "planner/planes/stack.hpp"
 #include "support/errors.hpp"
 
 namespace poisson3d::detail {
@@ -28,6 +30,13 @@ bool must_be_line(const Tridiagonal& matrix) { return matrix.has_open_end() || m
 bool has_negative_coupling(const AxisStencil& axis) {
   if (axis.matrix.reach() > 1) return !needs_no_pivoting(axis.matrix);
   return std::ranges::min(axis.matrix.lower) < 0 || std::ranges::min(axis.matrix.upper) < 0;
+}
+
+/// On a long periodic axis FFTW's complex form is faster: its passes fetch ahead, and its modes share their pivots.
+bool gains_from_butterflies(const AxisStencil& axis) {
+  constexpr Index longest_periodic = 128;
+  return lies_in_planes(axis) && cost_of_cell_passes(axis.matrix.uniform.value()) &&
+         (!axis.matrix.cyclic || axis.size() <= longest_periodic);
 }
 
 bool can_halve(const Tridiagonal& matrix, int levels) {
@@ -214,6 +223,8 @@ class AlgorithmSearch {
       const auto [transformed, reduced, line] = algorithm.axes;
       algorithm = {options_.method == Method::facr && core == CoreKind::sweep ? Method::facr : Method::fourier, core, 0,
                    algorithm.axes};
+      algorithm.butterflies = {gains_from_butterflies(equations_.axes[transformed]),
+                               gains_from_butterflies(equations_.axes[reduced])};
       if (core == CoreKind::sweep && matrix(reduced).size() == 1 && !matrix(line).has_open_end()) {
         algorithm.core = CoreKind::tree;
       }

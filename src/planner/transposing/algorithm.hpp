@@ -30,6 +30,8 @@ struct Algorithm {
   int levels = 0;
   /// The axis that has each role.
   std::array<int, 3> axes{0, 1, 2};
+  /// Whether the first and the second transform are made by our own butterflies, and not by FFTW.
+  std::array<bool, 2> butterflies{};
 
   /// Whether a line's entries are adjacent. Otherwise those of a plane across the lines are.
   [[nodiscard]] bool stores_lines() const { return core == CoreKind::tree || core == CoreKind::coarse; }

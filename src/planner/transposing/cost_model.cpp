@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "kernels/planes/cell_passes.hpp"
 #include "kernels/sweep/sweeps.hpp"
 #include "planner/transposing/pipeline.hpp"
 #include "support/entry.hpp"
@@ -37,6 +38,15 @@ void add_transform(const Tridiagonal& matrix, bool fused, double points, Workloa
   work.add(Work::dense_transform, amounts.dense);
 }
 
+/// The first or the second transform, by the Algorithm's means.
+void add_transform(const Algorithm& algorithm, int direction, const Discretisation& equations, bool fused,
+                   double points, Workload& work) {
+  const Tridiagonal& matrix = equations.axes[algorithm.axes[direction]].matrix;
+  if (!algorithm.butterflies.at(direction)) return add_transform(matrix, fused, points, work);
+  work.add(Work::batch, points / static_cast<double>(matrix.size()));
+  work.add(Work::batch_passes, points * cost_of_cell_passes(matrix.uniform.value()).value());
+}
+
 void add_first_transform(const Layout& layout, const Discretisation& equations, const Options& options, double points,
                          Workload& work) {
   const Algorithm& algorithm = layout.algorithm;
@@ -55,7 +65,7 @@ void add_first_transform(const Layout& layout, const Discretisation& equations, 
   if (layout.sizes[along_modes] == 1 && layout.width == 1) return;
   const Index lanes = entry_bytes / layout.value_bytes;
   const double waste = ratio(ceil_div(layout.sizes[layout.across], lanes) * lanes, layout.sizes[layout.across]);
-  add_transform(equations.axes[algorithm.axes[along_modes]].matrix, layout.width > 1, waste * points, work);
+  add_transform(algorithm, along_modes, equations, layout.width > 1, waste * points, work);
 }
 
 void add_core(const Layout& layout, const Discretisation& equations, double points, Workload& work) {
@@ -70,8 +80,9 @@ void add_core(const Layout& layout, const Discretisation& equations, double poin
   };
   const bool fused = algorithm.core == CoreKind::sweep && !layout.lines;
   const Tridiagonal& first = equations.axes[algorithm.axes[along_modes]].matrix;
-  const bool shared = fused && sweeps_share_pivots(first, reduced, layout.reproducible);
-  if (!algorithm.stores_lines()) add_transform(reduced, fused, points, work);
+  const bool shared =
+      fused && !algorithm.butterflies[along_reduction] && sweeps_share_pivots(first, reduced, layout.reproducible);
+  if (!algorithm.stores_lines()) add_transform(algorithm, along_reduction, equations, fused, points, work);
   const double upper_levels =
       upper_level_penalty * rough_log2(layout.reduction_groups()) * std::min(1.0, small_share / points);
   switch (algorithm.core) {
@@ -130,7 +141,7 @@ double communication_seconds(const Layout& layout, double transposes, const Traf
       hidden_share * std::min(transposes, compute.overlapping) * ratio(layout.slices - 1, layout.slices);
   Index rounds = core.messages;  // Each of those waits for the one before.
   for (const Transpose transpose : all_transposes) rounds += 2 * layout.slices_of(transpose);
-  return network.latency_of(rounds) + transposes - hidden + network.seconds_of(core);
+  return network.waiting_in(rounds, compute.total) + transposes - hidden + network.seconds_of(core);
 }
 
 }  // namespace poisson3d::detail

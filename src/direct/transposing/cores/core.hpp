@@ -6,6 +6,7 @@
 
 #include "direct/transposing/coefficients.hpp"
 #include "direct/transposing/workspace.hpp"
+#include "kernels/planes/butterfly_transform.hpp"
 #include "kernels/transform/transform.hpp"
 
 namespace poisson3d::detail {
@@ -34,6 +35,14 @@ struct Toolkit {
   Planning planning;
   /// Options::reproducible.
   bool reproducible = false;
+
+  /// The Algorithm's first or second transform.
+  template <class T>
+  [[nodiscard]] std::unique_ptr<const Transform<T>> transform(const Algorithm& algorithm, int direction,
+                                                              const Tridiagonal& matrix) const {
+    return algorithm.butterflies.at(direction) ? plan_butterfly_transform<T>(matrix, target)
+                                               : plan_transform<T>(matrix, target, planning);
+  }
 };
 
 /// For an Algorithm that stores lines: cyclic reduction and FACR. The workspace and the ranks must outlive the core.

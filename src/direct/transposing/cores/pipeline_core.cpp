@@ -13,7 +13,7 @@ class PipelineCore final : public Core<T> {
   PipelineCore(const System& system, const Workspace<T>& workspace, const Ranks& ranks, const Toolkit& toolkit)
       : workspace_(workspace),
         pipeline_(workspace.layout, workspace.rank),
-        transform_(plan_transform<T>(system.reduced, toolkit.target, toolkit.planning)),
+        transform_(toolkit.transform<T>(workspace.layout.algorithm, along_reduction, system.reduced)),
         sweep_({workspace.share.box.begin[along_line], workspace.share.box.end[along_line], false,
                 transform_->eigenvalues(), transform_.get(), static_cast<int>(pipeline_.tiles_in_flight()),
                 workspace.threads, false, toolkit.reproducible},

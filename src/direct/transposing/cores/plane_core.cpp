@@ -17,7 +17,7 @@ class PlaneCore final : public Core<T> {
     if (tiles_ == 0) return;
     const Layout& layout = workspace.layout;
     const auto workers = static_cast<int>(std::min<Index>(workspace.threads, tiles_));
-    transform_ = plan_transform<T>(system.reduced, toolkit.target, toolkit.planning);
+    transform_ = toolkit.transform<T>(layout.algorithm, along_reduction, system.reduced);
     if (layout.algorithm.core == CoreKind::sweep && !layout.lines) {
       fused_.emplace(
           typename Sweeps<T>::Setup{0, system.line.size(), system.line.cyclic, transform_->eigenvalues(),

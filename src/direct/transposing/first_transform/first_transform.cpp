@@ -15,10 +15,7 @@ View<T> view_of(const TileAddress<T>& tile, const Indices& extents) {
 }  // namespace
 
 ModeLanes::Setup lanes_setup(const Layout& layout) {
-  // A tile that holds any of the lowest modes needs pivoting.
-  const bool lowest_together = layout.algorithm.core == CoreKind::pivoted;
-  return {layout.width,    layout.mode_cuts,   layout.modes.cuts[along_modes], layout.algorithm.stores_lines(),
-          lowest_together, layout.reproducible};
+  return {layout.width, layout.mode_cuts, layout.modes.cuts[along_modes], layout.algorithm.stores_lines()};
 }
 
 template <class T>
@@ -34,7 +31,8 @@ FirstTransform<T>::FirstTransform(const Workspace<T>& workspace, const Transform
   for (const PencilSlice& slice : workspace.pencil_slices) {
     std::vector<View<T>>& outputs = outputs_.emplace_back();
     std::vector<InputBox<T>>& inputs = inputs_.emplace_back();
-    for (const Storage& piece : slice.pieces) inputs.push_back({outputs.emplace_back(view_of(piece, workspace.staging.data()))});
+    for (const Storage& piece : slice.pieces)
+      inputs.push_back({outputs.emplace_back(view_of(piece, workspace.staging.data()))});
     const Box& box = slice.transformed.box;
     std::vector<TileAddress<T>>& tiles = tiles_.emplace_back();
     for (Index tile = 0; tile < layout.tile_count() && !box.empty(); ++tile) {

@@ -9,7 +9,7 @@
 namespace poisson3d::detail {
 
 /// The part of a Transform that is made in the batch, between its LineMoves and its ModeMoves. Those take over what
-/// they can: the first reorder the points, and the second untangle the tiles that hold only Pairs, and make the tails.
+/// they can: the first reorder the points, and the second untangle the tiles that hold only Pairs.
 /// A mode may then come with a factor. The constant mode's is 1 if the points were multiplied by gain().
 template <class T>
 class BatchTransform {
@@ -17,14 +17,13 @@ class BatchTransform {
   /// With `exact_modes`, no mode has a factor. The transform and the lanes must outlive this.
   BatchTransform(const Transform<T>& transform, const ModeLanes& lanes, bool exact_modes, const SimdTarget& target)
       : transform_(transform), stage_(transform.paired_stage()), kernels_(transform_kernels<T>(target)) {
-    const bool has_factors = stage_ != nullptr && (stage_->periodic() || lanes.in_tails());
+    const bool has_factors = stage_ != nullptr && stage_->periodic();
     if (stage_ == nullptr || lanes.width() == 1 || (exact_modes && has_factors)) {
       paired_tiles_.resize(lanes.entries().size() / lanes.width());
     } else {
       part_ = stage_->point_entries().empty() ? Part::stage : Part::fft;
       if (has_factors) gain_ = 0.5 / static_cast<double>(stage_->length());
-      if (lanes.in_tails()) passes_ = Passes::before_tails;
-      if (!lanes.in_tails()) find_paired_tiles(lanes);
+      find_paired_tiles(lanes);
     }
     for (Way* way : {&forward_, &backward_}) {
       way->form =
@@ -41,22 +40,21 @@ class BatchTransform {
 
   void forward(T* batch, T* work, Prefetches& ahead) const {
     if (part_ == Part::whole) return transform_.forward(batch, batch, work, ahead);
-    part_ == Part::fft ? stage_->fft().apply(batch, batch, work, ahead, passes_)
-                       : stage_->forward(batch, batch, work, ahead, passes_);
+    part_ == Part::fft ? stage_->fft().apply(batch, batch, work, ahead) : stage_->forward(batch, batch, work, ahead);
     if (!forward_.in_batch.empty()) kernels_.untangle(forward_.in_batch, batch, batch);
   }
   void backward(T* batch, T* work, Prefetches& ahead) const {
     if (part_ == Part::whole) return transform_.backward(batch, batch, work, ahead);
     if (!backward_.in_batch.empty()) kernels_.tangle(backward_.in_batch, batch, batch);
-    part_ == Part::fft ? stage_->fft().apply_transposed(batch, batch, work, ahead, passes_)
-                       : stage_->backward(batch, batch, work, ahead, passes_);
+    part_ == Part::fft ? stage_->fft().apply_transposed(batch, batch, work, ahead)
+                       : stage_->backward(batch, batch, work, ahead);
   }
 
   [[nodiscard]] const BatchForm<T>& after_forward() const { return forward_.form; }
   [[nodiscard]] const BatchForm<T>& before_backward() const { return backward_.form; }
   [[nodiscard]] double gain() const { return gain_; }
   [[nodiscard]] Index fetching_passes() const {
-    return part_ == Part::whole ? transform_.fetching_passes() : stage_->fft().fetching_passes(passes_);
+    return part_ == Part::whole ? transform_.fetching_passes() : stage_->fft().fetching_passes();
   }
 
  private:
@@ -72,11 +70,6 @@ class BatchTransform {
   template <Partners Lanes>
   [[nodiscard]] BatchForm<T> form_of(const ModeLanes& lanes, const Way& way) const {
     const bool walled = part_ != Part::whole && !stage_->periodic();
-    if (passes_ == Passes::before_tails) {
-      const Tails<T>& tails = stage_->tails();
-      if (walled) return WalledTails<T>{tails.passes.data(), tails.rotations.data()};
-      return PeriodicTails<T, Lanes>{tails.passes.data()};
-    }
     if (walled) return WalledRows<T>{lanes.entries().data(), paired_tiles_.data(), way.in_tiles.data()};
     return PeriodicRows<Lanes>{lanes.entries().data(), paired_tiles_.data()};
   }
@@ -117,7 +110,6 @@ class BatchTransform {
   const FourierStage<T>* stage_;
   TransformKernels<T> kernels_;
   Part part_ = Part::whole;
-  Passes passes_ = Passes::all;
   double gain_ = 1;
   std::vector<std::uint8_t> paired_tiles_;
   Way forward_;

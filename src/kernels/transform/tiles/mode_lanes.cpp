@@ -13,7 +13,11 @@ std::vector<std::int32_t> entries_in_pairs(const Transform<T>& transform) {
   std::vector<std::int32_t> rising(order.size());
   for (std::int32_t entry = 0; entry < std::ssize(order); ++entry) rising[order[entry]] = entry;
   const FourierStage<T>* stage = transform.paired_stage();
-  if (stage == nullptr) return rising;
+  if (stage == nullptr) {
+    const std::vector<double>& values = transform.eigenvalues();
+    if (order.size() > 2 && values[rising[1]] == values[rising[2]]) std::ranges::rotate(rising, rising.begin() + 1);
+    return rising;
+  }
   std::vector<Pair<T>> pairs = stage->to_modes().pairs();
   std::ranges::sort(pairs, {}, [&](const Pair<T>& pair) {
     const Index k = order[pair.to[0]];
@@ -34,11 +38,7 @@ ModeLanes::ModeLanes(const Setup& setup, const Transform<T>& transform)
     : entries_(setup.tile_cuts.back() * setup.width, static_cast<std::int32_t>(transform.order().size())),
       width_(setup.width),
       in_halves_(transform.paired_stage() && transform.paired_stage()->periodic() && setup.for_cyclic_reduction) {
-  const FourierStage<T>* stage = transform.paired_stage();
-  // Tails need full tiles, which depends on the cuts, and they round differently. They also scatter the lowest modes.
-  in_tails_ = stage != nullptr && !stage->tails().empty() && width_ > 1 &&
-              entries_.size() == transform.order().size() && !setup.reproducible && !setup.lowest_together;
-  const std::vector<std::int32_t> sequence = in_tails_ ? stage->tails().entries : entries_in_pairs(transform);
+  const std::vector<std::int32_t> sequence = entries_in_pairs(transform);
   for (Index group = 0; group + 1 < std::ssize(setup.mode_cuts); ++group) {
     for (Index mode = setup.mode_cuts[group]; mode < setup.mode_cuts[group + 1]; ++mode) {
       const Index in_group = mode - setup.mode_cuts[group];

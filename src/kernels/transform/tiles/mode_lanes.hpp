@@ -23,10 +23,6 @@ class ModeLanes {
     std::span<const Index> mode_cuts;
     std::span<const Index> tile_cuts;
     bool for_cyclic_reduction;
-    /// The lowest modes should fill as few tiles as they can.
-    bool lowest_together;
-    /// No bit may depend on the cuts.
-    bool reproducible;
   };
 
   template <class T>
@@ -36,8 +32,6 @@ class ModeLanes {
   [[nodiscard]] const std::vector<std::int32_t>& entries() const { return entries_; }
   [[nodiscard]] Index width() const { return width_; }
   [[nodiscard]] bool pairs_in_halves() const { return in_halves_; }
-  /// Whether the modes come in the order of the transform's Tails, and fill every tile.
-  [[nodiscard]] bool in_tails() const { return in_tails_; }
   /// The lane of a tile's mode j.
   [[nodiscard]] Index lane(Index j) const { return in_halves_ ? j % 2 * (width_ / 2) + j / 2 : j; }
   /// The lane of eigenvector 0, counted over all tiles.
@@ -49,7 +43,6 @@ class ModeLanes {
   std::vector<std::int32_t> entries_;
   Index width_;
   bool in_halves_;
-  bool in_tails_ = false;
   Index first_mode_ = 0;
 };
 

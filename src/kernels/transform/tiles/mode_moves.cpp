@@ -6,8 +6,8 @@
 #define HWY_TARGET_INCLUDE "kernels/transform/tiles/mode_moves.cpp"
 #include <hwy/foreach_target.h>
 
+#include "kernels/fft/butterfly-inl.hpp"
 #include "kernels/simd/transpose-inl.hpp"
-#include "kernels/transform/tail-inl.hpp"
 #include "kernels/transform/untangling-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -20,14 +20,10 @@ class TileModes {
  public:
   static HWY_INLINE void load(const Form& form, Index tile, const T* strip, Strip<T>* x) {
     Strip<T> modes[width];
-    POISSON3D_UNROLL for (Index n = 0; n < (tailed ? tails : width); ++n) {
-      if constexpr (tailed) {
-        load_any_tail(form.tails[tile * tails + n], strip, modes + n * Tail<T>::entries);
-      } else {
-        modes[n] = Strip<T>::load(strip + form.rows[tile * width + lane_of(n)] * width);
-      }
+    POISSON3D_UNROLL for (Index n = 0; n < width; ++n) {
+      modes[n] = Strip<T>::load(strip + form.rows[tile * width + lane_of(n)] * width);
     }
-    const bool paired = is_paired(form, tile);
+    const bool paired = form.paired[tile] != 0;
     if (paired) {
       POISSON3D_UNROLL for (Index n = 0; n < width; n += 2) {
         to_modes(form, tile * (width / 2) + n / 2, modes[n], modes[n + 1]);
@@ -38,7 +34,7 @@ class TileModes {
   }
 
   static HWY_INLINE void store(const Form& form, Index tile, Strip<T>* x, T* strip) {
-    const bool paired = is_paired(form, tile);
+    const bool paired = form.paired[tile] != 0;
     transpose(paired, x);
     Strip<T> modes[width];
     POISSON3D_UNROLL for (Index n = 0; n < width; ++n) modes[n] = x[lane_of(n)];
@@ -47,27 +43,15 @@ class TileModes {
         from_modes(form, tile * (width / 2) + n / 2, modes[n], modes[n + 1]);
       }
     }
-    POISSON3D_UNROLL for (Index n = 0; n < (tailed ? tails : width); ++n) {
-      if constexpr (tailed) {
-        store_any_tail(form.tails[tile * tails + n], modes + n * Tail<T>::entries, strip);
-      } else {
-        modes[n].store(strip + form.rows[tile * width + lane_of(n)] * width);
-      }
+    POISSON3D_UNROLL for (Index n = 0; n < width; ++n) {
+      modes[n].store(strip + form.rows[tile * width + lane_of(n)] * width);
     }
   }
 
  private:
   static constexpr Index width = entry_width<T>;
-  static constexpr Index tails = width / Tail<T>::entries;
   static constexpr bool untangled = std::is_same_v<Form, WalledRows<T>>;
-  static constexpr bool rotated = std::is_same_v<Form, WalledTails<T>>;
-  static constexpr bool tailed = rotated || std::is_same_v<Form, PeriodicTails<T, Form::partners>>;
   static constexpr bool separates_lines = Form::partners == Partners::neighbours && !untangled;
-
-  static HWY_INLINE bool is_paired([[maybe_unused]] const Form& form, [[maybe_unused]] Index tile) {
-    if constexpr (!tailed) return form.paired[tile] != 0;
-    return true;
-  }
 
   static constexpr Index lane_of(Index mode) {
     return Form::partners == Partners::halves ? mode % 2 * (width / 2) + mode / 2 : mode;
@@ -80,8 +64,7 @@ class TileModes {
   }
 
   static HWY_INLINE void to_modes(const Form& form, Index pair, Strip<T>& one, Strip<T>& other) {
-    if constexpr (separates_lines && !rotated) return separate_lines<T>(one, other);
-    if constexpr (rotated) return separate_lines(form.rotations[pair], one, other);
+    if constexpr (separates_lines) return separate_lines<T>(one, other);
     if constexpr (untangled) return untangle_pair(form.untanglings[pair], one, other);
     const Strip<T> difference = one - other;
     one = one + other;
@@ -89,8 +72,7 @@ class TileModes {
   }
 
   static HWY_INLINE void from_modes(const Form& form, Index pair, Strip<T>& one, Strip<T>& other) {
-    if constexpr (separates_lines && !rotated) return join_lines<T>(one, other);
-    if constexpr (rotated) return join_lines(form.rotations[pair], one, other);
+    if constexpr (separates_lines) return join_lines<T>(one, other);
     if constexpr (untangled) return tangle_pair(form.untanglings[pair], one, other);
     opposites<T>(Strip<T>(one), other, -1, one, other);
   }

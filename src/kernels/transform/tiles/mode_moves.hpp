@@ -5,7 +5,8 @@
 #include <span>
 #include <variant>
 
-#include "kernels/transform/tails.hpp"
+#include "kernels/simd/prefetches.hpp"
+#include "kernels/transform/kernels.hpp"
 
 // Copies between a transformed batch and the tiles. In the batch an entry is one mode of several lines, and in a tile
 // it is several modes of one line, so each tile takes a transposed square:
@@ -59,25 +60,8 @@ struct WalledRows {
   const Untangling<T>* untanglings;
 };
 
-/// The batch lacks its last pass, and the tails give the cosines and sines of every tile in turn.
-template <class T, Partners Lanes>
-struct PeriodicTails {
-  static constexpr Partners partners = Lanes;
-  const Tail<T>* tails;
-};
-
-/// The same between walls, where each two lanes have a Rotation.
 template <class T>
-struct WalledTails {
-  static constexpr Partners partners = Partners::neighbours;
-  const Tail<T>* tails;
-  const Rotation<T>* rotations;
-};
-
-template <class T>
-using BatchForm =
-    std::variant<PeriodicRows<Partners::neighbours>, PeriodicRows<Partners::halves>, WalledRows<T>,
-                 PeriodicTails<T, Partners::neighbours>, PeriodicTails<T, Partners::halves>, WalledTails<T>>;
+using BatchForm = std::variant<PeriodicRows<Partners::neighbours>, PeriodicRows<Partners::halves>, WalledRows<T>>;
 
 template <class T>
 struct ModeMoves {

@@ -69,7 +69,8 @@ TileTransform<T>::TileTransform(const Transform<T>& transform, const ModeLanes& 
 }
 
 template <class T>
-void TileTransform<T>::to_tiles(std::span<const InputBox<T>> pieces, BatchOrder order, Tiles tiles, MagnitudeGauge<T>& gauge) {
+void TileTransform<T>::to_tiles(std::span<const InputBox<T>> pieces, BatchOrder order, Tiles tiles,
+                                MagnitudeGauge<T>& gauge) {
   order.entries = in_batch_.point_entries();
   // The moves fetch the next batch's points, and the transform fetches this batch's place in the tiles. Streamed tiles
   // need no fetching, so the transform then helps with the next batch.
@@ -88,15 +89,15 @@ void TileTransform<T>::to_tiles(std::span<const InputBox<T>> pieces, BatchOrder 
       load(piece, cursor.batch, cursor.values, ahead);
     }
     in_batch_.forward(values, work, stream_ ? ahead : target);
-    // Every point of the batch has a part in its first entry, or if a pass is still to come in its first block.
-    lanes_.in_tails() ? gauge.add(values, Tail<T>::radix) : gauge.add(values, 1);
+    gauge.add(values, 1);  // Every point of the batch has a part in it.
     std::fill_n(values + batch.length * entry_width<T>, entry_width<T>, T{0});  // for the unused lanes
     store_modes(values, tiles, batch, ahead);
   });
 }
 
 template <class T>
-void TileTransform<T>::from_tiles(Tiles tiles, std::span<const View<T>> pieces, BatchOrder order, MagnitudeGauge<T>& gauge) {
+void TileTransform<T>::from_tiles(Tiles tiles, std::span<const View<T>> pieces, BatchOrder order,
+                                  MagnitudeGauge<T>& gauge) {
   order.entries = in_batch_.point_entries();
   const View<T>& points = pieces[0];
   const bool is_whole = pieces.size() == 1;
@@ -110,7 +111,7 @@ void TileTransform<T>::from_tiles(Tiles tiles, std::span<const View<T>> pieces, 
     Prefetches target = point_fetches_.at(&points[batch.at]);
     load_modes(tiles, batch, values, streamed ? target : ahead);
     in_batch_.backward(values, work, streamed ? ahead : target);
-    gauge.add(values, 1);
+    gauge.add(values, std::min<Index>(2, batch.length));  // A sine has no part in the first point.
     if (streamed) return line_moves_.stream(values, lines_of(points, batch), work, ahead);
     PieceCursor<T> cursor{batch, values};
     for (const View<T>& piece : pieces) {
