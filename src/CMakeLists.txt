@@ -28,6 +28,16 @@ function(poisson3d_core_sources)
   target_sources(poisson3d PRIVATE ${ARGN})
 endfunction()
 
+# A compiler may fuse a multiplication and an addition in one copy of a loop and not in another. The bits would then
+# depend on where a rank's box begins, or on the threads. Some of these files also ask for vectors in generic loops, which
+# not all can have.
+function(poisson3d_unfused_sources)
+  poisson3d_core_sources(${ARGN})
+  set_source_files_properties(${ARGN} TARGET_DIRECTORY poisson3d PROPERTIES
+    SKIP_PRECOMPILE_HEADERS ON  # GCC would take the option from there.
+    COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,IntelLLVM>:-ffp-contract=off>;$<$<CXX_COMPILER_ID:Clang,IntelLLVM>:-Wno-pass-failed>")
+endfunction()
+
 # A folder includes only the folders above it here. scripts/check_layers.py reads this order.
 add_subdirectory(support)
 add_subdirectory(linalg)

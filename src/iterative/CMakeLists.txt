@@ -1,11 +1,3 @@
-# A compiler may fuse a multiplication and an addition in a loop's vector body and not in its tail. The bits would then
-# depend on where a rank's box begins. These files also ask for vectors in generic loops, which not all can have.
-function(poisson3d_unfused_sources)
-  poisson3d_core_sources(${ARGN})
-  set_source_files_properties(${ARGN} TARGET_DIRECTORY poisson3d PROPERTIES
-    COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU,Clang,IntelLLVM>:-ffp-contract=off>;$<$<CXX_COMPILER_ID:Clang,IntelLLVM>:-Wno-pass-failed>")
-endfunction()
-
 poisson3d_unfused_sources(
   custom_solver.cpp
   direct_problem.cpp

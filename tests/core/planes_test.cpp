@@ -86,20 +86,47 @@ TEST(Planes, TakeEveryKindOfLine) {
 TEST(Planes, GiveTheSameBitsForAnyThreadsAndStrides) {
   // The second has no room for all its pivots.
   for (const Problem& problem : {cartesian(side(36, 0), side(40, 0), Axis::cells(stretched(50)).neumann()),
-                                 cartesian(side(64, 2), side(60, 1), Axis::cells(stretched(70)))}) {
+                                 cartesian(side(64, 2), side(64, 1), Axis::cells(stretched(70)))}) {
     ASSERT_TRUE(is_streamed<double>(problem));
     Field alone = solved<double>(problem, {.threads = 1});
-    EXPECT_EQ(solved<double>(problem, {.threads = 3}).distance(alone), 0);
+    for (const int threads : {2, 3}) EXPECT_EQ(solved<double>(problem, {.threads = threads}).distance(alone), 0);
     EXPECT_EQ(solved<double>(problem, {.threads = 1}, {2, 1, 0}).distance(alone), 0);
     EXPECT_EQ(solved<double>(problem, {.threads = 2}, {1, 0, 2}).distance(alone), 0);
   }
 }
 
+TEST(Planes, GiveTheSameBitsStreamedOrNotWithEveryRadix) {
+  const std::vector<std::string> targets = simd_targets();
+  for (Index length = 2; length <= 72; ++length) {
+    const Axis levels = Axis::cells(stretched(static_cast<int>(1 + 2048 / length))).neumann();
+    const Problem problem = cartesian(side(length, length % 5), side(16, 0), levels);
+    const std::string& target = targets[length / 5 % targets.size()];
+    Field streamed = solved<double>(problem, {.threads = 1, .simd = target});
+    EXPECT_EQ(solved<double>(problem, {.threads = 3, .simd = target}).distance(streamed), 0) << describe(problem);
+  }
+}
+
+TEST(Planes, KeepABackwardErrorOfRoundOffWhereTheHalvesNearlyCancel) {
+  // Flat cells leave every mode nearly singular, and the halves' sums of f nearly opposite.
+  const Problem problem = cartesian(side(16, 0), side(16, 1), Axis::cells(12, 0, 1e-6).neumann());
+  ASSERT_TRUE(is_streamed<double>(problem));
+  Field f(problem.box());
+  Field u = f.fill([](const Indices& at) { return noise(1, {at[0], at[1], 0}) * (at[2] < 6 ? 1 : -1); });
+  const Report report = Solver<double>(problem).solve(u.view());
+  EXPECT_LT(Operator<double>(problem).residual(f.view(), u.view(), {}, report.perturbation).backward_error, 2e-15);
+}
+
 TEST(Planes, NeedLittleMoreMemoryThanAField) {
-  for (const std::size_t kind : {0, 1}) {
-    const Problem problem = cartesian(side(64, 0), side(64, kind), Axis::cells(64, 0, 1));
+  for (const std::size_t kind : {0, 1, 3}) {
+    const Problem problem = cartesian(side(64, kind / 2), side(64, kind), Axis::cells(64, 0, 1));
     ASSERT_TRUE(is_streamed<double>(problem));
     EXPECT_LT(Solver<double>(problem, {.threads = 2}).info().work_bytes, 1.35 * sizeof(double) * 64 * 64 * 64);
+  }
+  for (const Indices& n : {Indices{128, 128, 16}, {100, 100, 27}, {256, 256, 32}, {30, 36, 250}, {12, 10, 2200}}) {
+    const Problem problem = cartesian(side(n[0], 0), side(n[1], 0), Axis::cells(n[2], 0, 1));
+    if (!is_streamed<double>(problem)) continue;
+    EXPECT_LT(Solver<double>(problem, {.threads = 2}).info().work_bytes, 1.35 * sizeof(double) * n[0] * n[1] * n[2])
+        << describe(problem);
   }
 }
 

@@ -88,21 +88,57 @@ double Levels<T>::solve_means(std::span<double> means) {
 }
 
 template <class T>
-Lookahead Levels<T>::towards(const View<const T>& field, Index level, Index part, Index modes_level,
-                             Index modes_part) const {
+void Levels<T>::transform(const Data& data, const Visit& visit, MagnitudeGauge<T>& gauge) const {
+  read(data, visit.level, visit.thread);
+  for (const Part& part : transform_.parts()) {
+    Lookahead ahead = towards(to_modes, data.f, visit, part);
+    transform_.turn_in(part, visit.thread, ahead);
+    finish(to_modes, visit, part, ahead);
+  }
+  if (gauge.largest() < Magnitude::ordinary) transform_.measure(visit.thread, gauge);
+}
+
+template <class T>
+bool Levels<T>::transform_back(const View<T>& u, const Visit& visit, double factor, double mean) const {
+  bool modest = true;
+  for (const Part& part : transform_.parts()) {
+    Lookahead ahead = towards(to_points, u, visit, part);
+    finish(to_points, visit, part, ahead);
+    modest = transform_.turn_out(part, visit.thread, ahead) && modest;
+  }
+  return transform_.write(u.slice(layer({{}, extents_}, 2, visit.level)), factor, factor * mean, modest, visit.thread);
+}
+
+template <class T>
+void Levels<T>::finish(Way way, const Visit& visit, const Part& part, Lookahead& ahead) const {
+  T* const own = modes(visit.level, part.first);
+  if (visit.sweeps == nullptr) return transform_.finish(way, part, own, visit.thread, ahead);
+  const SweepStep<T> step = visit.sweeps->step(way, visit.row, part.first, part.end, own,
+                                               visit.neighbour + part.first * transform_.block_gap());
+  transform_.finish(way, part, &step, visit.thread, ahead);
+}
+
+template <class T>
+Lookahead Levels<T>::towards(Way way, const View<const T>& field, const Visit& visit, const Part& part) const {
   Lookahead ahead;
   if (!looks_ahead_) return ahead;
   constexpr Index bytes = sizeof(T);
-  const auto exists = [&](Index some_level) { return some_level >= 0 && some_level < count(); };
-  if (const auto& blocks = transform_.parts()[modes_part]; exists(modes_level)) {
-    ahead.add(modes(modes_level, blocks.first), (blocks.end - blocks.first) * transform_.block_gap() * bytes);
+  const auto exists = [&](Index level) { return level >= 0 && level < count(); };
+  const bool is_last = &part == &transform_.parts().back();
+  const Part& next = is_last ? transform_.parts().front() : *(&part + 1);
+  if (const Index level = is_last ? visit.next : visit.level; exists(level)) {
+    ahead.add(modes(level, next.first), (next.end - next.first) * transform_.block_gap() * bytes);
   }
+  const Index step = way == to_modes ? 1 : -1;
+  if (visit.sweeps != nullptr) visit.sweeps->look_ahead(visit.row + (is_last ? step : 0), next.first, next.end, ahead);
+  // The field is read before the parts, and written after them.
+  const Index level = way == to_modes ? visit.next : visit.level;
   if (exists(level) && field.strides[1] > 0 && field.strides[1] < 2 * extents_[0]) {
-    const auto& blocks = transform_.parts()[part];
-    const Index first = blocks.first * entry_width<T>;
-    const Index rows = std::min(blocks.end * entry_width<T>, extents_[1]) - first;
+    const Index first = part.first * entry_width<T>;
+    const Index rows = std::min(part.end * entry_width<T>, extents_[1]) - first;
     ahead.add(&field(0, first, level), rows * field.strides[1] * bytes);
   }
+  ahead.spread_over(part.values_read);
   return ahead;
 }
 

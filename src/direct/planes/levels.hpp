@@ -7,8 +7,10 @@
 #include "direct/mean_line.hpp"
 #include "direct/system.hpp"
 #include "domain/subdomain.hpp"
+#include "kernels/planes/plane_sweeps.hpp"
 #include "kernels/planes/plane_transform.hpp"
 #include "kernels/planes/restacking.hpp"
+#include "support/boxes.hpp"
 
 namespace poisson3d::detail {
 
@@ -33,13 +35,27 @@ class Levels {
     double factor;
   };
 
+  /// A thread's work on a level.
+  struct Visit {
+    Index level;
+    /// The level that the thread is likely to take next, which need not exist.
+    Index next;
+    int thread;
+    /// If not null, their step in this `row` is made on the way, with the plane `neighbour`.
+    PlaneSweeps<T>* sweeps = nullptr;
+    Index row = 0;
+    T* neighbour = nullptr;
+  };
+
   /// Local. It shares the work array with `earlier`, if that is not null and has one of the same size.
   Levels(const Subdomain& domain, const Setup& setup, const SimdTarget& target, const Levels* earlier);
 
   /// May use the work array. A level's modes may be written once it has been read.
   Data data_of(const View<const T>& rhs, const BoundaryData<T>& faces, double factor);
-  /// Starts the transform of a level's b, divided by the transform's norms.
-  void read(const Data& data, Index level, int thread) const;
+  /// Writes the modes of a level's b, divided by the transform's norms, and adds a sample of their size to the gauge.
+  void transform(const Data& data, const Visit& visit, MagnitudeGauge<T>& gauge) const;
+  /// Writes factor (the points of a level's modes + mean). Returns whether they are finite.
+  bool transform_back(const View<T>& u, const Visit& visit, double factor, double mean) const;
   /// Where the planes of a solution are to be written. If that is the work array, each may be once its modes have been
   /// read, and `deliver` then copies them.
   [[nodiscard]] View<T> target_for(const View<T>& solution) const;
@@ -48,27 +64,25 @@ class Levels {
   /// In a singular problem: replaces the mean of b at each level by that of u, and returns the perturbation.
   double solve_means(std::span<double> means);
 
-  /// To be fetched during a part's work: its share of a level of the field, and the modes of a part of a level.
-  [[nodiscard]] Lookahead towards(const View<const T>& field, Index level, Index part, Index modes_level,
-                                  Index modes_part) const;
-
   [[nodiscard]] const System& system() const { return system_; }
-  [[nodiscard]] const PlaneTransform<T>& transform() const { return transform_; }
+  [[nodiscard]] const PlaneTransform<T>& planes() const { return transform_; }
   /// As the System scales it.
   [[nodiscard]] const SecondDifference& side(int direction) const { return sides_[direction]; }
   [[nodiscard]] Index count() const { return extents_[2]; }
-  [[nodiscard]] View<T> plane(const View<T>& field, Index level) const {
-    return field.slice(layer({{}, extents_}, 2, level));
-  }
   [[nodiscard]] T* modes(Index level, Index block = 0) const {
     return modes_->data() + level * level_gap_ + block * transform_.block_gap();
   }
   /// In values.
   [[nodiscard]] Index level_gap() const { return level_gap_; }
-  [[nodiscard]] bool looks_ahead() const { return looks_ahead_; }
   [[nodiscard]] Index bytes() const { return modes_->bytes() + transform_.bytes(); }
 
  private:
+  using Part = typename PlaneTransform<T>::Part;
+
+  void read(const Data& data, Index level, int thread) const;
+  void finish(Way way, const Visit& visit, const Part& part, Lookahead& ahead) const;
+  /// To be fetched during a part's work: its share of a level of the field, and what the next part will need.
+  [[nodiscard]] Lookahead towards(Way way, const View<const T>& field, const Visit& visit, const Part& part) const;
   [[nodiscard]] View<T> staged() const { return {modes(0), extents_, {1, extents_[0], level_gap_}}; }
 
   const Subdomain& domain_;

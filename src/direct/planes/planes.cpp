@@ -3,15 +3,18 @@
 //
 //   (L + t + s - lambda) u = b
 //
-// with t and s its eigenvalues along the plane's axes, and L the operator across the planes. Threads take the levels in
-// turn, each a few blocks behind the one before.
+// with t and s its eigenvalues along the plane's axes, and L the operator across the planes. The elimination starts
+// from both ends of that line and meets in the middle, so two threads each stream a half. More threads would have to
+// pass every plane from core to core, so they transform all the levels first, and then share out the lines. The bits
+// are the same.
+#include <algorithm>
 #include <atomic>
+#include <tuple>
 #include <vector>
 
 #include "direct/planes/levels.hpp"
 #include "direct/scheme.hpp"
-#include "kernels/planes/plane_sweeps.hpp"
-#include "support/wavefront.hpp"
+#include "support/threads.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -24,22 +27,45 @@ std::vector<double> eigenvalues_of(const std::vector<CellMode>& modes, const Sec
   return eigenvalues;
 }
 
+/// So many rows from one end, in the order of their distance from it. The last stays coupled to the rest.
+Tridiagonal rows_from(int end, Index count, Tridiagonal line) {
+  if (end == 1) {
+    std::swap(line.lower, line.upper);
+    std::swap(line.open[0], line.open[1]);
+  }
+  if (count < line.size()) line.open[1] = {};
+  for (std::vector<double>* values : {&line.lower, &line.upper, &line.excess}) {
+    if (end == 1) std::ranges::reverse(*values);
+    values->resize(count);
+  }
+  return line;
+}
+
 template <class T>
 class Planes final : public DirectScheme<T> {
  public:
   /// Local.
   Planes(const Subdomain& domain, const PlanesChoice& choice, const SimdTarget& target, const Planes* earlier)
-      : threads_(threads_of(domain, choice)),
+      : threads_(threads_for(choice.points, domain.options.threads, 8)),
         levels_(domain, {choice.axes, choice.sides(domain.equations), Dealing::for_streaming, threads_}, target,
                 earlier != nullptr ? &earlier->levels_ : nullptr),
-        sweeps_({levels_.system().line, levels_.system().shift,
-                 eigenvalues_of(transform().entry_modes(), levels_.side(0), levels_.side(0).size),
-                 eigenvalues_of(transform().lane_modes(), levels_.side(1), transform().blocks() * entry_width<T>),
-                 levels_.system().singular, choice.room_for_pivots, threads_},
-                target),
-        wavefront_(threads_),
-        carried_(levels_.level_gap()),
-        means_(levels_.count()) {}
+        means_(levels_.count()) {
+    const System& system = levels_.system();
+    const PlaneTransform<T>& planes = levels_.planes();
+    const auto along_rows = eigenvalues_of(planes.entry_modes(), levels_.side(0), levels_.side(0).size);
+    const auto along_columns = eigenvalues_of(planes.lane_modes(), levels_.side(1), planes.blocks() * entry_width<T>);
+    const Index room_for_pivots =
+        (choice.room - levels_.bytes() / Index{sizeof(T)}) / choice.ends - levels_.level_gap();
+    for (int end = 0; end < choice.ends; ++end) {
+      const Index rows = (levels_.count() + end) / choice.ends;
+      halves_.push_back({{{rows_from(end, rows, system.line), system.shift, along_rows, along_columns, system.singular,
+                           room_for_pivots, planes.block_gap(), threads_},
+                          target},
+                         Buffer<T>(levels_.level_gap()),
+                         end * (levels_.count() - 1),
+                         end == 0 ? 1 : -1});
+    }
+  }
 
   Outcome solve(const View<const T>& rhs, const BoundaryData<T>& faces, const View<T>& solution, Origin origin,
                 Stopwatch& watch) override {
@@ -47,20 +73,26 @@ class Planes final : public DirectScheme<T> {
 
     // 1. Go up. This only reads the caller's arrays, so data that are refused stay as they were.
     double factor = 1;
-    Magnitude size = go_up(levels_.data_of(rhs, faces, factor));
-    if (size < Magnitude::ordinary && origin == Origin::caller) {
+    if (go_up(levels_.data_of(rhs, faces, factor)) < Magnitude::ordinary && origin == Origin::caller) {
       factor = magnification<T>;
-      size = go_up(levels_.data_of(rhs, faces, factor));
+      go_up(levels_.data_of(rhs, faces, factor));
     }
     watch.lap(&StageSeconds::forward);
-    if (size == Magnitude::not_finite && origin == Origin::caller) return {Acceptance::not_finite};
 
-    // 2. Solve a singular problem's mean line, in double precision. It gives the perturbation.
+    // 2. Meet in the middle, to which a NaN or an infinity at any level has risen.
+    parallel_for(halves_[0].sweeps.families(), threads_, [&](Index family, int /*thread*/) { finish_lines(family); });
+    for (Index block = 0; block < levels_.planes().blocks(); ++block) {
+      gauge_.add(levels_.modes(halves_[0].last(), block), levels_.side(0).size);
+      gauge_.add(halves_[0].carried.data() + block * levels_.planes().block_gap(), levels_.side(0).size);
+    }
+    if (gauge_.largest() == Magnitude::not_finite && origin == Origin::caller) return {Acceptance::not_finite};
+
+    // 3. Solve a singular problem's mean line, in double precision. It gives the perturbation.
     Outcome outcome;
     if (levels_.system().singular) outcome.perturbation = levels_.solve_means(means_) / factor;
     watch.lap(&StageSeconds::modes);
 
-    // 3. Go down.
+    // 4. Go down.
     const View<T> u = levels_.target_for(solution);
     outcome.finite = go_down(u, 1 / factor);
     levels_.deliver(u, solution);
@@ -68,89 +100,93 @@ class Planes final : public DirectScheme<T> {
   }
 
   [[nodiscard]] Report settled() const override { return {}; }
-  [[nodiscard]] Index bytes() const override { return levels_.bytes() + carried_.bytes() + sweeps_.bytes(); }
+  [[nodiscard]] Index bytes() const override {
+    Index bytes = levels_.bytes();
+    for (const Half& half : halves_) bytes += half.sweeps.bytes() + half.carried.bytes();
+    return bytes;
+  }
 
  private:
-  using Part = typename PlaneTransform<T>::Part;
+  using Visit = typename Levels<T>::Visit;
 
-  /// More threads than about two for each block would only wait.
-  static int threads_of(const Subdomain& domain, const PlanesChoice& choice) {
-    const Index blocks = ceil_div(domain.equations.axes[choice.axes[1]].size(), entry_width<T>);
-    return static_cast<int>(std::min<Index>(threads_for(choice.points, domain.options.threads, 16), 2 * blocks));
+  /// The levels that are eliminated from one end. Its *rows* count from there.
+  struct Half {
+    PlaneSweeps<T> sweeps;
+    /// Zeros, for the level before the first. On the way down, the modes of u in the row before.
+    Buffer<T> carried;
+    Index first;
+    Index step;
+
+    [[nodiscard]] Index level(Index row) const { return first + row * step; }
+    [[nodiscard]] Index last() const { return level(sweeps.levels() - 1); }
+  };
+
+  [[nodiscard]] bool streams() const { return threads_ <= std::ssize(halves_); }
+  [[nodiscard]] T* neighbour(Way way, const Half& half, Index row) const {
+    return way == to_modes && row > 0 ? levels_.modes(half.level(row - 1)) : half.carried.data();
+  }
+
+  /// Calls work(Visit) for every level, with its step of the sweeps if the scheme streams.
+  template <class Work>
+  void for_each_level(Way way, const Work& work) {
+    if (!streams()) {
+      return parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
+        work(Visit{level, level + 1, thread});
+      });
+    }
+    parallel_for(std::ssize(halves_), threads_, [&](Index end, int thread) {
+      Half& half = halves_[end];
+      for (Index n = 0; n < half.sweeps.levels(); ++n) {
+        const Index row = way == to_modes ? n : half.sweeps.levels() - 1 - n;
+        const Index next = half.level(way == to_modes ? row + 1 : row - 1);
+        work(Visit{half.level(row), next, thread, &half.sweeps, row, neighbour(way, half, row)});
+      }
+    });
   }
 
   Magnitude go_up(const typename Levels<T>::Data& data) {
     gauge_.reset();
-    std::fill_n(carried_.data(), levels_.level_gap(), T{0});  // The level below the first, and then above the last.
-    wavefront_.run(levels_.count(), [&](const Wavefront::Turn& turn) {
-      const Index level = turn.item;
-      levels_.read(data, level, turn.thread);
-      for (const Part& part : transform().parts()) {
-        Lookahead ahead = towards(data.f, turn.next, part, level, turn.next);
-        transform().turn_in(part, turn.thread, ahead);
-        sweep(to_modes, turn, level, part, level == 0 ? carried_.data() : levels_.modes(level - 1), ahead);
-      }
-      if (levels_.system().singular) {
-        means_[level] = transform().mean(turn.thread) * transform().norms()[0] * transform().norms()[1];
-      }
-      if (gauge_.largest() < Magnitude::ordinary) transform().measure(turn.thread, gauge_);
+    for (Half& half : halves_) std::fill_n(half.carried.data(), levels_.level_gap(), T{0});
+    const PlaneTransform<T>& planes = levels_.planes();
+    for_each_level(to_modes, [&](const Visit& visit) {
+      levels_.transform(data, visit, gauge_);
+      if (levels_.system().singular)
+        means_[visit.level] = planes.mean(visit.thread) * planes.norms()[0] * planes.norms()[1];
     });
-    // A NaN or an infinity at any level rises to the last.
-    const Magnitude size = gauge_.largest();
-    for (Index block = 0; block < transform().blocks(); ++block) {
-      gauge_.add(levels_.modes(levels_.count() - 1, block), levels_.side(0).size);
+    return gauge_.largest();
+  }
+
+  /// Joins the halves of a family's lines, with all of their sweeps unless the scheme streams.
+  void finish_lines(Index family) {
+    const auto sweep = [&](Way way) {
+      for (Half& half : halves_) {
+        for (Index n = 0; n < half.sweeps.levels(); ++n) {
+          const Index row = way == to_modes ? n : half.sweeps.levels() - 1 - n;
+          half.sweeps.sweep(way, row, family, levels_.modes(half.level(row)), neighbour(way, half, row));
+        }
+      }
+    };
+    if (!streams()) sweep(to_modes);
+    if (halves_.size() == 2) {
+      const auto& [lower, upper] = std::tie(halves_[0], halves_[1]);
+      lower.sweeps.join(upper.sweeps, family, {levels_.modes(lower.last()), levels_.modes(upper.last())},
+                        {lower.carried.data(), upper.carried.data()});
     }
-    return gauge_.largest() == Magnitude::not_finite ? Magnitude::not_finite : size;
+    if (!streams()) sweep(to_points);
   }
 
   bool go_down(const View<T>& u, double factor) {
     std::atomic<bool> finite = true;
-    const Index top = levels_.count() - 1;
-    wavefront_.run(levels_.count(), [&](const Wavefront::Turn& turn) {
-      const Index level = top - turn.item;
-      bool modest = true;
-      for (const Part& part : transform().parts()) {
-        Lookahead ahead = towards(u, level, part, level, top - turn.next);
-        sweep(to_points, turn, level, part, carried_.data(), ahead);
-        modest = transform().turn_out(part, turn.thread, ahead) && modest;
-      }
-      if (!transform().write(levels_.plane(u, level), factor, factor * means_[level], modest, turn.thread))
-        finite = false;
+    for_each_level(to_points, [&](const Visit& visit) {
+      if (!levels_.transform_back(u, visit, factor, means_[visit.level])) finite = false;
     });
     return finite;
   }
 
-  /// The passes along a part's blocks, with their step of the sweeps.
-  void sweep(Way way, const Wavefront::Turn& turn, Index level, const Part& part, T* neighbour, Lookahead& ahead) {
-    turn.wait_for(sweeps_.end_of_family(part.end - 1));
-    const SweepStep<T> step = sweeps_.step(way, level, part.first, part.end, levels_.modes(level, part.first),
-                                           neighbour + part.first * transform().block_gap());
-    transform().finish(way, part, &step, turn.thread, ahead);
-    turn.finish(part.end);
-  }
-
-  /// During a part of `level`: its share of a level of the field, and what the thread's next part will read.
-  [[nodiscard]] Lookahead towards(const View<const T>& field, Index field_level, const Part& part, Index level,
-                                  Index next_level) const {
-    if (!levels_.looks_ahead()) return {};
-    const std::vector<Part>& parts = transform().parts();
-    const Index number = &part - parts.data();
-    const Index next = (number + 1) % std::ssize(parts);
-    if (next == 0) level = next_level;
-    Lookahead ahead = levels_.towards(field, field_level, number, level, next);
-    if (level >= 0 && level < levels_.count()) sweeps_.look_ahead(level, parts[next].first, parts[next].end, ahead);
-    ahead.spread_over(part.values_read);
-    return ahead;
-  }
-
-  [[nodiscard]] const PlaneTransform<T>& transform() const { return levels_.transform(); }
-
   int threads_;
   Levels<T> levels_;
-  PlaneSweeps<T> sweeps_;
-  Wavefront wavefront_;
-  /// The modes of u at the level above.
-  Buffer<T> carried_;
+  /// One has all the levels, if there is no room for the pivots of two.
+  std::vector<Half> halves_;
   /// By level, in a singular problem: those of b, and then those of u.
   std::vector<double> means_;
   MagnitudeGauge<T> gauge_;

@@ -52,7 +52,7 @@ Seams<T>::Seams(const Subdomain& domain, const SeamLayout& layout, const Levels<
 // The work array holds `scale` times the product of a line with each normalised mode.
 template <class T>
 typename Seams<T>::Direction Seams<T>::direction(int d) const {
-  const PlaneTransform<T>& transform = levels_.transform();
+  const PlaneTransform<T>& transform = levels_.planes();
   const std::vector<CellMode>& modes = d == 0 ? transform.entry_modes() : transform.lane_modes();
   const SecondDifference& side = levels_.side(d);
   const auto cells = static_cast<double>(side.size);
@@ -89,7 +89,7 @@ typename Seams<T>::Direction Seams<T>::direction(int d) const {
 template <class T>
 SeamSweeps<T> Seams<T>::plan_sweeps(int threads, const SimdTarget& target) const {
   const System& system = levels_.system();
-  std::vector<Index> places = in_order(levels_.transform().entry_modes());
+  std::vector<Index> places = in_order(levels_.planes().entry_modes());
   for (Index& place : places) place *= layout_.width;
   return {{system.line,
            system.shift,
@@ -99,7 +99,7 @@ SeamSweeps<T> Seams<T>::plan_sweeps(int threads, const SimdTarget& target) const
            system.singular,
            places,
            layout_.cells[0] * layout_.width,
-           levels_.transform().block_gap(),
+           levels_.planes().block_gap(),
            levels_.level_gap(),
            threads},
           target};

@@ -28,7 +28,7 @@ class Substructuring final : public DirectScheme<T> {
                 earlier != nullptr ? &earlier->levels_ : nullptr),
         seams_(domain, layout_, levels_, threads_, target),
         sums_((layout_.singular ? layout_.levels : 0) + verdicts) {
-    const std::vector<CellMode>& modes = levels_.transform().entry_modes();
+    const std::vector<CellMode>& modes = levels_.planes().entry_modes();
     lowest_mode_ = (std::ranges::find(modes, 0, &CellMode::number) - modes.begin()) * entry_width<T>;
   }
 
@@ -71,17 +71,11 @@ class Substructuring final : public DirectScheme<T> {
 
   /// Its global sum brings together the means and the verdicts. It returns the highest.
   int transform_and_sum(const typename Levels<T>::Data& data, Origin origin, Stopwatch& watch) {
-    const PlaneTransform<T>& transform = levels_.transform();
     gauge_.reset();
     parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
-      levels_.read(data, level, thread);
-      for_each_part(data.f, level + 1, level, [&](const auto& part, Lookahead& ahead) {
-        transform.turn_in(part, thread, ahead);
-        transform.finish(to_modes, part, levels_.modes(level, part.first), thread, ahead);
-      });
+      levels_.transform(data, {level, level + 1, thread}, gauge_);
       seams_.sweeps().clear_spares(levels_.modes(level));
       if (layout_.singular) sums_[level] = seams_.sweeps().mean_of(levels_.modes(level)) / ranks_.size();
-      if (gauge_.largest() < Magnitude::ordinary) transform.measure(thread, gauge_);
       gauge_.add(levels_.modes(level) + lowest_mode_, 1);  // Every point has a part in it.
     });
     const std::span<double> counts = std::span(sums_).last(verdicts);
@@ -97,30 +91,12 @@ class Substructuring final : public DirectScheme<T> {
   }
 
   bool transform_back(const View<T>& u, double factor) {
-    const PlaneTransform<T>& transform = levels_.transform();
     std::atomic<bool> finite = true;
     parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
-      bool modest = true;
-      for_each_part(u, level, level, [&](const auto& part, Lookahead& ahead) {
-        transform.finish(to_points, part, levels_.modes(level, part.first), thread, ahead);
-        modest = transform.turn_out(part, thread, ahead) && modest;
-      });
-      const double mean = layout_.singular ? factor * sums_[level] : 0;
-      if (!transform.write(levels_.plane(u, level), factor, mean, modest, thread)) finite = false;
+      if (!levels_.transform_back(u, {level, level + 1, thread}, factor, layout_.singular ? sums_[level] : 0))
+        finite = false;
     });
     return finite;
-  }
-
-  /// Calls work(part, what to fetch meanwhile): the next part's modes, and a share of a level of the field.
-  template <class Work>
-  void for_each_part(const View<const T>& field, Index field_level, Index level, const Work& work) const {
-    const auto& parts = levels_.transform().parts();
-    for (Index n = 0; n < std::ssize(parts); ++n) {
-      const Index next = (n + 1) % std::ssize(parts);
-      Lookahead ahead = levels_.towards(field, field_level, n, next == 0 ? level + 1 : level, next);
-      ahead.spread_over(parts[n].values_read);
-      work(parts[n], ahead);
-    }
   }
 
   std::span<double> means() { return std::span(sums_).first(sums_.size() - verdicts); }

@@ -1,13 +1,14 @@
 poisson3d_core_sources(
-  butterflies_double.cpp
-  butterflies_float.cpp
   butterfly_transform.cpp
   cell_passes.cpp
   cell_transform.cpp
   moves.cpp
   plane_sweeps.cpp
   plane_transform.cpp
+  restacking.cpp)
+poisson3d_unfused_sources(
+  butterflies_double.cpp
+  butterflies_float.cpp
   recurrences.cpp
-  restacking.cpp
   swept_butterflies_double.cpp
   swept_butterflies_float.cpp)

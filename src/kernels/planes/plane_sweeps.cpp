@@ -10,7 +10,7 @@ namespace poisson3d::detail {
 
 template <class T>
 PlaneSweeps<T>::PlaneSweeps(const Setup& setup, const SimdTarget& target)
-    : line_(setup.line), kernels_(recurrences<T>(target)) {
+    : line_(setup.line), kernels_(recurrences<T>(target)), block_gap_(setup.block_gap) {
   constexpr Index width = entry_width<T>;
   std::map<double, Index> slots;
   std::vector<double> distinct;
@@ -109,12 +109,48 @@ SweepStep<T> PlaneSweeps<T>::step(Way way, Index level, Index first, Index end, 
 }
 
 template <class T>
+void PlaneSweeps<T>::sweep(Way way, Index level, Index family, T* y, T* neighbour) {
+  for (Index block = families_[family].first; block < families_[family].end; ++block) {
+    T* const own = y + block * block_gap_;
+    kernels_.sweep[way](step(way, level, block, block + 1, own, neighbour + block * block_gap_), 0, 0,
+                        std::ssize(slots_), own);
+  }
+}
+
+// With r a last level's ratio, its u is y + (1 - r) (the other's u). The second comes from the first, so that the two
+// agree even where they are ill-conditioned.
+template <class T>
+void PlaneSweeps<T>::join(const PlaneSweeps& other, Index family, std::array<const T*, 2> y,
+                          std::array<T*, 2> beyond) const {
+  constexpr Index width = entry_width<T>;
+  const auto last_ratios = [&](const PlaneSweeps& sweeps) {
+    const Family& own = sweeps.families_[family];
+    return own.ratios + (sweeps.levels() - 1) / own.window * table_;
+  };
+  const std::array ratios{last_ratios(*this), last_ratios(other)};
+  for (Index block = families_[family].first; block < families_[family].end; ++block) {
+    for (Index entry = 0; entry < std::ssize(slots_); ++entry) {
+      const Index start = block * block_gap_ + entry * width;
+      std::array<std::array<T, width>, 2> u;
+      for (Index lane = 0; lane < width; ++lane) {
+        const T r = ratios[0][slots_[entry] + lane];
+        const T s = ratios[1][slots_[entry] + lane];
+        u[1][lane] = (y[1][start + lane] + (1 - s) * y[0][start + lane]) / (r + (1 - r) * s);
+        u[0][lane] = y[0][start + lane] + (1 - r) * u[1][lane];
+      }
+      for (const int side : {0, 1}) std::ranges::copy(u[1 - side], beyond[side] + start);
+    }
+  }
+}
+
+template <class T>
 void PlaneSweeps<T>::look_ahead(Index level, Index first, Index end, Lookahead& ahead) const {
   const Index begin = first == 0 ? 0 : family_of_[first - 1] + 1;
-  Index whole = begin;
-  while (whole <= family_of_[end - 1] && families_[whole].window == line_.size()) ++whole;
-  if (whole == begin) return;
-  ahead.add(families_[begin].pivots + level * families_[begin].pitch, (whole - begin) * table_ * Index{sizeof(T)});
+  if (level < 0 || level >= levels() || begin > family_of_[end - 1]) return;
+  Index count = 1;  // Only those that keep all their pivots lie side by side.
+  while (begin + count <= family_of_[end - 1] && families_[begin + count].window == levels()) ++count;
+  const Family& family = families_[begin];
+  ahead.add(family.pivots + level % family.window * family.pitch, count * table_ * Index{sizeof(T)});
 }
 
 template class PlaneSweeps<double>;

@@ -18,8 +18,8 @@ template <class T>
 class PlaneSweeps {
  public:
   struct Setup {
-    /// Not cyclic, and dominant. It must outlive the sweeps.
-    const Tridiagonal& line;
+    /// Not cyclic, and dominant. Its last row may be coupled to another line's: see `join`.
+    Tridiagonal line;
     /// The part of the line's excess that is not its own, which an open end needs to know.
     double shift;
     /// A mode's eigenvalue is that of its entry plus that of its lane. The second list runs through all the blocks.
@@ -29,16 +29,23 @@ class PlaneSweeps {
     bool skips_constant;
     /// In values.
     Index room_for_pivots;
+    Index block_gap;
     int threads;
   };
 
   PlaneSweeps(const Setup& setup, const SimdTarget& target);
 
-  /// For the blocks [first, end). Their families must have finished their steps at the level before.
+  /// For the blocks [first, end), at which `y` and `neighbour` start. Unlike families may step on unlike threads.
   SweepStep<T> step(Way way, Index level, Index first, Index end, T* y, T* neighbour);
-  /// The end of a block's family.
-  [[nodiscard]] Index end_of_family(Index block) const { return families_[family_of_[block]].end; }
-  /// Adds the pivots of that step, if they come from memory.
+  /// Makes that step for a whole family, in place in a plane `y` of modes.
+  void sweep(Way way, Index level, Index family, T* y, T* neighbour);
+  /// Where this line's last level lies beside another's, and both have made their way up to planes `y`: writes for each
+  /// the u beyond its last level, in one family.
+  void join(const PlaneSweeps& other, Index family, std::array<const T*, 2> y, std::array<T*, 2> beyond) const;
+
+  [[nodiscard]] Index levels() const { return line_.size(); }
+  [[nodiscard]] Index families() const { return std::ssize(families_); }
+  /// Adds the pivots of a step, if there is such a level.
   void look_ahead(Index level, Index first, Index end, Lookahead& ahead) const;
   [[nodiscard]] Index bytes() const { return store_.bytes(); }
 
@@ -65,11 +72,12 @@ class PlaneSweeps {
   void list_eigenvalues(const Setup& setup, std::span<const double> distinct, Family& family) const;
   void factorise(Index window, Family& family) const;
 
-  const Tridiagonal& line_;
+  Tridiagonal line_;
   Recurrences<T> kernels_;
   std::vector<std::int32_t> slots_;
   /// In values.
   Index table_ = 0;
+  Index block_gap_;
   std::vector<Family> families_;
   std::vector<Index> family_of_;
   Buffer<T> store_;

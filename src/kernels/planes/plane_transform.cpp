@@ -9,7 +9,7 @@ namespace poisson3d::detail {
 namespace {
 
 /// So many stay in the first cache from one pass to the next, beside what the sweeps read.
-constexpr Index entries_at_once = 192;
+constexpr Index entries_at_once = 160;
 
 }  // namespace
 
@@ -32,7 +32,7 @@ PlaneTransform<T>::PlaneTransform(const Setup& setup, const SimdTarget& target)
     if (n < height() && lane_modes_.emplace_back(along_columns_.modes()[dealt[n]]).number == 0)
       constant_row_ = dealt[n];
   }
-  plan_parts(dealt, setup.threads);
+  plan_parts(dealt);
   rows_ = Scratch<T>((height() + 1) * pitch_, setup.threads);
   staged_ = Scratch<T>(is_narrow() ? height() * pitch_ : 0, setup.threads);
   blocks_ = Scratch<T>(std::ssize(block_starts_) * block_gap(), setup.threads);
@@ -69,10 +69,8 @@ std::vector<Index> PlaneTransform<T>::deal(const SecondDifference& axis, Dealing
 }
 
 template <class T>
-void PlaneTransform<T>::plan_parts(std::span<const Index> dealt, int threads) {
-  const Index most =
-      threads > 1 ? std::min<Index>(most_blocks_at_once, ceil_div(blocks(), 2 * Index{threads})) : most_blocks_at_once;
-  const Index at_once = std::clamp<Index>(entries_at_once / length(), 1, std::min(most, blocks()));
+void PlaneTransform<T>::plan_parts(std::span<const Index> dealt) {
+  const Index at_once = std::clamp<Index>(entries_at_once / length(), 1, std::min(most_blocks_at_once, blocks()));
   for (Index block = 0; block < at_once; ++block) block_starts_.push_back(block * block_gap());
   const auto [in_first_pass, in_later_passes] = along_rows_.entries_read();
   const Index in_block = (length() + in_first_pass + in_later_passes) * width;

@@ -60,8 +60,10 @@ class PlaneTransform {
 
   PlaneTransform(const Setup& setup, const SimdTarget& target);
 
-  /// The plane has a stride of 1 along i. It is multiplied by `factor`, and then gets the terms. That takes a copy in `spare`, where the plane may be already.
-  void read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* spare, int thread) const;
+  /// The plane has a stride of 1 along i. It is multiplied by `factor`, and then gets the terms. That takes a copy in
+  /// `spare`, where the plane may be already.
+  void read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* spare,
+            int thread) const;
   void turn_in(const Part& part, int thread, Lookahead& ahead) const;
   /// `modes` starts at the part's first block.
   void finish(Way way, const Part& part, BlockModes<T> modes, int thread, Lookahead& ahead) const;
@@ -93,7 +95,7 @@ class PlaneTransform {
   [[nodiscard]] Index length() const { return along_rows_.size(); }
   [[nodiscard]] Index height() const { return along_columns_.size(); }
   [[nodiscard]] std::vector<Index> deal(const SecondDifference& axis, Dealing dealing) const;
-  void plan_parts(std::span<const Index> dealt, int threads);
+  void plan_parts(std::span<const Index> dealt);
   /// Whether a row is too short for the kernels to take it where it is.
   [[nodiscard]] bool is_narrow() const { return length() < (along_columns_.uses_fftw() ? width : moves_.lanes); }
   [[nodiscard]] Lines<T> columns_of(int thread) const {

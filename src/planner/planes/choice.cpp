@@ -1,6 +1,7 @@
 #include "planner/planes/choice.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "planner/transposing/algorithm.hpp"
 #include "support/entry.hpp"
@@ -9,8 +10,8 @@ namespace poisson3d::detail {
 namespace {
 
 constexpr Index least_frugal_points = Index{64} * 64 * 64;
-/// With fewer, the few planes that it works in would add too much to the work array.
-constexpr Index least_frugal_levels = 24;
+/// From that size on, in fields. A smaller grid keeps all its pivots.
+constexpr double most_work_memory = 1.345;
 
 std::optional<PlanesChoice> with_rows_along(int row_axis, const PlanRequest& request) {
   const Discretisation& equations = request.equations;
@@ -24,16 +25,23 @@ std::optional<PlanesChoice> with_rows_along(int row_axis, const PlanRequest& req
   }
   const Stack stack{choice.sides(equations), line.size(), value_bytes_of(request.precision)};
   choice.points = stack.points();
-  const bool is_frugal = choice.points >= least_frugal_points;
-  if (is_frugal && (stack.levels < least_frugal_levels || stack.modes() > choice.points * 6 / 5)) return std::nullopt;
-  const Index in_planes = 4 * stack.modes() / stack.levels;
-  choice.room_for_pivots = is_frugal ? choice.points * 13 / 10 - stack.modes() - in_planes : 4 * choice.points;
-
   const auto [rows, columns] = stack.sides;
   const Index families = stack.blocks() - (columns.periodic ? (columns.size - 1) / 2 / stack.width() : 0);
-  const Index pivots = families * stack.width() * (rows.periodic ? rows.size / 2 + 1 : rows.size) * stack.levels;
-  const Index kept = std::clamp<Index>(choice.room_for_pivots, 0, pivots);
-  choice.work_bytes = (stack.modes() + kept) * stack.value_bytes;
+  const Index table = families * stack.width() * (rows.periodic ? rows.size / 2 + 1 : rows.size);
+  const Index pivots = table * stack.levels;
+  const Index plane = stack.modes() / stack.levels;
+  // Beside the modes there are a few planes to work in, and for each end a window of pivots with its checkpoints.
+  const auto least_memory = [&](int ends) {
+    const double tables = ends * (2 * std::sqrt(static_cast<double>(stack.levels) / ends) + 1);
+    return plane * (stack.levels + 4 + ends) + static_cast<Index>(tables * static_cast<double>(table));
+  };
+  choice.room = choice.points < least_frugal_points
+                    ? 4 * least_memory(2)
+                    : static_cast<Index>(most_work_memory * static_cast<double>(choice.points));
+  choice.ends = stack.levels > 1 && least_memory(2) <= choice.room ? 2 : 1;
+  if (least_memory(choice.ends) > choice.room) return std::nullopt;
+  const Index kept = std::min(choice.room - least_memory(choice.ends), pivots);
+  choice.work_bytes = (least_memory(choice.ends) + kept) * stack.value_bytes;
   choice.work = stack.transforms(request, row_axis);
   choice.work.add(Work::plane_sweep, static_cast<double>(stack.modes()));
   choice.work.add(Work::pivot_windows, static_cast<double>(pivots - kept));

@@ -25,8 +25,10 @@ struct PlanesChoice {
   /// The axes along a plane's rows, along its columns, and across the planes.
   std::array<int, 3> axes{0, 1, 2};
   Index points = 0;
-  /// In values. It keeps the work memory within 1.35 fields, but for small grids.
-  Index room_for_pivots = 0;
+  /// In values: what the work memory may grow to, by keeping pivots.
+  Index room = 0;
+  /// Those of the line, from which the elimination starts.
+  int ends = 2;
   Index work_bytes = 0;
   Workload work;
 
