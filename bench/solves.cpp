@@ -79,6 +79,7 @@ void add_small_boxes() {
          Problems{{"periodic", atmosphere(n[0], n[1], n[2])}, {"walls", walls(n[0], n[1], n[2])}}) {
       const std::string name = "solve/box/" + shape_of(n) + "/" + title;
       add_case(name, {problem, {}});
+      add_case(name + "/substructuring", {problem, {.method = Method::substructuring}});
       add_case(name + "/transposing", {problem, {.reproducible = true}});
     }
   }

@@ -11,7 +11,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM_ORDER = ["input", "problem_file", "output", "solve", "bench"]
 KERNELS = ROOT / "src/kernels"
-INNER_TYPES = re.compile(r"\b(?:Prefetches|PrefetchPattern|FourierStage|(?:Tails?|Pair|Untangling|Rotation)(?=<))\b")
+INNER_TYPES = re.compile(r"\b(?:Prefetches|PrefetchPattern|FourierStage|(?:Pair|Untangling)(?=<))\b")
 
 
 def faults(file: Path, tree: Path, order: list[str]) -> list[str]:

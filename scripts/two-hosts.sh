@@ -123,12 +123,13 @@ job_completed() { on 1 scontrol show job "$1" | grep JobState=COMPLETED >/dev/nu
 bytes_on_cable() { on 2 cat /proc/net/dev | awk '$1 == "cable:" { print $2 }'; }
 cable_has_carried() { (($(bytes_on_cable) > $1)); }
 
-# Leaves the solution in u.nc.
+# check_solve [method]. Leaves the solution in u.nc.
 check_solve() {
   local job before
   before=$(bytes_on_cable)
   rm -f u.nc
-  job=$(submit submit.sh 2 1 solve "$project/examples/atmosphere.toml" --output u.nc --layout 2x1x1)
+  job=$(submit submit.sh 2 1 solve "$project/examples/atmosphere.toml" --output u.nc --layout 2x1x1 \
+    --method "${1:-auto}")
   await "the solve" queue_is_empty
   job_completed "$job" || fail "the solve failed."
   cable_has_carried $((before + 100000)) || fail "the solve did not cross the cable."
@@ -185,7 +186,11 @@ start_slurm
 write_problems
 for launcher in srun mpirun; do
   write_site $launcher
-  for check in solve sweep lost_rank; do
+  for method in fourier substructuring; do
+    check_solve $method
+    echo "ok      $launcher: solve by $method"
+  done
+  for check in sweep lost_rank; do
     "check_$check"
     echo "ok      $launcher: $check"
   done

@@ -157,6 +157,7 @@ class Plan(CommandTest):
                                         (6, "single", "--layout tiles --method cyclic-reduction"),
                                         (4, "double", "--layout 2x1x2 --method fourier"),
                                         (3, "double", "--layout slabs --method facr"),
+                                        (8, "single", "--layout tiles --method substructuring"),
                                         (5, "double", "--layout auto")):
             with self.subTest(flags):
                 self.write_problem(20, 48, 13, precision)
@@ -182,10 +183,26 @@ class Plan(CommandTest):
                               for flags in ("", "--latency 1e-3", "--bandwidth 1e6"))
         self.assertLess(fast, min(late, narrow))
 
+    def test_ranks_that_share_a_link_take_longer_unless_all_do(self) -> None:
+        self.write_problem(256, 256, 128)
+        line = "plan p.toml --ranks 64 --layout tiles --ranks-a-node "
+        own, shared, one_node = (self.report(line + count)["predicted"]["communication_seconds"]
+                                 for count in ("1", "16", "64"))
+        self.assertTrue(one_node < own < shared)
+
+    def test_tiles_and_auto_prefer_equal_boxes(self) -> None:
+        self.write_problem(100, 256, 40)
+        self.assertEqual(self.report("plan p.toml --ranks 64 --layout tiles")["layout"], "4x16x1")
+        for layout in ("tiles", "auto"):
+            self.assertEqual(self.report(f"plan p.toml --ranks 64 --layout {layout}")["method"], "substructuring")
+        self.assertEqual(self.report("plan p.toml --ranks 49 --layout tiles")["layout"], "7x7x1")
+        self.assert_refused("plan p.toml --ranks 49 --method substructuring", "cannot fill 100 x 256 columns")
+
     def test_refuses_wrong_input(self) -> None:
         self.write_problem(8, 8, 8)
         for flags, cause in (("p.toml", "--ranks"), ("p.toml --ranks 0", "--ranks"), ("q.toml --ranks 2", "q.toml"),
                              ("p.toml --ranks 4 --layout 3x1", "3 ranks"),
+                             ("p.toml --ranks 4 --ranks-a-node 0", "--ranks-a-node"),
                              ("p.toml --ranks 4 --bandwidth 0", "--bandwidth")):
             self.assert_refused("plan " + flags, cause)
 

@@ -113,6 +113,15 @@ TEST(CInterface, PassesOptionsAndTellsThePlan) {
   EXPECT_EQ(info.box.end[2], 32);
 }
 
+TEST(CInterface, AsksForSubstructuringAndSaysHowManyRanksShareANode) {
+  poisson3d_options options = poisson3d_default_options();
+  options.method = POISSON3D_SUBSTRUCTURING;
+  const OwnedProblem problem = periodic_cube(8);
+  const OwnedSolver solver = new_solver(problem, POISSON3D_DOUBLE, nullptr, &options);
+  EXPECT_STREQ(poisson3d_method_name(poisson3d_plan_info(solver.get())->strategy->method), "substructuring");
+  EXPECT_EQ(options.ranks_a_node, 1);
+}
+
 TEST(CInterface, SpectralEigenvaluesAreExactForAWave) {
   constexpr int n = 4;
   poisson3d_options options = poisson3d_default_options();

@@ -94,14 +94,15 @@ TEST(Guarantees, ASolveAllocatesNothing) {
 }
 
 TEST(Guarantees, WorkMemoryIsAboutOneFieldAndInOneDimensionThree) {
-  const auto fields = [](const Problem& problem) {
-    return static_cast<double>(Solver<double>(problem, {.threads = 1}).info().work_bytes) /
+  const auto fields = [](const Problem& problem, bool transposing = true) {
+    return static_cast<double>(Solver<double>(problem, {.threads = 1, .reproducible = transposing}).info().work_bytes) /
            static_cast<double>(8 * problem.box().count());
   };
   const Axis x = Axis::cells(128, 0, 1);
   EXPECT_LE(fields(cartesian(x.periodic(), x.periodic(), x.neumann())), 1.1);
   EXPECT_LE(fields(cartesian(x, x, x)), 1.1);
-  EXPECT_LE(fields(cartesian(Axis::cells(100000, 0, 1).periodic())), 3.1);
+  EXPECT_LE(fields(cartesian(x, x, x), false), 1.35);  // Streaming by planes keeps some of its pivots.
+  EXPECT_LE(fields(cartesian(Axis::cells(100000, 0, 1).periodic()), false), 3.1);
 }
 
 TEST(Guarantees, AFieldTooLargeForTheCachesKeepsItsHalo) {

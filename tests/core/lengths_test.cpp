@@ -26,7 +26,7 @@ TEST(Lengths, EveryModeComesBackOnEveryTarget) {
         // FACR with no halving is the transposing scheme's `fourier`.
         for (const Method method : {Method::fourier, Method::facr, Method::cyclic_reduction}) {
           const Options options{
-              .method = method, .facr_levels = method == Method::facr ? 0 : -1, .threads = 1, .simd = target};
+              .method = method, .threads = 1, .facr_levels = method == Method::facr ? 0 : -1, .simd = target};
           expect_noise_back<double>(problem, options, 1e-13);
           expect_noise_back<float>(problem, options, 5e-5);
         }
@@ -50,8 +50,8 @@ TEST(Lengths, AHugeOrATinySolutionComesBack) {
     const Axis cells = Axis::cells(length, 0, n);
     for (const Axis& x : {cells.periodic(), cells.neumann(), cells}) {
       const Problem problem = cartesian(x, x, Axis::cells(stretched(4)).neumann()).with_lambda(-0.1);
-      Solver<float> solver(problem, {.method = Method::fourier});
-      for (const double size : {1e35, 1e-17, 1e-30}) {
+      for (const auto& [size, transposing] : {std::pair{1e35, false}, {1e-17, false}, {1e-30, false}, {1e35, true}, {1e-17, true}, {1e-30, true}}) {
+        Solver<float> solver(problem, {.method = Method::fourier, .reproducible = transposing});
         Field<> exact(problem.box());
         Field<> rhs(problem.box());
         exact.fill([&](const Indices& at) { return size * (1 + noise(1, {at[0], at[1], 0})); });
@@ -65,8 +65,8 @@ TEST(Lengths, AHugeOrATinySolutionComesBack) {
 }
 
 template <class T>
-void expect_refusal_at_each_point(const Problem& problem) {
-  Solver<T> solver(problem, {.threads = 1});
+void expect_refusal_at_each_point(const Problem& problem, const Options& options) {
+  Solver<T> solver(problem, options);
   for (Index i = 0; i < problem.extents()[0]; ++i) {
     const Indices at{i, i * 5 % problem.extents()[1], 1};
     Field<T> field(problem.box());
@@ -80,8 +80,12 @@ TEST(Lengths, AValueThatIsNotFiniteIsRefusedAtEveryPointOfALine) {
   for (const Index length : lengths) {
     for (const Axis& x : axes_of(length)) {
       const Problem problem = cartesian(x, x, Axis::cells(stretched(3)));
-      expect_refusal_at_each_point<double>(problem);
-      expect_refusal_at_each_point<float>(problem);
+      for (const Method method : {Method::automatic, Method::cyclic_reduction, Method::facr, Method::substructuring}) {
+        if (method == Method::substructuring && x.definition().points == Points::nodes) continue;
+        const Options options{.method = method, .threads = 1, .facr_levels = method == Method::facr ? 0 : -1};
+        expect_refusal_at_each_point<double>(problem, options);
+        expect_refusal_at_each_point<float>(problem, options);
+      }
     }
   }
 }

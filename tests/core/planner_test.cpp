@@ -31,11 +31,36 @@ TEST(Planner, AutoTakesWhatIsFastestOnTheUsualGrids) {
 TEST(Planner, ThreadsShortenThePredictionButDoNotChangeTheChoice) {
   const Problem problem = atmosphere(128);
   const std::vector<Box> boxes = split_evenly(problem.extents(), {2, 2, 1});
-  const Prediction one = predict(problem, boxes, {.threads = 1});
-  const Prediction four = predict(problem, boxes, {.threads = 4});
+  const Prediction one = predict(problem, boxes, {.method = Method::fourier, .threads = 1});
+  const Prediction four = predict(problem, boxes, {.method = Method::fourier, .threads = 4});
   EXPECT_EQ(four.ranks[0].sent, one.ranks[0].sent);
   EXPECT_LT(four.compute_seconds, one.compute_seconds);
   EXPECT_GT(four.compute_seconds, one.compute_seconds / 4);  // Only one thread calls MPI.
+}
+
+TEST(Planner, AModelsEqualBoxesSendOnlyTheirSeams) {
+  for (const Index across : {2, 8, 64}) {
+    const Axis x = Axis::cells(32 * across, 0, 1).periodic();
+    const Problem problem = cartesian(x, x, Axis::cells(stretched(128)).neumann());
+    const Prediction plan = predict(problem, split_evenly(problem.extents(), {across, across, 1}));
+    EXPECT_EQ(plan.strategy.method, Method::substructuring);
+    for (const RankPrediction& rank : plan.ranks) {
+      EXPECT_LT(rank.sent.bytes, 0.7 * sizeof(double) * 32 * 32 * 128);
+      EXPECT_LE(rank.sent.messages, 6 * (across - 1));
+    }
+  }
+}
+
+TEST(Planner, AutoIsNeverPricedFarAboveAMethodThatIsNamed) {
+  for (const auto& [cells, across] : {std::pair{380, 36}, {250, 24}, {100, 14}, {200, 7}}) {
+    const Axis x = Axis::cells(cells, 0, 1).periodic();
+    const Problem problem = cartesian(x, x, Axis::cells(stretched(200)).neumann());
+    const auto seconds = [&, boxes = split_evenly(problem.extents(), {across, across, 1})](Method method) {
+      const Prediction plan = predict(problem, boxes, {.method = method});
+      return plan.compute_seconds + plan.communication_seconds;
+    };
+    EXPECT_LT(seconds(Method::automatic), 1.1 * std::min(seconds(Method::fourier), seconds(Method::cyclic_reduction))) << cells;
+  }
 }
 
 TEST(Planner, SlabsAlongTheReductionAxisNeedNoTranspose) {

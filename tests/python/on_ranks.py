@@ -23,6 +23,11 @@ for box in (None, columns, np.s_[:, :, :] if comm.rank == 1 else np.s_[:0, :, :]
     np.testing.assert_allclose(part, whole[solver.box], atol=1e-14, equal_nan=False)
     assert solver.info.strategy.ranks == comm.size
 
+seams = p3.Solver(problem, comm=comm, method="substructuring", ranks_a_node=2)
+assert seams.info.strategy.method == "substructuring"
+np.testing.assert_allclose(seams.solve(f[seams.box], upper={"z": top[seams.box[:2]]}), whole[seams.box], atol=1e-14,
+                           equal_nan=False)
+
 last = comm.rank == comm.size - 1
 solver = p3.Solver(problem, comm=comm, box=columns)
 with pytest.raises(p3.InvalidArgumentError, match=f"rank {comm.size - 1}: f has shape"):

@@ -81,7 +81,8 @@ def calls():
         lambda j: p3.diagnose(p3.GeneralProblem((3, 2), alpha=j)), lambda j: p3.assemble(p3.GeneralProblem((3, 2), j)),
         lambda j: p3.diagnose(p3.GeneralProblem((3, 2), lower=j)), lambda j: p3.suggest_boxes(PROBLEM, j),
         lambda j: p3.split_evenly(PROBLEM, j), lambda j: p3.predict(PROBLEM, j), p3.import_wisdom, p3.invert)
-    for key in ("method", "threads", "simd", "contiguous_axis", "facr_levels", "latency", "max_message_bytes"):
+    for key in ("method", "threads", "simd", "contiguous_axis", "facr_levels", "latency", "max_message_bytes",
+                "ranks_a_node"):
         yield lambda j: p3.Solver(PROBLEM, **{key: j})
     for key in ("k", "face_k", "open", "solid", "solid_height", "walls"):
         yield lambda j: variable.set_medium(**{key: j})

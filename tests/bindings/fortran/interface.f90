@@ -124,17 +124,19 @@ contains
       real(c_double) :: latency, bandwidth
       integer(c_int64_t) :: max_message_bytes
       integer(c_flag) :: reproducible
+      integer(c_int) :: outflow, ranks_a_node
     end type
     type(held_options), target :: held
     type(c_iteration) :: ours, theirs
-    real(dp) :: defaults(11)
+    real(dp) :: defaults(13)
 
     call c_default_options(held%c)
     defaults = numbers(held%c)
     call to_c_options(held=held)
     call check(all(numbers(held%c) == defaults), 'the defaults')
-    call to_c_options(poisson3d_options(2, 3, 4, 5, 6, .true., '', 8, 9, 10, [3, 1, 2], .true.), held)
-    call check(all(numbers(held%c) == [2, 3, 4, 5, 6, 1, 2, 8, 9, 10, 1]), 'each option in its place')
+    call to_c_options(poisson3d_options(2, 3, 4, 5, 6, .true., '', 8, 9, 10, [3, 1, 2], .true., 11, 12), held)
+    call check(all(numbers(held%c) == [2, 3, 4, 5, 6, 1, 2, 8, 9, 10, 1, 11, 12]), 'each option in its place')
+    call check(poisson3d_method_name(poisson3d_substructuring) == 'substructuring', 'the last method')
     ours = to_c_iteration()
     call poisson3d_iteration_init(theirs, c_sizeof(theirs))
     call check(ours%max_iterations == theirs%max_iterations .and. ours%tolerance == theirs%tolerance, 'the iteration')
@@ -143,12 +145,13 @@ contains
 
     function numbers(options)
       type(c_options), intent(in) :: options
-      real(dp) :: numbers(11)
+      real(dp) :: numbers(13)
       type(c_members) :: c
 
       c = transfer(options, c)
       numbers = [real(dp) :: c%method, c%threads, c%facr_levels, c%eigenvalues, c%planning, c%fill_ghosts, &
-                 c%contiguous_axis, c%latency, c%bandwidth, c%max_message_bytes, c%reproducible]
+                 c%contiguous_axis, c%latency, c%bandwidth, c%max_message_bytes, c%reproducible, c%outflow, &
+                 c%ranks_a_node]
     end function
   end subroutine
 
