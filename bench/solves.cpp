@@ -123,7 +123,8 @@ void add_cases_to_fit() {
                            {96, 96, 64},
                            {254, 254, 64},
                            {199, 199, 64},
-                           {256, 256, 96}}) {
+                           {256, 256, 96},
+                           {512, 512, 40}}) {
     add("atmosphere_" + shape_of(n), atmosphere(n[0], n[1], n[2]), 0);
     add("z_fastest_" + shape_of(n), atmosphere(n[0], n[1], n[2]), 2);
     add("walls_" + shape_of(n), walls(n[0], n[1], n[2]), 0);

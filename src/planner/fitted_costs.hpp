@@ -36,14 +36,15 @@ enum class Work {
   plane_sweep,
   plane_level,    ///< Once for each plane
   far_modes,      ///< What more it costs when the field of modes does not fit the caches
+  far_planes,     ///< The same when not even a plane does, for its transform and again for a step of the sweeps
   pivot_windows,  ///< For each pivot, where they are not all kept
   // Substructuring.
-  seam_sweeps,    ///< All three
-  seam_ring,      ///< What more they cost on a periodic line
+  quad_sweep,     ///< For each sweep
+  quad_ring,      ///< What more one costs on a periodic line
+  far_quads,      ///< The same for one that reads the modes from outside the caches
   seam_moves,     ///< For each value of the seams, through all the rounds
   seam_products,  ///< For each product of a value of the seams with an element of a matrix
-  far_sweeps,     ///< What more the sweeps cost outside the caches
-  far_seams,      ///< The same for each value of the seams, on a node that other ranks share
+  far_seams,      ///< What more each value of the seams costs, where other ranks have taken the caches
   kinds,
 };
 

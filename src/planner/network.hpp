@@ -31,6 +31,7 @@ class Network {
   /// Of so many rounds, and of a solve's two global sums. In each a rank waits for the last of its peers, and the more
   /// ranks there are, the later that one is.
   [[nodiscard]] double waiting_in(Index rounds, double compute_seconds) const {
+    if (ranks_ == 1) return 0;
     const auto doublings = static_cast<double>(std::bit_width(static_cast<std::uint64_t>(ranks_ - 1)));
     const double latency = (sharers_ == ranks_ ? within_node : far_).latency;
     return (static_cast<double>(rounds) + 2 * doublings) * latency + lateness * doublings * compute_seconds;

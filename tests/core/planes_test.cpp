@@ -9,12 +9,16 @@ namespace {
 using enum Boundary;
 
 template <class T>
-bool is_streamed(const Problem& problem, const Options& options = {}) {
+detail::Choice choice_for(const Problem& problem, const Options& options = {}) {
   const Precision precision = std::is_same_v<T, float> ? Precision::float32 : Precision::float64;
   const Box grid = problem.box();
   const detail::Discretisation equations = detail::discretise(problem, detail::epsilon_of(precision));
-  return std::holds_alternative<detail::PlanesChoice>(
-      detail::choose({problem, equations, {&grid, 1}, options, precision}));
+  return detail::choose({problem, equations, {&grid, 1}, options, precision});
+}
+
+template <class T>
+bool is_streamed(const Problem& problem, const Options& options = {}) {
+  return std::holds_alternative<detail::PlanesChoice>(choice_for<T>(problem, options));
 }
 
 /// With random data. `order` is that of the field's memory.
@@ -68,10 +72,10 @@ TEST(Planes, TakeEveryKindOfLine) {
   const Axis cells = Axis::cells(stretched(4));
   const std::vector lines{cells.neumann().density({1.2, 1.0, 0.7, 0.5}, {1.3, 1.1, 0.8, 0.6, 0.4}),
                           Axis::nodes(stretched(5)).robin(-1.5, 0.8),
-                          Axis::cells(1, 0, 1).neumann(),
+                          Axis::cells(2, 0, 1).neumann(),
                           cells.ends(neumann, open),
                           cells.ends(open, open),
-                          Axis::cells(1, 0, 1).ends(open, open)};
+                          Axis::cells(2, 0, 1).ends(open, open)};
   for (const Axis& line : lines) {
     for (const double lambda : {0.0, -1e-20, -3.0}) {
       const Problem problem = cartesian(side(20, 0), side(16, 1), line).with_lambda(lambda);
@@ -86,7 +90,7 @@ TEST(Planes, TakeEveryKindOfLine) {
 TEST(Planes, GiveTheSameBitsForAnyThreadsAndStrides) {
   // The second has no room for all its pivots.
   for (const Problem& problem : {cartesian(side(36, 0), side(40, 0), Axis::cells(stretched(50)).neumann()),
-                                 cartesian(side(64, 2), side(64, 1), Axis::cells(stretched(70)))}) {
+                                 cartesian(side(64, 0), side(64, 0), Axis::cells(stretched(70)))}) {
     ASSERT_TRUE(is_streamed<double>(problem));
     Field alone = solved<double>(problem, {.threads = 1});
     for (const int threads : {2, 3}) EXPECT_EQ(solved<double>(problem, {.threads = threads}).distance(alone), 0);
@@ -119,14 +123,30 @@ TEST(Planes, KeepABackwardErrorOfRoundOffWhereTheHalvesNearlyCancel) {
 TEST(Planes, NeedLittleMoreMemoryThanAField) {
   for (const std::size_t kind : {0, 1, 3}) {
     const Problem problem = cartesian(side(64, kind / 2), side(64, kind), Axis::cells(64, 0, 1));
-    ASSERT_TRUE(is_streamed<double>(problem));
     EXPECT_LT(Solver<double>(problem, {.threads = 2}).info().work_bytes, 1.35 * sizeof(double) * 64 * 64 * 64);
   }
   for (const Indices& n : {Indices{128, 128, 16}, {100, 100, 27}, {256, 256, 32}, {30, 36, 250}, {12, 10, 2200}}) {
     const Problem problem = cartesian(side(n[0], 0), side(n[1], 0), Axis::cells(n[2], 0, 1));
-    if (!is_streamed<double>(problem)) continue;
+    if (std::holds_alternative<detail::TransposingChoice>(choice_for<double>(problem))) continue;
     EXPECT_LT(Solver<double>(problem, {.threads = 2}).info().work_bytes, 1.35 * sizeof(double) * n[0] * n[1] * n[2])
         << describe(problem);
+  }
+}
+
+TEST(Planes, FindTheirPivotsOnTheWayForARingOrWhereThereIsNoRoom) {
+  const Axis ring = Axis::cells(stretched(9)).periodic();
+  const Axis tall = Axis::cells(stretched(66));
+  std::vector problems{cartesian(side(64, 1), side(64, 1), tall.neumann()), cartesian(side(64, 2), side(64, 4), tall)};
+  for (std::size_t pair = 0; pair < 25; ++pair)
+    problems.push_back(cartesian(side(20, pair / 5), side(16, pair % 5), ring));
+  for (const Problem& problem : problems) {
+    ASSERT_TRUE(std::holds_alternative<detail::SubstructuringChoice>(choice_for<double>(problem))) << describe(problem);
+    EXPECT_EQ(Solver<double>(problem).info().strategy.method, Method::fourier);
+    Field transposed = solved<double>(problem, {.reproducible = true});
+    Field alone = solved<double>(problem, {.threads = 1});
+    EXPECT_LT(alone.distance(transposed), 1e-13 * largest_magnitude(problem.box(), transposed)) << describe(problem);
+    EXPECT_EQ(solved<double>(problem, {.threads = 3}).distance(alone), 0);
+    solved<float>(problem, {});
   }
 }
 

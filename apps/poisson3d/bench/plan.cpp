@@ -109,7 +109,7 @@ double six_transpose_seconds(const Traffic& sent, const Indices& tiles, const Op
       seconds += (axis == 0 ? 4 : 2) * network.seconds_of(0, static_cast<int>(axis == 0 ? peer : peer * tiles[0]), one);
     }
   }
-  return sent.messages > 0 ? seconds : 0;
+  return seconds;
 }
 
 /// The other solver gets the same layout if it can use it, and else the squarest tiles.

@@ -9,7 +9,6 @@
 // are the same.
 #include <algorithm>
 #include <atomic>
-#include <tuple>
 #include <vector>
 
 #include "direct/planes/levels.hpp"
@@ -33,7 +32,7 @@ Tridiagonal rows_from(int end, Index count, Tridiagonal line) {
     std::swap(line.lower, line.upper);
     std::swap(line.open[0], line.open[1]);
   }
-  if (count < line.size()) line.open[1] = {};
+  line.open[1] = {};
   for (std::vector<double>* values : {&line.lower, &line.upper, &line.excess}) {
     if (end == 1) std::ranges::reverse(*values);
     values->resize(count);
@@ -54,10 +53,9 @@ class Planes final : public DirectScheme<T> {
     const PlaneTransform<T>& planes = levels_.planes();
     const auto along_rows = eigenvalues_of(planes.entry_modes(), levels_.side(0), levels_.side(0).size);
     const auto along_columns = eigenvalues_of(planes.lane_modes(), levels_.side(1), planes.blocks() * entry_width<T>);
-    const Index room_for_pivots =
-        (choice.room - levels_.bytes() / Index{sizeof(T)}) / choice.ends - levels_.level_gap();
-    for (int end = 0; end < choice.ends; ++end) {
-      const Index rows = (levels_.count() + end) / choice.ends;
+    const Index room_for_pivots = (choice.room - levels_.bytes() / Index{sizeof(T)}) / 2 - levels_.level_gap();
+    for (const int end : {0, 1}) {
+      const Index rows = (levels_.count() + end) / 2;
       halves_.push_back({{{rows_from(end, rows, system.line), system.shift, along_rows, along_columns, system.singular,
                            room_for_pivots, planes.block_gap(), threads_},
                           target},
@@ -82,7 +80,6 @@ class Planes final : public DirectScheme<T> {
     // 2. Meet in the middle, to which a NaN or an infinity at any level has risen.
     parallel_for(halves_[0].sweeps.families(), threads_, [&](Index family, int /*thread*/) { finish_lines(family); });
     for (Index block = 0; block < levels_.planes().blocks(); ++block) {
-      gauge_.add(levels_.modes(halves_[0].last(), block), levels_.side(0).size);
       gauge_.add(halves_[0].carried.data() + block * levels_.planes().block_gap(), levels_.side(0).size);
     }
     if (gauge_.largest() == Magnitude::not_finite && origin == Origin::caller) return {Acceptance::not_finite};
@@ -167,11 +164,10 @@ class Planes final : public DirectScheme<T> {
       }
     };
     if (!streams()) sweep(to_modes);
-    if (halves_.size() == 2) {
-      const auto& [lower, upper] = std::tie(halves_[0], halves_[1]);
-      lower.sweeps.join(upper.sweeps, family, {levels_.modes(lower.last()), levels_.modes(upper.last())},
-                        {lower.carried.data(), upper.carried.data()});
-    }
+    const Half& lower = halves_[0];
+    const Half& upper = halves_[1];
+    lower.sweeps.join(upper.sweeps, family, {levels_.modes(lower.last()), levels_.modes(upper.last())},
+                      {lower.carried.data(), upper.carried.data()});
     if (!streams()) sweep(to_points);
   }
 
@@ -185,7 +181,6 @@ class Planes final : public DirectScheme<T> {
 
   int threads_;
   Levels<T> levels_;
-  /// One has all the levels, if there is no room for the pivots of two.
   std::vector<Half> halves_;
   /// By level, in a singular problem: those of b, and then those of u.
   std::vector<double> means_;

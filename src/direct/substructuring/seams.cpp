@@ -114,6 +114,7 @@ template <class T>
 void Seams<T>::solve(std::span<const double> means, Stopwatch& watch) {
   // g = S B^-1 b
   sweeps_.solve_box(levels_.modes(0), means, layout_.singular ? box_means() : nullptr);
+  if (layout_.is_whole()) return;
   sweeps_.write_sums(sheets_.data(), both_channels_);
   move_open_ends(true);
 

@@ -39,7 +39,7 @@ void PlaneSweeps<T>::share_out_memory(const Setup& setup) {
   const Index levels = line_.size();
   const Index count = std::ssize(families_);
   const auto short_window = static_cast<Index>(std::ceil(std::sqrt(levels)));
-  const Index mu_tables = line_.has_open_end() ? 3 : 1;
+  const Index mu_tables = line_.has_open_end() ? 2 : 1;
   const auto tables = [&](Index window) { return window + ceil_div(levels, window) + mu_tables; };
   const Index more_if_whole = std::max<Index>(1, tables(levels) - tables(short_window));
   const Index whole =
@@ -68,11 +68,7 @@ void PlaneSweeps<T>::list_eigenvalues(const Setup& setup, std::span<const double
       mu = 1;
     }
     family.mu[n] = static_cast<T>(mu);
-    if (!line_.has_open_end()) continue;
-    const double below = line_.open[0].leak(mu + setup.shift);
-    const double above = line_.open[1].leak(mu + setup.shift);
-    family.mu[table_ + n] = static_cast<T>(mu + below + (line_.size() == 1 ? above : 0));
-    family.mu[2 * table_ + n] = static_cast<T>(mu + above);
+    if (line_.has_open_end()) family.mu[table_ + n] = static_cast<T>(mu + line_.open[0].leak(mu + setup.shift));
   }
 }
 
@@ -83,9 +79,8 @@ void PlaneSweeps<T>::factorise(Index window, Family& family) const {
   T* const next = family.ratios + window * table_;
   const T* ratios = window == 0 ? family.mu : next - table_;  // The first level multiplies them by 0.
   for (Index level = first; level < std::min(first + family.window, line_.size()); ++level, ratios = next) {
-    const Index end = level == 0 ? 1 : (level == line_.size() - 1 ? 2 : 0);
     T* const pivots = family.pivots + (level - first) * family.pitch;
-    kernels_.factorise(table_ / entry_width<T>, family.mu + (line_.has_open_end() ? end * table_ : 0),
+    kernels_.factorise(table_ / entry_width<T>, family.mu + (level == 0 && line_.has_open_end() ? table_ : 0),
                        static_cast<T>(line_.excess[level]), static_cast<T>(line_.lower[level]),
                        static_cast<T>(line_.upper[level]), ratios, next, pivots);
     if (family.constant >= 0) pivots[family.constant] = 0;

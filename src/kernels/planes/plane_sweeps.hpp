@@ -18,7 +18,7 @@ template <class T>
 class PlaneSweeps {
  public:
   struct Setup {
-    /// Not cyclic, and dominant. Its last row may be coupled to another line's: see `join`.
+    /// Dominant. Its first row may be open, and its last is coupled to another line's: see `join`.
     Tridiagonal line;
     /// The part of the line's excess that is not its own, which an open end needs to know.
     double shift;
@@ -64,7 +64,7 @@ class PlaneSweeps {
     Index pitch = 0;
     /// The ratios with which each window ends.
     T* ratios = nullptr;
-    /// The eigenvalues. With an open end, two more tables have them with the leaks of the first and the last level.
+    /// The eigenvalues. With an open end, a second table has them with the first level's leak.
     T* mu = nullptr;
   };
 

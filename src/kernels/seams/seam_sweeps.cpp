@@ -75,7 +75,7 @@ void SeamSweeps<T>::list_eigenvalues(const Setup& setup) {
     T* const values = eigenvalues_.data() + at[0] * padded_[1] + at[1];
     const double mu = mu_of(setup.of_class);
     const bool skipped = singular_ && mu == 0;
-    values[0] = static_cast<T>(mu_of(setup.of_box));
+    values[0] = static_cast<T>(singular_ && mu_of(setup.of_box) == 0 ? enormous : mu_of(setup.of_box));
     values[plane_size()] = static_cast<T>(skipped ? enormous : mu);
     for (Index n = 0; n < std::ssize(open_); ++n) {
       double leak = 0;

@@ -41,7 +41,7 @@ class SeamSweeps {
     std::array<bool, 2> has_seams;
     const SeamModes& of_box;
     const SeamModes& of_class;
-    /// The means of the levels are solved elsewhere. A class's mode with an eigenvalue of 0 then comes out as 0.
+    /// The means of the levels are solved elsewhere. A mode with an eigenvalue of 0 then comes out as 0.
     bool singular;
     /// The field of modes: where each mode along direction 0 is in a block, where a spare entry is, and the distances
     /// to the next block and the next level. The lanes count up through the modes along direction 1.

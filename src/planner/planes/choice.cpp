@@ -9,10 +9,6 @@
 namespace poisson3d::detail {
 namespace {
 
-constexpr Index least_frugal_points = Index{64} * 64 * 64;
-/// From that size on, in fields. A smaller grid keeps all its pivots.
-constexpr double most_work_memory = 1.345;
-
 std::optional<PlanesChoice> with_rows_along(int row_axis, const PlanRequest& request) {
   const Discretisation& equations = request.equations;
   PlanesChoice choice;
@@ -29,22 +25,18 @@ std::optional<PlanesChoice> with_rows_along(int row_axis, const PlanRequest& req
   const Index families = stack.blocks() - (columns.periodic ? (columns.size - 1) / 2 / stack.width() : 0);
   const Index table = families * stack.width() * (rows.periodic ? rows.size / 2 + 1 : rows.size);
   const Index pivots = table * stack.levels;
-  const Index plane = stack.modes() / stack.levels;
-  // Beside the modes there are a few planes to work in, and for each end a window of pivots with its checkpoints.
-  const auto least_memory = [&](int ends) {
-    const double tables = ends * (2 * std::sqrt(static_cast<double>(stack.levels) / ends) + 1);
-    return plane * (stack.levels + 4 + ends) + static_cast<Index>(tables * static_cast<double>(table));
-  };
-  choice.room = choice.points < least_frugal_points
-                    ? 4 * least_memory(2)
-                    : static_cast<Index>(most_work_memory * static_cast<double>(choice.points));
-  choice.ends = stack.levels > 1 && least_memory(2) <= choice.room ? 2 : 1;
-  if (least_memory(choice.ends) > choice.room) return std::nullopt;
-  const Index kept = std::min(choice.room - least_memory(choice.ends), pivots);
-  choice.work_bytes = (least_memory(choice.ends) + kept) * stack.value_bytes;
+  // Beside the modes there are a few planes to work in, and for each half a window of pivots with its checkpoints.
+  const double tables = 2 * (2 * std::sqrt(static_cast<double>(stack.levels) / 2) + 1);
+  const Index least_memory =
+      stack.modes() + 6 * stack.plane() + static_cast<Index>(tables * static_cast<double>(table));
+  choice.room = stack.room();
+  if (stack.levels < 2 || least_memory > choice.room) return std::nullopt;
+  const Index kept = std::min(choice.room - least_memory, pivots);
+  choice.work_bytes = (least_memory + kept) * stack.value_bytes;
   choice.work = stack.transforms(request, row_axis);
   choice.work.add(Work::plane_sweep, static_cast<double>(stack.modes()));
   choice.work.add(Work::pivot_windows, static_cast<double>(pivots - kept));
+  if (stack.has_far_planes()) choice.work.add(Work::far_planes, static_cast<double>(stack.modes()));
   choice.score = stack.seconds_of(choice.work);
   return choice;
 }

@@ -27,8 +27,6 @@ struct PlanesChoice {
   Index points = 0;
   /// In values: what the work memory may grow to, by keeping pivots.
   Index room = 0;
-  /// Those of the line, from which the elimination starts.
-  int ends = 2;
   Index work_bytes = 0;
   Workload work;
 

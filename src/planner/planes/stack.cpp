@@ -10,6 +10,10 @@ namespace poisson3d::detail {
 namespace {
 
 constexpr Index cached_field_bytes = 12 << 20;
+constexpr Index cached_plane_bytes = 1 << 20;
+/// In fields, from that size on.
+constexpr double most_work_memory = 1.345;
+constexpr Index least_frugal_points = Index{64} * 64 * 64;
 
 void add_transform(const SecondDifference& side, double points, Workload& work) {
   if (const std::optional<double> passes = cost_of_cell_passes(side))
@@ -37,6 +41,13 @@ Index Stack::width() const { return entry_bytes / value_bytes; }
 
 Index Stack::blocks() const { return ceil_div(sides[1].size, width()); }
 
+Index Stack::room() const {
+  if (points() < least_frugal_points) return 4 * modes() + 16 * plane();
+  return static_cast<Index>(most_work_memory * static_cast<double>(points()));
+}
+
+bool Stack::has_far_planes() const { return plane() * value_bytes > cached_plane_bytes; }
+
 bool Stack::is_far(const PlanRequest& request) const {
   return modes() * value_bytes * std::ssize(request.boxes) > cached_field_bytes;
 }
@@ -51,6 +62,7 @@ Workload Stack::transforms(const PlanRequest& request, int row_axis) const {
   work.add(Work::plane_level, static_cast<double>(levels * width()) / entry_width<double>);
   if (row_axis != request.options.contiguous_axis) work.add(Work::restacking, static_cast<double>(points()));
   if (is_far(request)) work.add(Work::far_modes, in_blocks);
+  if (has_far_planes()) work.add(Work::far_planes, in_blocks);
   return work;
 }
 

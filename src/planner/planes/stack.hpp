@@ -20,8 +20,12 @@ struct Stack {
   [[nodiscard]] Index width() const;
   [[nodiscard]] Index points() const { return sides[0].size * sides[1].size * levels; }
   [[nodiscard]] Index blocks() const;
-  /// The values in the work array, with the lanes that have no mode.
-  [[nodiscard]] Index modes() const { return blocks() * width() * sides[0].size * levels; }
+  /// The values in a level of the work array, with the lanes that have no mode, and in all of it.
+  [[nodiscard]] Index plane() const { return blocks() * width() * sides[0].size; }
+  [[nodiscard]] Index modes() const { return plane() * levels; }
+  /// In values: the most work memory that one rank's solver may take.
+  [[nodiscard]] Index room() const;
+  [[nodiscard]] bool has_far_planes() const;
   /// Whether the modes are outside the caches, in which the other ranks' have had their turn.
   [[nodiscard]] bool is_far(const PlanRequest& request) const;
   /// There and back. `row_axis` is the axis along the rows.

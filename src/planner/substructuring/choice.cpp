@@ -4,6 +4,7 @@
 #include <string>
 #include <tuple>
 
+#include "kernels/seams/quads.hpp"
 #include "parallel/messages.hpp"
 #include "planner/network.hpp"
 #include "planner/transposing/algorithm.hpp"
@@ -61,7 +62,8 @@ std::string obstacle_in_boxes(const PlanRequest& request, SeamLayout& layout) {
 
 void describe_seams(const PlanRequest& request, SeamLayout& layout) {
   const Discretisation& equations = request.equations;
-  layout.has_seams = {layout.boxes[0] > 1, layout.boxes[1] > 1 || layout.boxes[0] == 1};
+  const bool needs_some = request.boxes.size() == 1 && request.options.method == Method::substructuring;
+  layout.has_seams = {layout.boxes[0] > 1, layout.boxes[1] > 1 || needs_some};
   for (const int d : {0, 1}) {
     const SecondDifference& axis = equations.axes[layout.axes[d]].matrix.uniform.value();
     layout.has_extra_seam[d] = layout.has_seams[d] && !axis.periodic && !axis.ends[0].odd && !axis.ends[1].odd;
@@ -98,12 +100,14 @@ void for_each_send(const SeamLayout& layout, Index place, const Options& options
   }
 }
 
-void price(const PlanRequest& request, SubstructuringChoice& choice) {
+void price(const PlanRequest& request, const Stack& stack, SubstructuringChoice& choice) {
   const SeamLayout& layout = choice.layout;
-  const Stack stack{choice.sides(request.equations), layout.levels, value_bytes_of(request.precision)};
   Workload& work = choice.work = stack.transforms(request, layout.axes[0]);
-  work.add(Work::seam_sweeps, static_cast<double>(stack.modes()));
-  if (request.equations.axes[2].matrix.cyclic) work.add(Work::seam_ring, static_cast<double>(stack.modes()));
+  const auto modes = static_cast<double>(stack.modes());
+  const double sweeps = layout.is_whole() ? 1 : 3;
+  work.add(Work::quad_sweep, sweeps * modes);
+  if (request.equations.axes[2].matrix.cyclic) work.add(Work::quad_ring, sweeps * modes);
+  if (stack.is_far(request)) work.add(Work::far_quads, (layout.is_whole() ? 1 : 2) * modes);
   Index on_seams = 0;
   for (const int d : {0, 1}) {
     const Index values = layout.has_seams[d] ? layout.cells[1 - d] * layout.row_size() : 0;
@@ -112,9 +116,9 @@ void price(const PlanRequest& request, SubstructuringChoice& choice) {
     on_seams += values;
   }
   work.add(Work::seam_moves, static_cast<double>(on_seams));
-  if (stack.is_far(request)) work.add(Work::far_sweeps, static_cast<double>(stack.modes()));
   if (stack.is_far(request) && request.boxes.size() > 1) work.add(Work::far_seams, static_cast<double>(on_seams));
-  choice.work_bytes = (stack.modes() + 12 * on_seams) * stack.value_bytes;
+  const Index in_scratch = 2 * 3 * quad_entries * layout.width * layout.levels;
+  choice.work_bytes = (stack.modes() + 6 * stack.plane() + in_scratch + 12 * on_seams) * stack.value_bytes;
   choice.compute_seconds = stack.seconds_of(work);
 
   const Network network(request.options, std::ssize(request.boxes));
@@ -128,8 +132,10 @@ void price(const PlanRequest& request, SubstructuringChoice& choice) {
 
 std::optional<SubstructuringChoice> SubstructuringChoice::best(const PlanRequest& request,
                                                                std::optional<Index> /*candidate*/) {
-  const bool is_named = request.options.method == Method::substructuring;
-  if (!is_named && (request.options.method != Method::automatic || request.boxes.size() == 1)) return std::nullopt;
+  const Method method = request.options.method;
+  const bool is_named = method == Method::substructuring;
+  const bool is_alone = request.boxes.size() == 1;
+  if (!is_named && method != Method::automatic && !(is_alone && method == Method::fourier)) return std::nullopt;
   SubstructuringChoice choice;
   if (request.options.contiguous_axis == 1) choice.layout.axes = {1, 0, 2};
   std::string obstacle = obstacle_in_problem(request);
@@ -139,7 +145,9 @@ std::optional<SubstructuringChoice> SubstructuringChoice::best(const PlanRequest
     return std::nullopt;
   }
   describe_seams(request, choice.layout);
-  price(request, choice);
+  const Stack stack{choice.sides(request.equations), choice.layout.levels, value_bytes_of(request.precision)};
+  price(request, stack, choice);
+  if (is_alone && !is_named && choice.work_bytes > stack.room() * stack.value_bytes) return std::nullopt;
   return choice;
 }
 
@@ -153,7 +161,8 @@ bool SubstructuringChoice::alike(const PlanRequest& one, const PlanRequest& othe
 }
 
 Strategy SubstructuringChoice::strategy(const Discretisation& equations) const {
-  Strategy strategy{.method = Method::substructuring, .singular = equations.singular()};
+  const bool has_seams = layout.has_seams[0] || layout.has_seams[1];
+  Strategy strategy{.method = has_seams ? Method::substructuring : Method::fourier, .singular = equations.singular()};
   strategy.roles = {Role::transform, Role::transform, Role::line};
   strategy.ranks = strategy.busy_ranks = strategy.mode_groups = static_cast<int>(layout.ranks->size());
   return strategy;
@@ -174,7 +183,6 @@ void SubstructuringChoice::predict(const Options& options, int threads, Predicti
     });
   }
   prediction.compute_seconds = compute_seconds / threads;
-  if (seconds.size() == 1) return;
   prediction.communication_seconds =
       std::ranges::max(seconds) + network.waiting_in(2 * Index{seam_rounds}, prediction.compute_seconds);
 }

@@ -7,7 +7,8 @@
 
 namespace poisson3d::detail {
 
-/// Substructuring, which has one layout: the caller's own boxes. See TransposingChoice for the members.
+/// Substructuring, which has one layout: the caller's own boxes. One box needs no seam, and what is then left is the
+/// method `fourier`, with pivots that take no memory. See TransposingChoice for the members.
 struct SubstructuringChoice {
   /// Where it was asked for by name, it throws the reason if it cannot serve.
   static std::optional<SubstructuringChoice> best(const PlanRequest& request, std::optional<Index> candidate);

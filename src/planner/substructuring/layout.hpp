@@ -77,6 +77,8 @@ struct SeamLayout {
   /// Sets `sheets` from the rest.
   void list_sheets();
 
+  /// Whether a box's equations are the whole grid's.
+  [[nodiscard]] bool is_whole() const { return !has_seams[0] && !has_seams[1] && open_ends == 0; }
   [[nodiscard]] int rank_at(const Position& position) const { return (*ranks)[position[0] + boxes[0] * position[1]]; }
   [[nodiscard]] Position position_at(Index place) const { return {place % boxes[0], place / boxes[0]}; }
   [[nodiscard]] Position position_of(const Box& box) const {

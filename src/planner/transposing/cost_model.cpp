@@ -136,7 +136,6 @@ ComputeSeconds compute_seconds(const Layout& layout, const Discretisation& equat
 
 double communication_seconds(const Layout& layout, double transposes, const Traffic& core,
                              const ComputeSeconds& compute, const Network& network) {
-  if (layout.owned->size() == 1) return 0;
   const double hidden =
       hidden_share * std::min(transposes, compute.overlapping) * ratio(layout.slices - 1, layout.slices);
   Index rounds = core.messages;  // Each of those waits for the one before.
