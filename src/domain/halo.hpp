@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <memory>
@@ -58,8 +59,16 @@ class Halo {
   /// Sends from a view of the rank's box. target(piece) gives the view to which a piece that comes in is copied.
   template <class T, class Target>
   void exchange_view(View<T> field, const Target& target) {
-    exchange([&](const HaloPiece& piece, double* to) { copy(field.slice(piece.points), packed(piece, to)); },
-             [&](const HaloPiece& piece, const double* from) { copy(packed(piece, from), target(piece)); });
+    const int rank = ranks_.rank();
+    auto wrapped = std::ranges::find(pieces_.outgoing, rank, &HaloPiece::peer);  // These need no buffer.
+    exchange(
+        [&](const HaloPiece& piece, double* to) {
+          if (piece.peer != rank) copy(field.slice(piece.points), packed(piece, to));
+        },
+        [&](const HaloPiece& piece, const double* from) {
+          if (piece.peer != rank) return copy(packed(piece, from), target(piece));
+          copy(field.slice((wrapped++)->points), target(piece));
+        });
   }
 
   /// Writes the points round the view, whose memory must be the caller's.

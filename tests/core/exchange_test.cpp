@@ -81,12 +81,12 @@ TEST(GridOfRanks, OnlyThePartsThatMeetABoxAreVisited) {
 }
 
 TEST(Slices, SmallFieldsTravelWholeAndLargeOnesInEight) {
-  EXPECT_EQ(layout_of({16, 16, 16}, {2, 2, 1}, {.method = Method::fourier}).slices, 1);
+  EXPECT_EQ(layout_of({64, 64, 32}, {2, 2, 1}, {.method = Method::fourier}).slices, 1);
   const Layout layout = layout_of({128, 128, 64}, {2, 2, 1}, {.method = Method::fourier});
   EXPECT_EQ(layout.slices, 8);
   EXPECT_EQ(layout.pencil_slice(0, 2), (Box{{0, 0, 8}, {128, 64, 12}}));
-  // Two slices at each of three stages are under way.
-  EXPECT_EQ(layout.staging_size(0), 6 * 128 * 64 * 4);
+  // Two slices at each of three stages are under way, but the half that stays on the rank is not packed.
+  EXPECT_EQ(layout.staging_size(0), 5 * 128 * 64 * 4);
 }
 
 TEST(Slices, TogetherTheyCarryEveryPointOnce) {

@@ -150,6 +150,14 @@ TEST(Planes, FindTheirPivotsOnTheWayForARingOrWhereThereIsNoRoom) {
   }
 }
 
+TEST(Planes, SolveAFieldTooLargeForTheCaches) {
+  for (const std::size_t kind : {0, 1}) {
+    const Problem problem = cartesian(side(128, kind), side(128, kind), Axis::cells(stretched(101)).neumann());
+    Field alone = solved<double>(problem, {.threads = 1});
+    EXPECT_EQ(solved<double>(problem, {.threads = 3}).distance(alone), 0);
+  }
+}
+
 TEST(Planes, FollowTheContiguousAxis) {
   const Axis levels = Axis::cells(stretched(5)).robin(-1, 1);
   const Problem y_fastest = cartesian(side(24, 2), side(16, 0), levels);

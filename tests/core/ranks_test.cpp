@@ -178,7 +178,7 @@ TEST(Ranks, ALargeFieldTravelsInSlicesWithTwoGlobalSums) {
 TEST(Ranks, PeriodicLinesAreMadeWholeInSlices) {
   if (world_size() != 4) GTEST_SKIP() << "the sizes are chosen for four ranks";
   const Axis x = Axis::cells(16, 0, 1).periodic();
-  const Problem problem = cartesian(x, x, Axis::cells(stretched(600)).periodic());
+  const Problem problem = cartesian(x, x, Axis::cells(stretched(2100)).periodic());
   const PlanInfo info =
       expect_one_ranks_solution(problem, slab(problem, 2), {.method = Method::fourier, .latency = 0}).value();
   EXPECT_EQ(info.strategy.line_groups, 4);

@@ -161,9 +161,7 @@ TEST(Iteration, EarlierSolutionsSaveIterations) {
     const int cold = solve(0);
     for (int step = 1; step < 12; ++step) solve(0.01 * step);
     EXPECT_LE(solve(0.12), cold / 2);
-    // The start comes from the products X.AX of solutions that are nearly alike. Their round-off, over the least pivot,
-    // leaves a residual of about the root of epsilon, which is 1.5e-8, even for a right side that was just solved.
-    EXPECT_EQ(solve(0.12, {.tolerance = 1e-7}), 0);
+    EXPECT_EQ(solve(0.12, {.tolerance = 1e-8}), 0);
     variable.set_medium({.solid = solid.sample(problem, sealed_room).view()});
     EXPECT_LE(solve(0.13), 20);
   }

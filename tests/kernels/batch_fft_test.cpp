@@ -61,7 +61,7 @@ TEST(Radices, FftwTakesAShortLengthAndRaderALargePrime) {
     return std::tuple(radices.first, radices.convolution, radices.passes);
   };
   EXPECT_EQ(factors(16), std::tuple(16, 0, std::vector<int>{}));
-  EXPECT_EQ(factors(64), std::tuple(16, 0, std::vector{4}));
+  EXPECT_EQ(factors(64), std::tuple(8, 0, std::vector{8}));
   EXPECT_EQ(factors(94), std::tuple(2, 0, std::vector{47}));
   EXPECT_EQ(factors(254), std::tuple(127, 126, std::vector{2}));
   EXPECT_EQ(factors(214), std::tuple(2, 0, std::vector{107}));  // 106 is 2 x 53, which makes a dear convolution.

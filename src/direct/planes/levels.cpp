@@ -8,6 +8,8 @@ namespace poisson3d::detail {
 namespace {
 
 constexpr Index most_cached_bytes = 3 << 20;
+/// Past this the modes leave the caches before they are read, so fetching their old values would be wasted.
+constexpr Index least_streamed_bytes = 12 << 20;
 
 std::array<SecondDifference, 2> scaled(std::array<SecondDifference, 2> sides, double factor) {
   for (SecondDifference& side : sides) side.stiffness *= factor;
@@ -26,7 +28,8 @@ Levels<T>::Levels(const Subdomain& domain, const Setup& setup, const SimdTarget&
       restacking_(extents_, setup.threads, target),
       level_gap_((transform_.blocks() * transform_.block_gap() / entry_width<T> | 1) * entry_width<T>),
       // The other ranks of a node take their share of the caches.
-      looks_ahead_(level_gap_ * count() * Index{sizeof(T)} * domain.ranks.size() > most_cached_bytes) {
+      looks_ahead_(level_gap_ * count() * Index{sizeof(T)} * domain.ranks.size() > most_cached_bytes),
+      bypasses_caches_(level_gap_ * count() * Index{sizeof(T)} > least_streamed_bytes) {
   require_range(domain.equations, system_, domain.field_epsilon);
   const bool shares_memory = earlier != nullptr && earlier->extents_ == extents_;
   modes_ = shares_memory ? earlier->modes_ : std::make_shared<const Buffer<T>>(level_gap_ * count(), setup.threads);
@@ -112,9 +115,12 @@ bool Levels<T>::transform_back(const View<T>& u, const Visit& visit, double fact
 template <class T>
 void Levels<T>::finish(Way way, const Visit& visit, const Part& part, Lookahead& ahead) const {
   T* const own = modes(visit.level, part.first);
+  if (visit.sweeps == nullptr && way == to_modes && bypasses_caches_)
+    return transform_.finish_past_caches(part, own, visit.thread, ahead);
   if (visit.sweeps == nullptr) return transform_.finish(way, part, own, visit.thread, ahead);
-  const SweepStep<T> step = visit.sweeps->step(way, visit.row, part.first, part.end, own,
-                                               visit.neighbour + part.first * transform_.block_gap());
+  SweepStep<T> step = visit.sweeps->step(way, visit.row, part.first, part.end, own,
+                                         visit.neighbour + part.first * transform_.block_gap());
+  step.bypasses_caches = bypasses_caches_;
   transform_.finish(way, part, &step, visit.thread, ahead);
 }
 
@@ -126,7 +132,7 @@ Lookahead Levels<T>::towards(Way way, const View<const T>& field, const Visit& v
   const auto exists = [&](Index level) { return level >= 0 && level < count(); };
   const bool is_last = &part == &transform_.parts().back();
   const Part& next = is_last ? transform_.parts().front() : *(&part + 1);
-  if (const Index level = is_last ? visit.next : visit.level; exists(level)) {
+  if (const Index level = is_last ? visit.next : visit.level; exists(level) && !(way == to_modes && bypasses_caches_)) {
     ahead.add(modes(level, next.first), (next.end - next.first) * transform_.block_gap() * bytes);
   }
   const Index step = way == to_modes ? 1 : -1;

@@ -74,6 +74,7 @@ class Levels {
   }
   /// In values.
   [[nodiscard]] Index level_gap() const { return level_gap_; }
+  [[nodiscard]] bool bypasses_caches() const { return bypasses_caches_; }
   [[nodiscard]] Index bytes() const { return modes_->bytes() + transform_.bytes(); }
 
  private:
@@ -95,6 +96,7 @@ class Levels {
   Index level_gap_;
   /// In the caches, fetching ahead only costs time.
   bool looks_ahead_;
+  bool bypasses_caches_;
   std::shared_ptr<const Buffer<T>> modes_;
   std::optional<MeanLine> mean_line_;
 };

@@ -120,7 +120,8 @@ class Planes final : public DirectScheme<T> {
 
   [[nodiscard]] bool streams() const { return threads_ <= std::ssize(halves_); }
   [[nodiscard]] T* neighbour(Way way, const Half& half, Index row) const {
-    return way == to_modes && row > 0 ? levels_.modes(half.level(row - 1)) : half.carried.data();
+    return way == to_modes && row > 0 && !(streams() && levels_.bypasses_caches()) ? levels_.modes(half.level(row - 1))
+                                                                                   : half.carried.data();
   }
 
   /// Calls work(Visit) for every level, with its step of the sweeps if the scheme streams.

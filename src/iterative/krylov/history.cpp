@@ -1,17 +1,24 @@
 #include "iterative/krylov/history.hpp"
 
+#include <array>
+#include <limits>
+
 #include "support/errors.hpp"
 #include "support/hash.hpp"
 
 namespace poisson3d::detail {
+namespace {
+
+constexpr int most_solutions = 32;
+
+}  // namespace
 
 void History::check(const Ranks& ranks, int capacity) {
-  constexpr int most = 32;
   Hash hash;
   hash.add(capacity);
   ranks.require_agreement(hash.value(), "the count of solutions to remember");
-  require(capacity >= 0 && capacity <= most, "the count of solutions to remember is ", capacity,
-          ", but must be from 0 to ", most);
+  require(capacity >= 0 && capacity <= most_solutions, "the count of solutions to remember is ", capacity,
+          ", but must be from 0 to ", most_solutions);
 }
 
 History::History(int capacity, Index vector_size, int threads) {
@@ -67,12 +74,17 @@ void History::solve_for_weights() {
   for (int row = 0; row < count_; ++row) {
     for (int column = 0; column < count_; ++column) entry(row, column) = product(row, column);
   }
+  // What the elimination leaves of a weight may be round-off, which a small pivot would magnify.
+  std::array<double, most_solutions> round_off{};
+  for (int k = 0; k < count_; ++k) round_off[k] = 8 * std::numeric_limits<double>::epsilon() * std::abs(weights_[k]);
   for (int k = 0; k < count_; ++k) {
+    if (std::abs(weights_[k]) <= round_off[k]) weights_[k] = 0;
     if (!(std::abs(entry(k, k)) > least_new_part * std::abs(product(k, k)))) entry(k, k) = 0;
     for (int row = k + 1; row < count_ && entry(k, k) != 0; ++row) {
       const double ratio = entry(row, k) / entry(k, k);
       for (int column = k + 1; column < count_; ++column) entry(row, column) -= ratio * entry(k, column);
       weights_[row] -= ratio * weights_[k];
+      round_off[row] += std::abs(ratio) * round_off[k];
     }
   }
   for (int k = count_; k-- > 0;) {

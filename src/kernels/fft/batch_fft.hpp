@@ -20,7 +20,7 @@ std::complex<double> root_of_unity(Index k, Index length);
 /// place(k).
 ///
 /// Across a batch FFTW is fastest at the short lengths for which it has one straight-line routine. So it does those,
-/// and passes of butterflies join them. For 64 points it makes four transforms of 16, and one pass of radix 4 follows.
+/// and passes of butterflies join them. For 64 points it makes eight transforms of 8, and one pass of radix 8 follows.
 template <class T>
 class BatchFft {
  public:

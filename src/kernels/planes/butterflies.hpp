@@ -8,7 +8,7 @@
 namespace poisson3d::detail {
 
 /// The radices that have kernels.
-inline constexpr std::array real_radices{2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24};
+inline constexpr std::array real_radices{2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 24, 32};
 inline constexpr std::array complex_radices{2, 3, 4, 5, 6, 7, 8};
 
 /// Where a pass finds its values. It takes `count` runs that lie `gap` apart, and along each run does the same to

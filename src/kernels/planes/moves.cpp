@@ -22,6 +22,11 @@ void copy_rows(Rows<T> from, Rows<T> to, Index count, Index width, T factor, T o
   }
 }
 
+template <class T>
+void stream_entries(const T* from, T* to, Index values) {
+  for (Index n = 0; n < values; n += Chunk<T>::lanes) Chunk<T>::load(from + n).stream(to + n);
+}
+
 /// Stores the chunks of a transposed square, and may add up their squares.
 template <class T, bool Checks>
 struct PutListed {
@@ -57,7 +62,7 @@ auto turn_squares(const Squares<T>& given_from, const Squares<T>& given_to, Look
 
 template <class T>
 PlaneMoves<T> plane_moves() {
-  return {vector_lanes<T>, copy_rows<T>, turn_squares<T, false>, turn_squares<T, true>};
+  return {vector_lanes<T>, copy_rows<T>, stream_entries<T>, turn_squares<T, false>, turn_squares<T, true>};
 }
 
 }  // namespace poisson3d::detail::HWY_NAMESPACE

@@ -33,6 +33,8 @@ struct PlaneMoves {
   /// to = factor from + offset, for `count` rows of `width` values. A width that is no multiple of `lanes` must be more
   /// than that, and the rows must then not be the same.
   void (*copy)(Rows<T> from, Rows<T> to, Index count, Index width, T factor, T offset, Lookahead& ahead);
+  /// Copies whole entries past the caches.
+  void (*stream)(const T* from, T* to, Index values);
   /// Transposes each square (i, j) of `from` into square (j, i) of `to`.
   void (*turn)(const Squares<T>& from, const Squares<T>& to, Lookahead& ahead);
   /// The same. Returns whether the values are *modest*: their squares are finite, so no transform of them overflows.

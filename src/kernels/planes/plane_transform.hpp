@@ -67,6 +67,8 @@ class PlaneTransform {
   void turn_in(const Part& part, int thread, Lookahead& ahead) const;
   /// `modes` starts at the part's first block.
   void finish(Way way, const Part& part, BlockModes<T> modes, int thread, Lookahead& ahead) const;
+  /// The same on the way to the modes, which go straight to memory.
+  void finish_past_caches(const Part& part, T* modes, int thread, Lookahead& ahead) const;
   /// Returns whether the values are modest, as in PlaneMoves.
   bool turn_out(const Part& part, int thread, Lookahead& ahead) const;
   /// The plane becomes factor x + offset. Returns whether it is finite, which takes a look unless all was `modest`.
