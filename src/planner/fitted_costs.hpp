@@ -29,10 +29,11 @@ enum class Work {
   narrow_term,   ///< What more either costs in tiles of one mode
   coarse_lines,  ///< FACR's moves of the lines that it transforms
   // Streaming by planes, whose points include the lanes that pad its rows and blocks.
-  plane_moves,   ///< To blocks and back
-  plane_passes,  ///< For each unit of cost_of_cell_passes, there and back
-  plane_fftw,    ///< What more an axis costs than its `fft` and `sparse_stage`, where FFTW transforms it
-  restacking,    ///< From the caller's columns to planes, and back
+  plane_moves,     ///< To blocks and back
+  plane_passes,    ///< For each unit of cost_of_cell_passes, there and back
+  plane_fftw,      ///< What more an axis costs than its `fft` and `sparse_stage`, where FFTW transforms it
+  restacking,      ///< From the caller's columns to planes, and back
+  far_restacking,  ///< The same outside the caches
   plane_sweep,
   plane_level,    ///< Once for each plane
   far_modes,      ///< What more it costs when the field of modes does not fit the caches

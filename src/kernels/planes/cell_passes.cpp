@@ -20,6 +20,8 @@ namespace {
 constexpr double impossible = std::numeric_limits<double>::infinity();
 /// The search for radices tries every order of them.
 constexpr Index longest_line = 2048;
+/// In a large plane the first pass reads the caller's rows, whose pitch may put all its legs in one set of the cache.
+constexpr int most_far_legs = 12;
 
 /// The cheapest first radix of a line, and the cost of the whole line for each of its values.
 struct Factoring {
@@ -46,11 +48,12 @@ Factoring factor_complex(Index length) {
 
 Index real_rest(Index length, int radix) { return length / radix * (2 - radix % 2); }
 
-Factoring factor_real(Index length) {
+Factoring factor_real(Index length, int largest_first = real_radices.back()) {
   Factoring best;
   for (const int radix : real_radices) {
+    if (radix > largest_first) break;
     if (length == radix) return {radix, pass_cost(radix, false)};
-    if (length % radix != 0 || radix == 2) continue;
+    if (length % radix != 0 || radix == 2 || radix == real_radices.back()) continue;
     const double share = static_cast<double>(real_rest(length, radix)) / static_cast<double>(length);
     const double copy = radix % 2 == 1 ? 0.5 : 0;  // Between walls its legs are not in two even halves.
     const double cost = pass_cost(radix, false) + copy + share * factor_real(real_rest(length, radix)).cost +
@@ -91,9 +94,9 @@ class PassPlanner {
   };
 
   /// Returns the complex sequences that it leaves.
-  std::vector<Sequence> add_real_pass(Index length, Passes& passes) {
+  std::vector<Sequence> add_real_pass(Index length, int largest, Passes& passes) {
     ButterflyPass<T>& pass = passes.emplace_back();
-    const int radix = pass.radix = factor_real(length).radix;
+    const int radix = pass.radix = factor_real(length, largest).radix;
     pass.span = length / radix;
     std::vector<Sequence> sequences;
     for (int s = 1; 2 * s < radix; ++s) sequences.push_back({(2 * s - radix % 2) * pass.span, s * spacing_of(length)});
@@ -107,7 +110,7 @@ class PassPlanner {
   }
 
   void plan_real(Index length, Passes& passes) {
-    std::vector<Sequence> sequences = add_real_pass(length, passes);
+    std::vector<Sequence> sequences = add_real_pass(length, real_radices.back(), passes);
     const int radix = passes.back().radix;
     if (length == radix) return;
     plan_complex(std::move(sequences), length / radix, radix * spacing_of(length), passes);
@@ -116,7 +119,7 @@ class PassPlanner {
 
   /// The real line that the first pass leaves is a section, and so is each complex one.
   void plan_sections(Passes& first) {
-    const std::vector<Sequence> sequences = add_real_pass(axis_.size, first);
+    const std::vector<Sequence> sequences = add_real_pass(axis_.size, most_far_legs, first);
     if (sequences.empty()) return;
     const int radix = first.back().radix;
     const Index length = first.back().span;

@@ -60,7 +60,9 @@ Workload Stack::transforms(const PlanRequest& request, int row_axis) const {
   add_transform(sides[0], in_blocks, work);
   add_transform(sides[1], in_rows, work);
   work.add(Work::plane_level, static_cast<double>(levels * width()) / entry_width<double>);
-  if (row_axis != request.options.contiguous_axis) work.add(Work::restacking, static_cast<double>(points()));
+  if (row_axis != request.options.contiguous_axis) {
+    work.add(is_far(request) ? Work::far_restacking : Work::restacking, static_cast<double>(points()));
+  }
   if (is_far(request)) work.add(Work::far_modes, in_blocks);
   if (has_far_planes()) work.add(Work::far_planes, in_blocks);
   return work;
