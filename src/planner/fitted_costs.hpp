@@ -45,7 +45,7 @@ enum class Work {
   far_quads,      ///< The same for one that reads the modes from outside the caches
   seam_moves,     ///< For each value of the seams, through all the rounds
   seam_products,  ///< For each product of a value of the seams with an element of a matrix
-  far_seams,      ///< What more each value of the seams costs, where other ranks have taken the caches
+  far_seams,      ///< What more each value of the seams costs that comes from another rank
   kinds,
 };
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+import unittest.mock
 from pathlib import Path
 from typing import Any
 
@@ -189,6 +190,14 @@ class Plan(CommandTest):
         own, shared, one_node = (self.report(line + count)["predicted"]["communication_seconds"]
                                  for count in ("1", "16", "64"))
         self.assertTrue(one_node < own < shared)
+
+    def test_the_prediction_is_for_one_thread_whatever_this_machine_has(self) -> None:
+        self.write_problem(64, 64, 64)
+        seconds = []
+        for threads in ("1", "4"):
+            with unittest.mock.patch.dict(os.environ, OMP_NUM_THREADS=threads):
+                seconds.append(self.report("plan p.toml --ranks 4")["predicted"]["compute_seconds"])
+        self.assertEqual(seconds[0], seconds[1])
 
     def test_tiles_and_auto_prefer_equal_boxes(self) -> None:
         self.write_problem(100, 256, 40)

@@ -51,6 +51,14 @@ TEST(Planner, AModelsEqualBoxesSendOnlyTheirSeams) {
   }
 }
 
+TEST(Planner, TwoLargeBoxesTakeSubstructuringToo) {
+  for (const Index n : {128, 256}) {
+    for (const Indices& parts : {Indices{1, 2, 1}, {2, 1, 1}}) {
+      EXPECT_EQ(predict(atmosphere(n), split_evenly({n, n, n}, parts)).strategy.method, Method::substructuring) << n;
+    }
+  }
+}
+
 TEST(Planner, AutoIsNeverPricedFarAboveAMethodThatIsNamed) {
   for (const auto& [cells, across] : {std::pair{380, 36}, {250, 24}, {100, 14}, {200, 7}}) {
     const Axis x = Axis::cells(cells, 0, 1).periodic();
@@ -59,7 +67,8 @@ TEST(Planner, AutoIsNeverPricedFarAboveAMethodThatIsNamed) {
       const Prediction plan = predict(problem, boxes, {.method = method});
       return plan.compute_seconds + plan.communication_seconds;
     };
-    EXPECT_LT(seconds(Method::automatic), 1.1 * std::min(seconds(Method::fourier), seconds(Method::cyclic_reduction))) << cells;
+    EXPECT_LT(seconds(Method::automatic), 1.1 * std::min(seconds(Method::fourier), seconds(Method::cyclic_reduction)))
+        << cells;
   }
 }
 

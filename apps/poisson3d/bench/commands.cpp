@@ -123,6 +123,7 @@ Command bench_command() {
 Command plan_command() {
   constexpr double most_ranks = 1 << 20;
   const auto flags = std::make_shared<PlanFlags>();
+  flags->solver.threads = 1;
   const std::vector<Flag> own{
       {.names = "PROBLEM", .help = "The problem file", .target = &flags->problem, .required = true},
       {"--ranks", "The ranks to plan for", &flags->ranks, {}, 1, most_ranks, true}};

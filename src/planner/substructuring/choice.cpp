@@ -113,10 +113,10 @@ void price(const PlanRequest& request, const Stack& stack, SubstructuringChoice&
     const Index values = layout.has_seams[d] ? layout.cells[1 - d] * layout.row_size() : 0;
     const Index along = layout.has_seams[1 - d] ? layout.cells[1 - d] + layout.boxes[1 - d] : 0;
     work.add(Work::seam_products, static_cast<double>(values * (2 * layout.boxes[d] + along)));
+    work.add(Work::far_seams, static_cast<double>(values - values / layout.boxes[d]));
     on_seams += values;
   }
   work.add(Work::seam_moves, static_cast<double>(on_seams));
-  if (stack.is_far(request) && request.boxes.size() > 1) work.add(Work::far_seams, static_cast<double>(on_seams));
   const Index in_scratch = 2 * 3 * quad_entries * layout.width * layout.levels;
   choice.work_bytes = (stack.modes() + 6 * stack.plane() + in_scratch + 12 * on_seams) * stack.value_bytes;
   choice.compute_seconds = stack.seconds_of(work);

@@ -19,6 +19,8 @@ constexpr double hidden_share = 0.4;
 /// lines and wait for each other. It comes from the simulated cluster, and fades on shares of more points than this.
 constexpr double upper_level_penalty = 0.125;
 constexpr double small_share = 131072;
+/// What any split of that axis adds, as measured on two real ranks.
+constexpr double split_penalty = 0.2;
 
 double ratio(Index numerator, Index denominator) {
   return static_cast<double>(numerator) / static_cast<double>(denominator);
@@ -84,6 +86,7 @@ void add_core(const Layout& layout, const Discretisation& equations, double poin
       fused && !algorithm.butterflies[along_reduction] && sweeps_share_pivots(first, reduced, layout.reproducible);
   if (!algorithm.stores_lines()) add_transform(algorithm, along_reduction, equations, fused, points, work);
   const double upper_levels =
+      (layout.reduction_groups() > 1 ? split_penalty : 0) +
       upper_level_penalty * rough_log2(layout.reduction_groups()) * std::min(1.0, small_share / points);
   switch (algorithm.core) {
     case CoreKind::tree:
