@@ -48,7 +48,7 @@ typename Levels<T>::Data Levels<T>::data_of(const View<const T>& rhs, const Boun
 }
 
 template <class T>
-void Levels<T>::read(const Data& data, Index level, int thread) const {
+void Levels<T>::read(const Data& data, Index level, int thread, Lookahead& ahead) const {
   const double gain = data.factor / (transform_.norms()[0] * transform_.norms()[1]);
   std::array<PlaneTerms<T>, 6> terms;
   std::size_t used = 0;
@@ -66,7 +66,7 @@ void Levels<T>::read(const Data& data, Index level, int thread) const {
     terms[used++] = {points, values, gain * term};
   }
   transform_.read(data.f.slice(layer({{}, extents_}, 2, level)), gain * system_.gain * system_.scale[2][level],
-                  std::span(terms).first(used), modes(level), thread);
+                  std::span(terms).first(used), modes(level), thread, ahead);
 }
 
 template <class T>
@@ -92,9 +92,9 @@ double Levels<T>::solve_means(std::span<double> means) {
 
 template <class T>
 void Levels<T>::transform(const Data& data, const Visit& visit, MagnitudeGauge<T>& gauge) const {
-  read(data, visit.level, visit.thread);
   for (const Part& part : transform_.parts()) {
     Lookahead ahead = towards(to_modes, data.f, visit, part);
+    if (part.first == 0) read(data, visit.level, visit.thread, ahead);
     transform_.turn_in(part, visit.thread, ahead);
     finish(to_modes, visit, part, ahead);
   }
@@ -104,12 +104,14 @@ void Levels<T>::transform(const Data& data, const Visit& visit, MagnitudeGauge<T
 template <class T>
 bool Levels<T>::transform_back(const View<T>& u, const Visit& visit, double factor, double mean) const {
   bool modest = true;
+  Lookahead ahead;
   for (const Part& part : transform_.parts()) {
-    Lookahead ahead = towards(to_points, u, visit, part);
+    ahead = towards(to_points, u, visit, part);
     finish(to_points, visit, part, ahead);
     modest = transform_.turn_out(part, visit.thread, ahead) && modest;
   }
-  return transform_.write(u.slice(layer({{}, extents_}, 2, visit.level)), factor, factor * mean, modest, visit.thread);
+  return transform_.write(u.slice(layer({{}, extents_}, 2, visit.level)), factor, factor * mean, modest, visit.thread,
+                          ahead);
 }
 
 template <class T>
@@ -130,6 +132,13 @@ Lookahead Levels<T>::towards(Way way, const View<const T>& field, const Visit& v
   if (!looks_ahead_) return ahead;
   constexpr Index bytes = sizeof(T);
   const auto exists = [&](Index level) { return level >= 0 && level < count(); };
+  // The field is read before the parts, and written after them.
+  const Index field_level = way == to_modes ? visit.next : visit.level;
+  if (exists(field_level) && field.strides[1] > 0 && field.strides[1] < 2 * extents_[0]) {
+    const Index first = part.first * entry_width<T>;
+    const Index rows = std::min(part.end * entry_width<T>, extents_[1]) - first;
+    ahead.add(&field(0, first, field_level), rows * field.strides[1] * bytes);
+  }
   const bool is_last = &part == &transform_.parts().back();
   const Part& next = is_last ? transform_.parts().front() : *(&part + 1);
   if (const Index level = is_last ? visit.next : visit.level; exists(level) && !(way == to_modes && bypasses_caches_)) {
@@ -137,14 +146,8 @@ Lookahead Levels<T>::towards(Way way, const View<const T>& field, const Visit& v
   }
   const Index step = way == to_modes ? 1 : -1;
   if (visit.sweeps != nullptr) visit.sweeps->look_ahead(visit.row + (is_last ? step : 0), next.first, next.end, ahead);
-  // The field is read before the parts, and written after them.
-  const Index level = way == to_modes ? visit.next : visit.level;
-  if (exists(level) && field.strides[1] > 0 && field.strides[1] < 2 * extents_[0]) {
-    const Index first = part.first * entry_width<T>;
-    const Index rows = std::min(part.end * entry_width<T>, extents_[1]) - first;
-    ahead.add(&field(0, first, level), rows * field.strides[1] * bytes);
-  }
-  ahead.spread_over(part.values_read);
+  // A lone part shares its fetches with the pass that reads or writes the field.
+  ahead.spread_over(part.values_read + (transform_.parts().size() == 1 ? extents_[0] * extents_[1] : 0));
   return ahead;
 }
 

@@ -80,7 +80,7 @@ class Levels {
  private:
   using Part = typename PlaneTransform<T>::Part;
 
-  void read(const Data& data, Index level, int thread) const;
+  void read(const Data& data, Index level, int thread, Lookahead& ahead) const;
   void finish(Way way, const Visit& visit, const Part& part, Lookahead& ahead) const;
   /// To be fetched during a part's work: its share of a level of the field, and what the next part will need.
   [[nodiscard]] Lookahead towards(Way way, const View<const T>& field, const Visit& visit, const Part& part) const;

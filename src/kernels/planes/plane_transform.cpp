@@ -91,8 +91,7 @@ void PlaneTransform<T>::plan_parts(std::span<const Index> dealt) {
 
 template <class T>
 void PlaneTransform<T>::read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* spare,
-                             int thread) const {
-  Lookahead none;
+                             int thread, Lookahead& ahead) const {
   PointRows<T> points{{const_cast<T*>(plane.data), plane.strides[1]}, length(), static_cast<T>(factor), 0};
   if (is_narrow() || !terms.empty()) {
     const View<T> copy = is_narrow() ? staged(thread) : packed_view(spare, plane.extents);
@@ -100,7 +99,7 @@ void PlaneTransform<T>::read(const View<const T>& plane, double factor, std::spa
     if (is_narrow() || plane.data == spare) {
       for_each_point({{}, copy.extents}, [&](const Indices& at) { copy[at] = points.factor * plane[at]; });
     } else {
-      moves_.copy(points.rows, {copy.data, length()}, height(), length(), points.factor, 0, none);
+      moves_.copy(points.rows, {copy.data, length()}, height(), length(), points.factor, 0, ahead);
     }
     for (const PlaneTerms<T>& one : terms) {
       for_each_point(layer(one.points, 2, 0),
@@ -108,7 +107,7 @@ void PlaneTransform<T>::read(const View<const T>& plane, double factor, std::spa
     }
     points = {{copy.data, copy.strides[1]}, is_narrow() ? width : length(), 1, 0};
   }
-  along_columns_.start(to_modes, points, columns_of(thread), work_.of(thread), none);
+  along_columns_.start(to_modes, points, columns_of(thread), work_.of(thread), ahead);
   // The way back leaves anything where there is no point or mode, and after an overflow that may be NaN.
   T* const rows = rows_.of(thread);
   if (height() % width != 0) std::fill_n(rows + height() * pitch_, pitch_, T{0});
@@ -147,12 +146,12 @@ bool PlaneTransform<T>::turn_out(const Part& part, int thread, Lookahead& ahead)
 }
 
 template <class T>
-bool PlaneTransform<T>::write(const View<T>& plane, double factor, double offset, bool modest, int thread) const {
-  Lookahead none;
+bool PlaneTransform<T>::write(const View<T>& plane, double factor, double offset, bool modest, int thread,
+                              Lookahead& ahead) const {
   const View<T> target = is_narrow() ? staged(thread) : plane;
   const PointRows<T> points{
       {target.data, target.strides[1]}, is_narrow() ? width : length(), static_cast<T>(factor), static_cast<T>(offset)};
-  along_columns_.start(to_points, points, columns_of(thread), work_.of(thread), none);
+  along_columns_.start(to_points, points, columns_of(thread), work_.of(thread), ahead);
   if (is_narrow()) copy_view(target, plane);
   if (modest && std::isfinite(points.offset * points.offset)) return true;
   bool finite = true;

@@ -62,8 +62,8 @@ class PlaneTransform {
 
   /// The plane has a stride of 1 along i. It is multiplied by `factor`, and then gets the terms. That takes a copy in
   /// `spare`, where the plane may be already.
-  void read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* spare,
-            int thread) const;
+  void read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* spare, int thread,
+            Lookahead& ahead) const;
   void turn_in(const Part& part, int thread, Lookahead& ahead) const;
   /// `modes` starts at the part's first block.
   void finish(Way way, const Part& part, BlockModes<T> modes, int thread, Lookahead& ahead) const;
@@ -72,7 +72,7 @@ class PlaneTransform {
   /// Returns whether the values are modest, as in PlaneMoves.
   bool turn_out(const Part& part, int thread, Lookahead& ahead) const;
   /// The plane becomes factor x + offset. Returns whether it is finite, which takes a look unless all was `modest`.
-  bool write(const View<T>& plane, double factor, double offset, bool modest, int thread) const;
+  bool write(const View<T>& plane, double factor, double offset, bool modest, int thread, Lookahead& ahead) const;
 
   /// These two come after the last turn_in. A constant must be a mode along j, for the mean of the plane as it was
   /// read.
