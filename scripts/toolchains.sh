@@ -98,7 +98,8 @@ toolchain_sanitize-mpi() {
   local flags="-fsanitize=address,undefined -fno-sanitize-recover=all"
   export CFLAGS=$flags CXXFLAGS="$flags -g1 -DHWY_COMPILE_ONLY_STATIC" UBSAN_OPTIONS=print_stacktrace=1
   configure -DPOISSON3D_FORTRAN=OFF
-  try "$mpi_tests|c_model_5_ranks|reproducible_test_3_ranks" "${mpi_targets[@]}" c_model reproducible_test
+  try "$mpi_tests|c_model_5_ranks|reproducible_test_3_ranks|substructuring_test_[46]_ranks" "${mpi_targets[@]}" c_model \
+    reproducible_test substructuring_test
 }
 
 (($# > 0)) || set -- conda clang intel aarch64 sanitize-mpi

@@ -136,7 +136,7 @@ std::vector<app::Flag> flags(Settings& settings) {
       {"--interval", "Seconds between its records", &settings.interval, {}, shortest_time},
       {"--precision", "Of the model and the solver", &settings.precision, {"double", "single"}},
       {"--method", "How to solve for the pressure", &settings.method, app::method_names()},
-      {"--tiles-x", "Tiles along x (default: as near square as the ranks allow)", &settings.tiles_x, {}, 1},
+      {"--tiles-x", "Tiles along x (default: equal if they can be, and near square)", &settings.tiles_x, {}, 1},
       {"--json", "Print the summary as one JSON object", &settings.json},
   };
 }

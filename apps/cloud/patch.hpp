@@ -17,7 +17,7 @@ class Patch {
   /// What fifth-order advection needs.
   static constexpr Index halo = 3;
 
-  /// `tiles_x` patches lie along x. With 0, they are as near square as the number of ranks allows.
+  /// `tiles_x` patches lie along x. With 0, they are equal if they can be, and near square.
   Patch(const Case& setup, int ranks, int rank, int tiles_x);
 
   [[nodiscard]] const Indices& parts() const { return parts_; }

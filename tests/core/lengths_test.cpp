@@ -50,7 +50,8 @@ TEST(Lengths, AHugeOrATinySolutionComesBack) {
     const Axis cells = Axis::cells(length, 0, n);
     for (const Axis& x : {cells.periodic(), cells.neumann(), cells}) {
       const Problem problem = cartesian(x, x, Axis::cells(stretched(4)).neumann()).with_lambda(-0.1);
-      for (const auto& [size, transposing] : {std::pair{1e35, false}, {1e-17, false}, {1e-30, false}, {1e35, true}, {1e-17, true}, {1e-30, true}}) {
+      for (const auto& [size, transposing] :
+           {std::pair{1e35, false}, {1e-17, false}, {1e-30, false}, {1e35, true}, {1e-17, true}, {1e-30, true}}) {
         Solver<float> solver(problem, {.method = Method::fourier, .reproducible = transposing});
         Field<> exact(problem.box());
         Field<> rhs(problem.box());

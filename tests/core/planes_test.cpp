@@ -184,6 +184,35 @@ TEST(Planes, RefuseANaNAnywhereAndKeepTheData) {
   EXPECT_LT(Operator<double>(problem).residual(f.view(), u.view()).backward_error, 1e-15);
 }
 
+TEST(Planes, TakeASpacingWhoseSquareIsNoFloat) {
+  const auto in_units = [](double step) {
+    const Axis cells = Axis::cells(16, 0, 16 * step);
+    return cartesian(cells.periodic(), cells.neumann(), cells);
+  };
+  const Box box = in_units(1).box();
+  for (const Method method : {Method::automatic, Method::substructuring}) {
+    // The boundary data are as large as u, so the scaled f alone decides nothing.
+    for (const auto& [step, size] : {std::pair{0x1p-60, 0x1p-10}, {0x1p70, 0x1p30}, {0x1p40, 0.0}}) {
+      Field expected = random_rhs(in_units(1), box, 1).scale(size);
+      Faces faces = random_faces(in_units(1), box, 1);
+      Solver<double>(in_units(1), {.method = Method::cyclic_reduction})
+          .solve(expected.view(), {.lower = {{{}, {}, faces.scale(size).data().lower[2]}}});
+      Field u = random_rhs<float>(in_units(1), box, 1).scale(size / step / step);
+      Faces given = random_faces<float>(in_units(1), box, 1);
+      Solver<float>(in_units(step), {.method = method})
+          .solve(u.view(), {.lower = {{{}, {}, given.scale(size).data().lower[2]}}});
+      EXPECT_LE(u.distance(expected), 1e-5 * largest_magnitude(box, expected)) << step;
+    }
+  }
+}
+
+TEST(Planes, LanesWithNoModeCannotResonate) {
+  const Problem problem =
+      cartesian(Axis::cells(2, 0, 2).periodic(), Axis::cells(2, 0, 2), Axis::cells(256, 0, 256).neumann());
+  for (const double lambda : {0.25, 0.5, 1.0, 1.5})
+    solved<double>(problem.with_lambda(lambda), {.method = Method::fourier});
+}
+
 TEST(Planes, KeepTheDigitsOfTinyData) {
   const Problem problem = cartesian(side(16, 0), side(16, 1), Axis::cells(stretched(6)).neumann());
   ASSERT_TRUE(is_streamed<float>(problem));

@@ -65,16 +65,19 @@ Field<T> solved(Solver<T>& solver, const std::array<int, 3>& order = {0, 1, 2}, 
   return u;
 }
 
-/// That scheme shares no kernel of the transforms or the sweeps with this one.
+/// FFTW and cyclic reduction share no kernel with this scheme. An open end needs `fourier`.
 template <class T>
 void expect_transposing_solution(Solver<T>& solver, const std::array<int, 3>& order = {0, 1, 2}) {
   const Problem& problem = solver.problem();
   EXPECT_EQ(solver.info().strategy.method, Method::substructuring) << describe(problem);
-  Solver<double> other(problem, {.threads = 1, .reproducible = true});
+  const bool is_open = std::ranges::count(problem.axes[2].definition().ends, open) > 0;
+  Solver<double> other(
+      problem, {.method = is_open ? Method::fourier : Method::cyclic_reduction, .threads = 1, .reproducible = true});
   std::array<Report, 2> reports;
   Field expected = solved(other, {0, 1, 2}, &reports[0]);
   constexpr double tolerance = 500 * std::numeric_limits<T>::epsilon();
-  EXPECT_LE(solved(solver, order, &reports[1]).distance(expected), tolerance * largest_magnitude(problem.box(), expected))
+  EXPECT_LE(solved(solver, order, &reports[1]).distance(expected),
+            tolerance * largest_magnitude(problem.box(), expected))
       << describe(problem) << " in boxes of " << solver.box().extent(0) << " x " << solver.box().extent(1);
   EXPECT_NEAR(reports[1].perturbation, reports[0].perturbation, tolerance * (10 + std::abs(reports[0].perturbation)));
 }
@@ -101,7 +104,8 @@ TEST(Substructuring, AgreesWithADenseSolveForEveryPairOfSides) {
     Reference dense = dense_solve(problem, solver.info().strategy.singular, 1);
     double offset = solver.info().strategy.singular && world_rank() == 0 ? u[{0, 0, 0}] : 0;
     MPI_Bcast(&offset, 1, MPI_DOUBLE, 0, MPI_COMM_WORLD);
-    EXPECT_LT(u.fill([&](const Indices& at) { return u[at] - offset; }).distance(dense.solution), 1e-12) << describe(problem);
+    EXPECT_LT(u.fill([&](const Indices& at) { return u[at] - offset; }).distance(dense.solution), 1e-12)
+        << describe(problem);
     EXPECT_NEAR(report.perturbation, dense.perturbation, 1e-12);
   }
 }
@@ -111,12 +115,15 @@ TEST(Substructuring, TakesBoxesOfAnyWidthOnEveryTarget) {
   int seed = 0;
   for (const Indices& parts : all_tilings()) {
     for (std::size_t pair = 0; pair < 25; ++pair) {
-      const auto pick = [&](Index what, Index count) { return static_cast<Index>(noise(seed, {what, world_size(), 0}) * 1e6) % count; };
+      const auto pick = [&](Index what, Index count) {
+        return static_cast<Index>(noise(seed, {what, world_size(), 0}) * 1e6) % count;
+      };
       ++seed;
       const Index widest = pair % 3 == 0 ? 4 : 26;
       const Axis levels = Axis::cells(stretched(1 + static_cast<int>(pick(2, 19))));
-      const Problem problem = cartesian(side(parts[0] * (1 + pick(0, widest)), pair / 5),
-                                        side(parts[1] * (1 + pick(1, widest)), pair % 5), pick(3, 4) > 0 ? levels.neumann() : levels);
+      const Problem problem =
+          cartesian(side(parts[0] * (1 + pick(0, widest)), pair / 5), side(parts[1] * (1 + pick(1, widest)), pair % 5),
+                    pick(3, 4) > 0 ? levels.neumann() : levels);
       Options options = by_name;
       options.simd = targets[(seed + world_rank()) % targets.size()];
       seed % 3 == 0 ? expect_transposing_solution<float>(problem, parts, options)
@@ -159,7 +166,9 @@ TEST(Substructuring, KeepsItsDigitsWhenCellsAreFlatOrTallOrLambdaIsTiny) {
       Field f = random_rhs(problem, distribution.box, 1);
       Field u = f;
       const Report report = Solver<double>(problem, distribution, by_name).solve(u.view());
-      EXPECT_LT(Operator<double>(problem, distribution).residual(f.view(), u.view(), {}, report.perturbation).backward_error, 4e-15)
+      EXPECT_LT(
+          Operator<double>(problem, distribution).residual(f.view(), u.view(), {}, report.perturbation).backward_error,
+          4e-15)
           << height << ", " << lambda;
       expect_transposing_solution(problem, squarest());
     }
@@ -201,7 +210,8 @@ TEST(Substructuring, IsWhatAModelGetsAndFollowsAnUpdate) {
   const Axis levels = Axis::cells(stretched(16));
   const Problem first = with(0, levels.neumann());
   Solver<double> solver(first, distribute(MPI_COMM_WORLD, own_box(first, squarest())), {.threads = 1});
-  for (const Problem& next : {first, first.with_lambda(-2), with(1, levels.neumann()), with(3, levels.ends(neumann, open))}) {
+  for (const Problem& next :
+       {first, first.with_lambda(-2), with(1, levels.neumann()), with(3, levels.ends(neumann, open))}) {
     solver.update(next);
     expect_transposing_solution(solver);
     EXPECT_LT(solver.info().sent.bytes, 0.8 * sizeof(double) * 32 * 32 * 16);
@@ -214,11 +224,14 @@ TEST(Substructuring, MakesTwoGlobalSumsAndNoAllocation) {
   const Problem problem = atmosphere();
   Solver<double> solver(problem, distribute(MPI_COMM_WORLD, own_box(problem, squarest())), by_name);
   Field u = random_rhs(problem, solver.box(), 1);
-  global_sums = 0;
-  allocations = 0;
-  solver.solve(u.view());
-  EXPECT_EQ(allocations, 0);
-  EXPECT_LE(global_sums, 2);
+  for (const double size : {1, 0}) {
+    u.scale(size);
+    global_sums = 0;
+    allocations = 0;
+    solver.solve(u.view());
+    EXPECT_EQ(allocations, 0);
+    EXPECT_LE(global_sums, 2);
+  }
 }
 
 TEST(Substructuring, RefusesBadDataOnEveryRankAndKeepsThem) {
@@ -253,7 +266,8 @@ TEST(Substructuring, KeepsTheDigitsOfADipoleOfAnyStrength) {
 
 TEST(Substructuring, SaysWhyItCannotServe) {
   const Axis x = side(4 * Index{world_size()}, 0);
-  const auto expect_refusal = [](const Problem& problem, const Indices& parts, const char* words, Options options = by_name) {
+  const auto expect_refusal = [](const Problem& problem, const Indices& parts, const char* words,
+                                 Options options = by_name) {
     const Distribution distribution = distribute(MPI_COMM_WORLD, own_box(problem, parts));
     expect_error(ErrorCode::unsupported, words, [&] { Solver<double>(problem, distribution, options); });
     options.method = Method::automatic;

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "direct/extremes.hpp"
+#include "domain/faces.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -49,7 +50,7 @@ typename Levels<T>::Data Levels<T>::data_of(const View<const T>& rhs, const Boun
 
 template <class T>
 void Levels<T>::read(const Data& data, Index level, int thread, Lookahead& ahead) const {
-  const double gain = data.factor / (transform_.norms()[0] * transform_.norms()[1]);
+  const double gain = 1 / (transform_.norms()[0] * transform_.norms()[1]);
   std::array<PlaneTerms<T>, 6> terms;
   std::size_t used = 0;
   for (int face = 0; face < 6; ++face) {
@@ -63,10 +64,11 @@ void Levels<T>::read(const Data& data, Index level, int thread, Lookahead& ahead
     values.strides[direction] = 0;
     values.data += level * values.strides[2];
     const double term = system_.row_factor[level] * domain_.equations.axes[axis].face_term[face % 2];
-    terms[used++] = {points, values, gain * term};
+    terms[used++] = {points, values, data.factor * gain * term};
   }
-  transform_.read(data.f.slice(layer({{}, extents_}, 2, level)), gain * system_.gain * system_.scale[2][level],
-                  std::span(terms).first(used), modes(level), thread, ahead);
+  transform_.read(data.f.slice(layer({{}, extents_}, 2, level)),
+                  {data.factor, gain * system_.gain * system_.scale[2][level]}, std::span(terms).first(used),
+                  modes(level), thread, ahead);
 }
 
 template <class T>
@@ -99,6 +101,16 @@ void Levels<T>::transform(const Data& data, const Visit& visit, MagnitudeGauge<T
     finish(to_modes, visit, part, ahead);
   }
   if (gauge.largest() < Magnitude::ordinary) transform_.measure(visit.thread, gauge);
+}
+
+template <class T>
+Magnitude Levels<T>::size_of(const View<const T>& rhs, const BoundaryData<T>& faces,
+                             const MagnitudeGauge<T>& gauge) const {
+  if (gauge.largest() != Magnitude::zero) return gauge.largest();
+  const View<const T> f = reordered(rhs.slice(domain_.unknowns), memory_order(rhs));
+  Index nonzero = 0;
+  for_each_point({{}, f.extents}, [&](const Indices& at) { nonzero += f[at] != 0 ? 1 : 0; });
+  return nonzero > 0 || has_nonzero_data(faces) ? Magnitude::faint : Magnitude::zero;
 }
 
 template <class T>

@@ -54,6 +54,9 @@ class Levels {
   Data data_of(const View<const T>& rhs, const BoundaryData<T>& faces, double factor);
   /// Writes the modes of a level's b, divided by the transform's norms, and adds a sample of their size to the gauge.
   void transform(const Data& data, const Visit& visit, MagnitudeGauge<T>& gauge) const;
+  /// The gauge's verdict, but `faint` for data whose sample is zero though they are not.
+  [[nodiscard]] Magnitude size_of(const View<const T>& rhs, const BoundaryData<T>& faces,
+                                  const MagnitudeGauge<T>& gauge) const;
   /// Writes factor (the points of a level's modes + mean). Returns whether they are finite.
   bool transform_back(const View<T>& u, const Visit& visit, double factor, double mean) const;
   /// Where the planes of a solution are to be written. If that is the work array, each may be once its modes have been

@@ -18,9 +18,9 @@
 namespace poisson3d::detail {
 namespace {
 
-/// Lanes that have no mode get an eigenvalue of 1.
+/// Lanes that have no mode get an eigenvalue above all the others.
 std::vector<double> eigenvalues_of(const std::vector<CellMode>& modes, const SecondDifference& side, Index count) {
-  std::vector<double> eigenvalues(count, 1);
+  std::vector<double> eigenvalues(count, 1 + side.eigenvalue(side.size - 1));
   std::ranges::transform(modes, eigenvalues.begin(),
                          [&](const CellMode& mode) { return side.eigenvalue(mode.number); });
   return eigenvalues;
@@ -71,7 +71,8 @@ class Planes final : public DirectScheme<T> {
 
     // 1. Go up. This only reads the caller's arrays, so data that are refused stay as they were.
     double factor = 1;
-    if (go_up(levels_.data_of(rhs, faces, factor)) < Magnitude::ordinary && origin == Origin::caller) {
+    go_up(levels_.data_of(rhs, faces, factor));
+    if (origin == Origin::caller && levels_.size_of(rhs, faces, gauge_) == Magnitude::faint) {
       factor = magnification<T>;
       go_up(levels_.data_of(rhs, faces, factor));
     }
@@ -142,7 +143,7 @@ class Planes final : public DirectScheme<T> {
     });
   }
 
-  Magnitude go_up(const typename Levels<T>::Data& data) {
+  void go_up(const typename Levels<T>::Data& data) {
     gauge_.reset();
     for (Half& half : halves_) std::fill_n(half.carried.data(), levels_.level_gap(), T{0});
     const PlaneTransform<T>& planes = levels_.planes();
@@ -151,7 +152,6 @@ class Planes final : public DirectScheme<T> {
       if (levels_.system().singular)
         means_[visit.level] = planes.mean(visit.thread) * planes.norms()[0] * planes.norms()[1];
     });
-    return gauge_.largest();
   }
 
   /// Joins the halves of a family's lines, with all of their sweeps unless the scheme streams.

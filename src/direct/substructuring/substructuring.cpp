@@ -36,10 +36,10 @@ class Substructuring final : public DirectScheme<T> {
                 Stopwatch& watch) override {
     // 1. Transform the box's planes. This only reads the caller's arrays, so data that are refused stay as they were.
     double factor = 1;
-    int verdict = transform_and_sum(levels_.data_of(rhs, faces, factor), origin, watch);
-    if (verdict < static_cast<int>(Magnitude::ordinary)) {
+    int verdict = transform_and_sum(rhs, faces, factor, origin, watch);
+    if (verdict == static_cast<int>(Magnitude::faint)) {
       factor = magnification<T>;
-      verdict = transform_and_sum(levels_.data_of(rhs, faces, factor), origin, watch);
+      verdict = transform_and_sum(rhs, faces, factor, origin, watch);
     }
     if (verdict == refused) return {Acceptance::bad_arguments};
     if (verdict == static_cast<int>(Magnitude::not_finite)) return {Acceptance::not_finite};
@@ -70,7 +70,9 @@ class Substructuring final : public DirectScheme<T> {
   static constexpr int verdicts = refused + 1;
 
   /// Its global sum brings together the means and the verdicts. It returns the highest.
-  int transform_and_sum(const typename Levels<T>::Data& data, Origin origin, Stopwatch& watch) {
+  int transform_and_sum(const View<const T>& rhs, const BoundaryData<T>& faces, double factor, Origin origin,
+                        Stopwatch& watch) {
+    const auto data = levels_.data_of(rhs, faces, factor);
     gauge_.reset();
     parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
       levels_.transform(data, {level, level + 1, thread}, gauge_);
@@ -80,7 +82,7 @@ class Substructuring final : public DirectScheme<T> {
     });
     const std::span<double> counts = std::span(sums_).last(verdicts);
     std::ranges::fill(counts, 0);
-    counts[origin == Origin::refused_caller ? refused : static_cast<int>(gauge_.largest())] = 1;
+    counts[origin == Origin::refused_caller ? refused : static_cast<int>(levels_.size_of(rhs, faces, gauge_))] = 1;
     watch.lap(&StageSeconds::forward);
     if (origin != Origin::iteration || layout_.singular) ranks_.sum(sums_);
     watch.lap_collective(&StageSeconds::forward);

@@ -46,7 +46,8 @@ std::vector<Transfer> plan_transpose(const Layout& layout, Transpose transpose, 
 std::vector<Storage> pieces_of(const Layout& layout, int rank, Index slice, Index start) {
   const Box whole = layout.pencil_slice(rank, slice);
   std::vector<Box> parts;
-  for_each_arrival(layout, Transpose::to_pencils, rank, slice, [&](int /*peer*/, const Box& part) { parts.push_back(part); });
+  for_each_arrival(layout, Transpose::to_pencils, rank, slice,
+                   [&](int /*peer*/, const Box& part) { parts.push_back(part); });
   const auto is_fit = [&](const Box& part) {
     return part.extent(along_modes) * layout.value_bytes >= entry_bytes &&
            part.count() / part.extent(along_modes) == whole.count() / whole.extent(along_modes);
@@ -75,14 +76,16 @@ std::vector<PencilSlice> plan_pencil_slices(const Layout& layout, const Ranks& r
   std::vector<PencilSlice> slices(layout.slices);
   std::vector<Index> free;
   for (Index n = 0; n < layout.slices; ++n) {
-    const Index start = free.emplace_back(n % first_slices_in_flight * (sizes.packed + sizes.pencil + sizes.transformed));
+    const Index start =
+        free.emplace_back(n % first_slices_in_flight * (sizes.packed + sizes.pencil + sizes.transformed));
     slices[n].box = layout.pencil_slice(rank, n);
     if (layout.pencils) slices[n].pieces = pieces_of(layout, rank, n, start + sizes.packed);
     slices[n].transformed = layout.staged_storage(layout.transformed_slice(rank, n));
     slices[n].transformed.start = start + sizes.packed + sizes.pencil;
   }
   layout.for_each_part(Transpose::to_pencils, rank, [&](int peer, Index n, const Box& part) {
-    Storage& packed = slices[n].packed.emplace_back(peer == rank ? place_of(part, slices[n].pieces) : layout.point_storage(part));
+    Storage& packed =
+        slices[n].packed.emplace_back(peer == rank ? place_of(part, slices[n].pieces) : layout.point_storage(part));
     if (peer != rank) packed.start = std::exchange(free[n], free[n] + packed.size);
   });
   auto to_pencils = plan_transpose(

@@ -15,8 +15,8 @@ struct PencilSlice {
   std::vector<Storage> packed;
   /// The slice's points.
   Box box;
-  /// Where they are staged, if the layout has pencils: in pieces that follow each other along the first transform. Where
-  /// it can be, each is what one rank sends, so that no message has gaps.
+  /// Where they are staged, if the layout has pencils: in pieces that follow each other along the first transform.
+  /// Where it can be, each is what one rank sends, so that no message has gaps.
   std::vector<Storage> pieces;
   Storage transformed;
   Transfer to_pencils;  ///< From `packed` to `pieces`
@@ -47,7 +47,8 @@ struct Workspace {
   std::vector<LineSlice> line_slices;
 
   [[nodiscard]] Index bytes() const { return staging.bytes() + tiles.bytes(); }
-  /// Whether the field and the tiles fit a core's share of the caches, where fetching ahead only costs time. The other ranks of a node take theirs.
+  /// Whether the field and the tiles fit a core's share of the caches, where fetching ahead only costs time. The other
+  /// ranks of a node take theirs.
   [[nodiscard]] bool stays_cached() const { return tiles.bytes() * std::ssize(*layout.owned) <= Index{3} << 20; }
   [[nodiscard]] Traffic sent() const;
 };

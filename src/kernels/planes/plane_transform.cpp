@@ -1,5 +1,6 @@
 #include "kernels/planes/plane_transform.hpp"
 
+#include <cmath>
 #include <map>
 #include <numeric>
 
@@ -90,13 +91,19 @@ void PlaneTransform<T>::plan_parts(std::span<const Index> dealt) {
 }
 
 template <class T>
-void PlaneTransform<T>::read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* spare,
-                             int thread, Lookahead& ahead) const {
-  PointRows<T> points{{const_cast<T*>(plane.data), plane.strides[1]}, length(), static_cast<T>(factor), 0};
-  if (is_narrow() || !terms.empty()) {
+void PlaneTransform<T>::read(const View<const T>& plane, std::array<double, 2> factors,
+                             std::span<const PlaneTerms<T>> terms, T* spare, int thread, Lookahead& ahead) const {
+  PointRows<T> points{
+      {const_cast<T*>(plane.data), plane.strides[1]}, length(), static_cast<T>(factors[0] * factors[1]), 0};
+  const bool is_extreme =
+      !std::isnormal(points.factor);  // It is about the square of the spacing, which T may not hold.
+  if (is_narrow() || is_extreme || !terms.empty()) {
     const View<T> copy = is_narrow() ? staged(thread) : packed_view(spare, plane.extents);
     if (is_narrow()) std::fill_n(copy.data, height() * pitch_, T{0});
-    if (is_narrow() || plane.data == spare) {
+    if (is_extreme) {
+      for_each_point({{}, copy.extents},
+                     [&](const Indices& at) { copy[at] = static_cast<T>(plane[at] * factors[0] * factors[1]); });
+    } else if (is_narrow() || plane.data == spare) {
       for_each_point({{}, copy.extents}, [&](const Indices& at) { copy[at] = points.factor * plane[at]; });
     } else {
       moves_.copy(points.rows, {copy.data, length()}, height(), length(), points.factor, 0, ahead);

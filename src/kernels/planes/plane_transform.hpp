@@ -60,10 +60,10 @@ class PlaneTransform {
 
   PlaneTransform(const Setup& setup, const SimdTarget& target);
 
-  /// The plane has a stride of 1 along i. It is multiplied by `factor`, and then gets the terms. That takes a copy in
-  /// `spare`, where the plane may be already.
-  void read(const View<const T>& plane, double factor, std::span<const PlaneTerms<T>> terms, T* spare, int thread,
-            Lookahead& ahead) const;
+  /// The plane has a stride of 1 along i. It is multiplied by both factors, and then gets the terms. That takes a copy
+  /// in `spare`, where the plane may be already.
+  void read(const View<const T>& plane, std::array<double, 2> factors, std::span<const PlaneTerms<T>> terms, T* spare,
+            int thread, Lookahead& ahead) const;
   void turn_in(const Part& part, int thread, Lookahead& ahead) const;
   /// `modes` starts at the part's first block.
   void finish(Way way, const Part& part, BlockModes<T> modes, int thread, Lookahead& ahead) const;

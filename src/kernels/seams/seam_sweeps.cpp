@@ -23,7 +23,7 @@ SeamSweeps<T>::SeamSweeps(const Setup& setup, const SimdTarget& target)
       of_one_(weights_of(setup.of_box, &SeamMode::of_one)),
       to_mean_(weights_of(setup.of_box, &SeamMode::to_mean)),
       means_(levels_),
-      wavefront_(static_cast<int>(std::min<Index>(setup.threads, padded_[1] / width))) {
+      wavefront_(setup.threads) {
   places_.resize(padded_[0], setup.spare_place);
   for (Index i = 0; i < counts_[0]; ++i) {
     if (to_mean_[0][i] == 0) continue;
@@ -69,7 +69,7 @@ template <class T>
 void SeamSweeps<T>::list_eigenvalues(const Setup& setup) {
   constexpr double enormous = 0x1p100;  // The System has a norm near 1, so such a mode stays far below round-off.
   eigenvalues_ = Buffer<T>((2 + std::ssize(open_)) * plane_size());
-  std::fill_n(eigenvalues_.data(), 2 * plane_size(), T{1});
+  std::fill_n(eigenvalues_.data(), 2 * plane_size(), static_cast<T>(enormous));
   for_each_point({{}, {counts_[0], counts_[1], 1}}, [&](const Indices& at) {
     const auto mu_of = [&](const SeamModes& modes) { return modes[0][at[0]].eigenvalue + modes[1][at[1]].eigenvalue; };
     T* const values = eigenvalues_.data() + at[0] * padded_[1] + at[1];

@@ -68,7 +68,8 @@ class TileTransform {
  private:
   void load(const InputBox<T>& points, const Batch& batch, T* out, Prefetches& ahead) const;
   /// Where no term is added and both have adjacent points, no transposition is needed. Returns whether it has copied.
-  bool copy_lines(const InputBox<T>& from, const Batch& batch, const View<T>& to, Prefetches& ahead, Prefetches& target) const;
+  bool copy_lines(const InputBox<T>& from, const Batch& batch, const View<T>& to, Prefetches& ahead,
+                  Prefetches& target) const;
   /// The fetches are spread over so many kernels.
   void plan_tile_fetches(Tiles tiles, const BatchOrder& order, Index passes);
   void store_modes(const T* values, Tiles tiles, const Batch& batch, Prefetches& ahead) const;
