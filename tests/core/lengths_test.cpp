@@ -50,9 +50,9 @@ TEST(Lengths, AHugeOrATinySolutionComesBack) {
     const Axis cells = Axis::cells(length, 0, n);
     for (const Axis& x : {cells.periodic(), cells.neumann(), cells}) {
       const Problem problem = cartesian(x, x, Axis::cells(stretched(4)).neumann()).with_lambda(-0.1);
-      for (const auto& [size, transposing] :
-           {std::pair{1e35, false}, {1e-17, false}, {1e-30, false}, {1e35, true}, {1e-17, true}, {1e-30, true}}) {
-        Solver<float> solver(problem, {.method = Method::fourier, .reproducible = transposing});
+      for (std::size_t turn = 0; turn < 6; ++turn) {
+        const double size = std::array{1e35, 1e-17, 1e-30}.at(turn / 2);
+        Solver<float> solver(problem, {.method = Method::fourier, .reproducible = turn % 2 == 1});
         Field<> exact(problem.box());
         Field<> rhs(problem.box());
         exact.fill([&](const Indices& at) { return size * (1 + noise(1, {at[0], at[1], 0})); });

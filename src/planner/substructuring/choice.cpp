@@ -113,11 +113,11 @@ void price(const PlanRequest& request, const Stack& stack, SubstructuringChoice&
     const Index values = layout.has_seams[d] ? layout.cells[1 - d] * layout.row_size() : 0;
     const Index along = layout.has_seams[1 - d] ? layout.cells[1 - d] + layout.boxes[1 - d] : 0;
     work.add(Work::seam_products, static_cast<double>(values * (2 * layout.boxes[d] + along)));
-    work.add(Work::far_seams, static_cast<double>(values - values / layout.boxes[d]));
+    work.add(Work::far_seams, static_cast<double>(values) * (1 - 1 / static_cast<double>(layout.boxes[d])));
     on_seams += values;
   }
   work.add(Work::seam_moves, static_cast<double>(on_seams));
-  const Index in_scratch = 2 * 3 * quad_entries * layout.width * layout.levels;
+  const Index in_scratch = quad_entries * 2 * 3 * layout.width * layout.levels;
   choice.work_bytes = (stack.modes() + 6 * stack.plane() + in_scratch + 12 * on_seams) * stack.value_bytes;
   choice.compute_seconds = stack.seconds_of(work);
 
@@ -154,8 +154,8 @@ std::optional<SubstructuringChoice> SubstructuringChoice::best(const PlanRequest
 bool SubstructuringChoice::alike(const PlanRequest& one, const PlanRequest& other) {
   const auto outline = [](const PlanRequest& request) {
     const SubstructuringChoice choice = best(request, std::nullopt).value_or(SubstructuringChoice{});
-    const SeamLayout& layout = choice.layout;
-    return std::tuple(choice.score, layout.levels, layout.has_extra_seam, layout.singular, layout.open_ends);
+    const SeamLayout& own = choice.layout;
+    return std::tuple(choice.score, own.levels, own.has_extra_seam, own.singular, own.open_ends);
   };
   return outline(one) == outline(other);
 }
