@@ -129,13 +129,17 @@ bool Levels<T>::transform_back(const View<T>& u, const Visit& visit, double fact
 template <class T>
 void Levels<T>::finish(Way way, const Visit& visit, const Part& part, Lookahead& ahead) const {
   T* const own = modes(visit.level, part.first);
-  if (visit.sweeps == nullptr && way == to_modes && bypasses_caches_)
-    return transform_.finish_past_caches(part, own, visit.thread, ahead);
-  if (visit.sweeps == nullptr) return transform_.finish(way, part, own, visit.thread, ahead);
-  SweepStep<T> step = visit.sweeps->step(way, visit.row, part.first, part.end, own,
-                                         visit.neighbour + part.first * transform_.block_gap());
-  step.bypasses_caches = bypasses_caches_;
-  transform_.finish(way, part, &step, visit.thread, ahead);
+  const bool bypasses = way == to_modes && bypasses_caches_;
+  T* const cached = visit.sweeps != nullptr ? visit.neighbour + part.first * transform_.block_gap()
+                                            : transform_.blocks_of(visit.thread);
+  T* const target = bypasses ? cached : own;
+  if (visit.sweeps == nullptr) {
+    transform_.finish(way, part, target, visit.thread, ahead);
+  } else {
+    const SweepStep<T> step = visit.sweeps->step(way, visit.row, part.first, part.end, target, cached);
+    transform_.finish(way, part, &step, visit.thread, ahead);
+  }
+  if (bypasses) transform_.write_past_caches(part, cached, own);
 }
 
 template <class T>

@@ -77,6 +77,7 @@ class Levels {
   }
   /// In values.
   [[nodiscard]] Index level_gap() const { return level_gap_; }
+  /// If so, a step up leaves its modes in the plane `neighbour` too, where the next step must find them.
   [[nodiscard]] bool bypasses_caches() const { return bypasses_caches_; }
   [[nodiscard]] Index bytes() const { return modes_->bytes() + transform_.bytes(); }
 

@@ -129,12 +129,8 @@ HWY_INLINE auto outputs_at(const PassRuns<T>& runs, const T& coupling, Index n, 
   if constexpr (Swept) {
     const SweepStep<T>& step = *runs.sweep;
     const Index first = offset + entry * entry_width<T>;
-    return SweptEntries<T>{opaque(step.y + first),
-                           opaque(step.neighbour + first),
-                           opaque(step.pivots[n] + x),
-                           step.slots + entry,
-                           &coupling,
-                           step.bypasses_caches};
+    return SweptEntries<T>{opaque(step.y + first), opaque(step.neighbour + first), opaque(step.pivots[n] + x),
+                           step.slots + entry, &coupling};
   } else {
     return Legs<T>{opaque(runs.modes + offset + entry * runs.entry_step), runs.step};
   }

@@ -135,12 +135,6 @@ void PlaneTransform<T>::finish(Way way, const Part& part, BlockModes<T> modes, i
 }
 
 template <class T>
-void PlaneTransform<T>::finish_past_caches(const Part& part, T* modes, int thread, Lookahead& ahead) const {
-  finish(to_modes, part, blocks_.of(thread), thread, ahead);
-  moves_.stream(blocks_.of(thread), modes, (part.end - part.first) * block_gap());
-}
-
-template <class T>
 bool PlaneTransform<T>::turn_out(const Part& part, int thread, Lookahead& ahead) const {
   for (Index block = 0; block < part.end - part.first && length() % width != 0; ++block) {
     std::fill_n(blocks_.of(thread) + block_starts_[block] + length() * width, width, T{0});

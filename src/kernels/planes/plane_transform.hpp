@@ -67,8 +67,12 @@ class PlaneTransform {
   void turn_in(const Part& part, int thread, Lookahead& ahead) const;
   /// `modes` starts at the part's first block.
   void finish(Way way, const Part& part, BlockModes<T> modes, int thread, Lookahead& ahead) const;
-  /// The same on the way to the modes, which go straight to memory.
-  void finish_past_caches(const Part& part, T* modes, int thread, Lookahead& ahead) const;
+  /// Copies a part's blocks straight to memory.
+  void write_past_caches(const Part& part, const T* blocks, T* modes) const {
+    moves_.stream(blocks, modes, (part.end - part.first) * block_gap());
+  }
+  /// The thread's own, in which `finish` may leave the modes.
+  [[nodiscard]] T* blocks_of(int thread) const { return blocks_.of(thread); }
   /// Returns whether the values are modest, as in PlaneMoves.
   bool turn_out(const Part& part, int thread, Lookahead& ahead) const;
   /// The plane becomes factor x + offset. Returns whether it is finite, which takes a look unless all was `modest`.

@@ -21,15 +21,11 @@ struct SweptEntries {
   const T* pivots;
   const std::int32_t* slots;
   const T* coupling;
-  bool bypasses_caches;
 
   HWY_INLINE void operator()(Index entry, const Register<T>& b) const {
     const Index n = entry * entry_width<T>;
     const auto sum = multiply_add(Register<T>::all(*coupling), Register<T>::load(neighbour + n), b);
-    const auto eliminated = Register<T>::load(pivots + slots[entry]) * sum;
-    if (!bypasses_caches) return eliminated.store(y + n);
-    eliminated.store(neighbour + n);
-    eliminated.stream(y + n);
+    (Register<T>::load(pivots + slots[entry]) * sum).store(y + n);
   }
   HWY_INLINE Register<T> operator()(Index entry) const {
     const Index n = entry * entry_width<T>;

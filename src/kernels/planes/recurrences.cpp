@@ -28,7 +28,7 @@ void sweep_block(const SweepStep<T>& step, Index block, Index offset, Index entr
   for (Index lane = 0; lane < entry_width<T>; lane += vector_lanes<T>) {
     const Index first = offset + lane;
     const SweptEntries<T> swept{step.y + first, step.neighbour + first, step.pivots[block] + lane, step.slots,
-                                &coupling,      step.bypasses_caches};
+                                &coupling};
     for (Index entry = 0; entry < entries; ++entry) {
       T* const value = values + first + entry * entry_width<T>;
       Down ? swept(entry).store(value) : swept(entry, Register<T>::load(value));

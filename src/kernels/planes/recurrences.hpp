@@ -22,8 +22,6 @@ struct SweepStep {
   T* y;
   T* neighbour;
   T coupling;
-  /// On the way up, y then goes straight to memory, and `neighbour` becomes a copy of it.
-  bool bypasses_caches = false;
   /// Where each entry's pivots are among its block's, in values.
   const std::int32_t* slots;
   std::array<const T*, most_blocks_at_once> pivots;
