@@ -34,7 +34,8 @@ class Network {
     if (ranks_ == 1) return 0;
     const auto doublings = static_cast<double>(std::bit_width(static_cast<std::uint64_t>(ranks_ - 1)));
     const double latency = (sharers_ == ranks_ ? within_node : far_).latency;
-    return (static_cast<double>(rounds) + 2 * doublings) * latency + lateness * doublings * compute_seconds;
+    return (static_cast<double>(rounds) + 2 * doublings) * latency +
+           doublings * (late_seconds + late_share * compute_seconds);
   }
 
  private:
@@ -45,8 +46,9 @@ class Network {
 
   static constexpr Link within_node{0.3e-6, 10e9};
   static constexpr double unhidden_share = 0.25;
-  /// From the simulated cluster.
-  static constexpr double lateness = 0.06;
+  /// In a whole solve, for each doubling of the ranks. They come from the simulated cluster.
+  static constexpr double late_seconds = 30e-6;
+  static constexpr double late_share = 0.095;
 
   Index ranks_;
   Index sharers_;
