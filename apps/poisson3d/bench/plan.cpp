@@ -7,6 +7,7 @@
 #include "bench/layout.hpp"
 #include "common/words.hpp"
 #include "planner/network.hpp"
+#include "planner/request.hpp"
 
 namespace poisson3d::app::bench {
 namespace {
@@ -30,11 +31,9 @@ struct Counts {
   Spread messages;
 };
 
-Index value_bytes(Precision precision) { return precision == Precision::float32 ? sizeof(float) : sizeof(double); }
-
 Counts count(const Prediction& prediction, std::span<const Box> boxes, Precision precision) {
   Counts counts;
-  for (const Box& box : boxes) counts.field_bytes.add(box.count() * value_bytes(precision));
+  for (const Box& box : boxes) counts.field_bytes.add(box.count() * detail::value_bytes_of(precision));
   for (const RankPrediction& rank : prediction.ranks) {
     counts.work_bytes.add(rank.work_bytes);
     counts.points.add(rank.points);
@@ -117,7 +116,7 @@ std::optional<Section> six_transpose_section(const ProblemFile& file, const Indi
                                              const Options& options) {
   if (file.problem.dimensions() < 3 || file.problem.geometry != Geometry::cartesian) return std::nullopt;
   for (const Indices& tiles : {parts, squarest_tiles(ranks)}) {
-    const auto sent = six_transpose_traffic(file.problem.extents(), tiles, value_bytes(file.precision));
+    const auto sent = six_transpose_traffic(file.problem.extents(), tiles, detail::value_bytes_of(file.precision));
     if (tiles[0] * tiles[1] != ranks || !sent) continue;
     const double seconds = six_transpose_seconds(*sent, tiles, options);
     return Section{"six_transpose_model", "A six-transpose FFT solver, counted from a model, not measured (each rank)",

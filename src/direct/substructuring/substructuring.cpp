@@ -7,10 +7,12 @@
 // B^-1 needs only the rank's own box. The middle step has data and results on the seams alone, so only those travel.
 // docs/substructuring.md derives it.
 #include <atomic>
+#include <optional>
 #include <vector>
 
 #include "direct/scheme.hpp"
 #include "direct/substructuring/seams.hpp"
+#include "direct/verdict.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -27,7 +29,7 @@ class Substructuring final : public DirectScheme<T> {
         levels_(domain, {layout_.axes, choice.sides(domain.equations), Dealing::in_order, threads_}, target,
                 earlier != nullptr ? &earlier->levels_ : nullptr),
         seams_(domain, layout_, levels_, threads_, target),
-        sums_((layout_.singular ? layout_.levels : 0) + verdicts) {
+        sums_((layout_.singular ? layout_.levels : 0) + verdict_counts) {
     const std::vector<CellMode>& modes = levels_.planes().entry_modes();
     lowest_mode_ = (std::ranges::find(modes, 0, &CellMode::number) - modes.begin()) * entry_width<T>;
   }
@@ -36,13 +38,13 @@ class Substructuring final : public DirectScheme<T> {
                 Stopwatch& watch) override {
     // 1. Transform the box's planes. This only reads the caller's arrays, so data that are refused stay as they were.
     double factor = 1;
-    int verdict = transform_and_sum(rhs, faces, factor, origin, watch);
-    if (verdict == static_cast<int>(Magnitude::faint)) {
+    std::optional<Magnitude> verdict = transform_and_sum(rhs, faces, factor, origin, watch);
+    if (verdict == Magnitude::faint) {
       factor = magnification<T>;
       verdict = transform_and_sum(rhs, faces, factor, origin, watch);
     }
-    if (verdict == refused) return {Acceptance::bad_arguments};
-    if (verdict == static_cast<int>(Magnitude::not_finite)) return {Acceptance::not_finite};
+    if (!verdict) return {Acceptance::bad_arguments};
+    if (verdict == Magnitude::not_finite) return {Acceptance::not_finite};
 
     // 2. Solve for the modes. A singular problem's mean line is solved apart, in double precision, by every rank.
     seams_.solve(means(), watch);
@@ -65,13 +67,9 @@ class Substructuring final : public DirectScheme<T> {
   [[nodiscard]] Index bytes() const override { return levels_.bytes() + seams_.bytes(); }
 
  private:
-  /// A rank's verdict on its data is their Magnitude, or this.
-  static constexpr int refused = static_cast<int>(Magnitude::not_finite) + 1;
-  static constexpr int verdicts = refused + 1;
-
-  /// Its global sum brings together the means and the verdicts. It returns the highest.
-  int transform_and_sum(const View<const T>& rhs, const BoundaryData<T>& faces, double factor, Origin origin,
-                        Stopwatch& watch) {
+  /// Its global sum brings together the means and the size of the data.
+  std::optional<Magnitude> transform_and_sum(const View<const T>& rhs, const BoundaryData<T>& faces, double factor,
+                                             Origin origin, Stopwatch& watch) {
     const auto data = levels_.data_of(rhs, faces, factor);
     gauge_.reset();
     parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
@@ -80,16 +78,8 @@ class Substructuring final : public DirectScheme<T> {
       if (layout_.singular) sums_[level] = seams_.sweeps().mean_of(levels_.modes(level)) / ranks_.size();
       gauge_.add(levels_.modes(level) + lowest_mode_, 1);  // Every point has a part in it.
     });
-    const std::span<double> counts = std::span(sums_).last(verdicts);
-    std::ranges::fill(counts, 0);
-    counts[origin == Origin::refused_caller ? refused : static_cast<int>(levels_.size_of(rhs, faces, gauge_))] = 1;
-    watch.lap(&StageSeconds::forward);
-    if (origin != Origin::iteration || layout_.singular) ranks_.sum(sums_);
-    watch.lap_collective(&StageSeconds::forward);
-    if (origin == Origin::iteration) return static_cast<int>(Magnitude::ordinary);
-    int highest = refused;
-    while (counts[highest] == 0) --highest;
-    return highest;
+    const Magnitude mine = origin == Origin::caller ? levels_.size_of(rhs, faces, gauge_) : Magnitude::ordinary;
+    return sum_with_verdict(ranks_, sums_, layout_.singular, mine, origin, watch);
   }
 
   bool transform_back(const View<T>& u, double factor) {
@@ -101,7 +91,7 @@ class Substructuring final : public DirectScheme<T> {
     return finite;
   }
 
-  std::span<double> means() { return std::span(sums_).first(sums_.size() - verdicts); }
+  std::span<double> means() { return std::span(sums_).first(sums_.size() - verdict_counts); }
 
   const Ranks& ranks_;
   SeamLayout layout_;
@@ -110,7 +100,7 @@ class Substructuring final : public DirectScheme<T> {
   Seams<T> seams_;
   /// Its entry, in a level's first block.
   Index lowest_mode_ = 0;
-  /// In a singular problem the means of b and then of u, by level. Then the count of ranks with each verdict.
+  /// In a singular problem the means of b and then of u, by level. Then the verdict_counts.
   std::vector<double> sums_;
   MagnitudeGauge<T> gauge_;
 };

@@ -16,6 +16,7 @@
 #include "direct/transposing/cores/core.hpp"
 #include "direct/transposing/first_transform/first_transform.hpp"
 #include "direct/transposing/shared_eigenpairs.hpp"
+#include "direct/verdict.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -38,7 +39,7 @@ class Transposing final : public DirectScheme<T> {
                          toolkit.target),
         constant_mode_(domain.equations, system_, *workspace_, lanes_.first_mode(), lane_means()),
         core_(core_for(toolkit, earlier)),
-        sums_(constant_mode_.size() + magnitudes + 1) {
+        sums_(constant_mode_.size() + verdict_counts) {
     require_range(domain.equations, system_, domain.field_epsilon);
     settled_.sent = workspace_->sent();
     settled_.sent += core_->sent();
@@ -83,8 +84,6 @@ class Transposing final : public DirectScheme<T> {
   [[nodiscard]] const Discretisation& equations() const { return domain_.equations; }
 
  private:
-  static constexpr int magnitudes = static_cast<int>(Magnitude::not_finite) + 1;
-
   Acceptance forward(const View<const T>& rhs, const BoundaryData<T>& faces, Origin origin, Stopwatch& watch) {
     factor_ = 1;
     const std::optional<Magnitude> sample = transform_and_sum(rhs, faces, origin, watch);
@@ -102,23 +101,13 @@ class Transposing final : public DirectScheme<T> {
     return Acceptance::accepted;
   }
 
-  /// Its global sum brings together the mean line and the size of the data. It returns the largest Magnitude on any
-  /// rank, or nothing if any has refused its arguments.
+  /// Its global sum brings together the mean line and the size of the data.
   std::optional<Magnitude> transform_and_sum(const View<const T>& rhs, const BoundaryData<T>& faces, Origin origin,
                                              Stopwatch& watch) {
     right_side_.bind(rhs, faces, factor_ * first_transform_.gain());
     const Magnitude mine = first_transform_.forward(right_side_, watch);
     constant_mode_.start_mean_line(domain_, faces, factor_, mean_line_sums());
-    const std::span<double> counts = std::span(sums_).last(magnitudes + 1);
-    std::ranges::fill(counts, 0);
-    counts[origin == Origin::refused_caller ? magnitudes : static_cast<int>(mine)] = 1;
-    watch.lap(&StageSeconds::forward);
-    if (origin != Origin::iteration || constant_mode_.spans_ranks()) domain_.ranks.sum(sums_);
-    watch.lap_collective(&StageSeconds::forward);
-    if (origin == Origin::iteration) return Magnitude::ordinary;
-    int largest = magnitudes;
-    while (counts[largest] == 0) --largest;
-    return largest == magnitudes ? std::nullopt : std::optional(static_cast<Magnitude>(largest));
+    return sum_with_verdict(domain_.ranks, sums_, constant_mode_.spans_ranks(), mine, origin, watch);
   }
 
   void solve_modes(Stopwatch& watch) {
@@ -195,7 +184,7 @@ class Transposing final : public DirectScheme<T> {
   Report settled_;
   /// In this solve the work arrays hold the data times this.
   double factor_ = 1;
-  /// The mean line's, and then counts of ranks: those with each Magnitude, and those that refuse.
+  /// The mean line's, and then the verdict_counts.
   std::vector<double> sums_;
 };
 

@@ -8,17 +8,6 @@
 namespace poisson3d::detail {
 namespace {
 
-/// Calls visit(sender, part) for what comes to the rank in one slice of a transpose.
-template <class Visit>
-void for_each_arrival(const Layout& layout, Transpose transpose, int rank, Index slice, const Visit& visit) {
-  const Box mine = layout.target_of(transpose).box_of(rank);
-  for (int peer = 0; peer < std::ssize(*layout.owned) && !mine.empty(); ++peer) {
-    const Box whole = layout.source_of(transpose, peer).intersection(mine);
-    const Box part = whole.empty() ? whole : layout.in_slice(transpose, whole, peer, rank, slice);
-    if (!part.empty()) visit(peer, part);
-  }
-}
-
 /// Given a slice and a part, `source` gives the Storage out of which to send it, and `target` that into which it comes.
 template <class Source, class Target>
 std::vector<Transfer> plan_transpose(const Layout& layout, Transpose transpose, const Ranks& ranks,
@@ -31,23 +20,19 @@ std::vector<Transfer> plan_transpose(const Layout& layout, Transpose transpose, 
   layout.for_each_part(transpose, rank, [&](int peer, Index slice, const Box& part) {
     if (peer != rank || !keeps_own) sends[slice].push_back(source(slice, part).message(peer, part));
   });
+  std::vector<std::vector<Message>> receives(slices);
+  layout.for_each_arrival(transpose, rank, [&](int peer, Index slice, const Box& part) {
+    if (peer != rank || !keeps_own) receives[slice].push_back(target(slice, part).message(peer, part));
+  });
   std::vector<Transfer> transfers;
   for (Index slice = 0; slice < slices; ++slice) {
-    std::vector<Message> receives;
-    for_each_arrival(layout, transpose, rank, slice, [&](int peer, const Box& part) {
-      if (peer != rank || !keeps_own) receives.push_back(target(slice, part).message(peer, part));
-    });
-    transfers.emplace_back(ranks, sends[slice], receives, layout.max_message_bytes);
+    transfers.emplace_back(ranks, sends[slice], receives[slice], layout.max_message_bytes);
   }
   return transfers;
 }
 
 /// The kernels want whole lines of a batch in one piece, and an entry's width of each.
-std::vector<Storage> pieces_of(const Layout& layout, int rank, Index slice, Index start) {
-  const Box whole = layout.pencil_slice(rank, slice);
-  std::vector<Box> parts;
-  for_each_arrival(layout, Transpose::to_pencils, rank, slice,
-                   [&](int /*peer*/, const Box& part) { parts.push_back(part); });
+std::vector<Storage> pieces_of(const Layout& layout, const Box& whole, std::vector<Box> parts, Index start) {
   const auto is_fit = [&](const Box& part) {
     return part.extent(along_modes) * layout.value_bytes >= entry_bytes &&
            part.count() / part.extent(along_modes) == whole.count() / whole.extent(along_modes);
@@ -74,12 +59,16 @@ std::vector<PencilSlice> plan_pencil_slices(const Layout& layout, const Ranks& r
   const int rank = ranks.rank();
   const SliceSizes sizes = layout.slice_sizes(rank);
   std::vector<PencilSlice> slices(layout.slices);
+  std::vector<std::vector<Box>> arrivals(layout.slices);
+  layout.for_each_arrival(Transpose::to_pencils, rank,
+                          [&](int /*peer*/, Index n, const Box& part) { arrivals[n].push_back(part); });
   std::vector<Index> free;
   for (Index n = 0; n < layout.slices; ++n) {
     const Index start =
         free.emplace_back(n % first_slices_in_flight * (sizes.packed + sizes.pencil + sizes.transformed));
     slices[n].box = layout.pencil_slice(rank, n);
-    if (layout.pencils) slices[n].pieces = pieces_of(layout, rank, n, start + sizes.packed);
+    if (layout.pencils)
+      slices[n].pieces = pieces_of(layout, slices[n].box, std::move(arrivals[n]), start + sizes.packed);
     slices[n].transformed = layout.staged_storage(layout.transformed_slice(rank, n));
     slices[n].transformed.start = start + sizes.packed + sizes.pencil;
   }

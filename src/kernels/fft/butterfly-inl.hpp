@@ -33,11 +33,6 @@ HWY_INLINE Pack<T, N> times(const Pack<T, N>& x, const LoadedTwiddle<T>& factor)
   return multiply_add(swap_parts(x), factor.imaginary, x * factor.real);
 }
 
-template <class T>
-HWY_INLINE Strip<T> times_conjugate(const Strip<T>& x, const LoadedTwiddle<T>& factor) {
-  return subtract_product(swap_parts(x), factor.imaginary, x * factor.real);
-}
-
 template <class T, int N>
 HWY_INLINE Pack<T, N> times(const Pack<T, N>& x, const Twiddle<T>& factor) {
   return times(x, LoadedTwiddle<T>::of(factor));

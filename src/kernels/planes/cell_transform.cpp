@@ -32,14 +32,14 @@ Index CellTransform<T>::section_of(Index entry) const {
 }
 
 template <class T>
-std::array<Index, 2> CellTransform<T>::entries_read() const {
-  Index later = 0;
+Index CellTransform<T>::entries_read() const {
+  Index entries = size();
   for (const CellSection<T>& section : plan_.sections) {
     for (const ButterflyPass<T>& pass : section.passes) {
-      later += pass.radix * pass.span * std::max<Index>(1, 2 * std::ssize(pass.starts));
+      entries += pass.radix * pass.span * std::max<Index>(1, 2 * std::ssize(pass.starts));
     }
   }
-  return {size(), later};
+  return entries;
 }
 
 template <class T>

@@ -65,8 +65,8 @@ class CellTransform {
   /// The way there and back multiplies by this.
   [[nodiscard]] double norm() const { return by_fftw_ ? 1 : static_cast<double>(size()) / 2; }
   [[nodiscard]] bool uses_fftw() const { return by_fftw_ != nullptr; }
-  /// In `start`, and after it.
-  [[nodiscard]] std::array<Index, 2> entries_read() const;
+  /// By all the passes.
+  [[nodiscard]] Index entries_read() const;
   [[nodiscard]] Index work_entries() const { return by_fftw_ ? size() + by_fftw_->work_entries() : 0; }
 
  private:

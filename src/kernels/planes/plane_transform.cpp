@@ -73,8 +73,7 @@ template <class T>
 void PlaneTransform<T>::plan_parts(std::span<const Index> dealt) {
   const Index at_once = std::clamp<Index>(entries_at_once / length(), 1, std::min(most_blocks_at_once, blocks()));
   for (Index block = 0; block < at_once; ++block) block_starts_.push_back(block * block_gap());
-  const auto [in_first_pass, in_later_passes] = along_rows_.entries_read();
-  const Index in_block = (length() + in_first_pass + in_later_passes) * width;
+  const Index in_block = (length() + along_rows_.entries_read()) * width;
   for (Index first = 0; first < blocks(); first += at_once) {
     const Index end = std::min(first + at_once, blocks());
     parts_.push_back({first, end, {}, (end - first) * in_block});

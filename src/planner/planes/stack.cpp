@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/planes/cell_passes.hpp"
+#include "kernels/transform/factorisation.hpp"
 #include "kernels/transform/transform.hpp"
 
 namespace poisson3d::detail {
@@ -29,10 +30,9 @@ void add_transform(const SecondDifference& side, double points, Workload& work) 
 bool lies_in_planes(const AxisStencil& axis) {
   const Tridiagonal& matrix = axis.matrix;
   const auto is_even = [&](double volume) { return std::abs(volume * static_cast<double>(axis.size()) - 1) < 1e-9; };
-  const auto is_on_a_face = [](const Mirror& end) { return end.distance == 0.5; };
   return has_fast_transform(matrix) && matrix.uniform->stiffness > 0 && axis.row_scale[0] > 0 &&
          !matrix.has_own_eigenvalues() && !matrix.has_open_end() && !axis.unknown_data[0] && !axis.unknown_data[1] &&
-         (matrix.uniform->periodic || std::ranges::all_of(matrix.uniform->ends, is_on_a_face)) &&
+         (matrix.uniform->periodic || std::ranges::all_of(matrix.uniform->ends, on_cells)) &&
          std::ranges::count(axis.row_scale, axis.row_scale[0]) == axis.size() &&
          std::ranges::all_of(axis.volume, is_even);
 }

@@ -128,15 +128,9 @@ void Layout::for_each_send(int rank, const std::function<void(int, const Traffic
 
 void Layout::for_each_receive(int rank, const std::function<void(int, const Traffic&)>& visit) const {
   for (const Transpose transpose : all_transposes) {
-    if (slices_of(transpose) == 0) continue;
-    const Box share = target_of(transpose).box_of(rank);
-    for (int peer = 0; peer < std::ssize(*owned); ++peer) {
-      const Box whole = share.intersection(source_of(transpose, peer));
-      for (Index slice = 0; slice < slices_of(transpose) && peer != rank && !whole.empty(); ++slice) {
-        const Box part = in_slice(transpose, whole, peer, rank, slice);
-        if (!part.empty()) visit(peer, traffic_of(transpose, part));
-      }
-    }
+    for_each_arrival(transpose, rank, [&](int peer, Index /*slice*/, const Box& part) {
+      if (peer != rank) visit(peer, traffic_of(transpose, part));
+    });
   }
 }
 

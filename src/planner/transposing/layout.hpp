@@ -104,6 +104,20 @@ struct Layout {
     });
   }
 
+  /// Calls visit(sender, slice, box) for what comes to the rank in a transpose, from itself too. It looks at every
+  /// rank.
+  template <class Visit>
+  void for_each_arrival(Transpose transpose, int rank, const Visit& visit) const {
+    const Box mine = slices_of(transpose) > 0 ? target_of(transpose).box_of(rank) : Box{};
+    for (int peer = 0; peer < std::ssize(*owned) && !mine.empty(); ++peer) {
+      const Box whole = source_of(transpose, peer).intersection(mine);
+      for (Index slice = 0; slice < slices_of(transpose) && !whole.empty(); ++slice) {
+        const Box part = in_slice(transpose, whole, peer, rank, slice);
+        if (!part.empty()) visit(peer, slice, part);
+      }
+    }
+  }
+
   /// Calls visit(peer, traffic) for what the rank sends to each other rank, on the way in, in every transpose.
   void for_each_send(int rank, const std::function<void(int, const Traffic&)>& visit) const;
   /// The same for what it receives. This looks at every rank.
