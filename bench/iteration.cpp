@@ -33,6 +33,17 @@ double city(double x, double y, double z) {
   return offset < 0.375 && !in_yard && z < 0.1 + 0.02 * (block * 7 % 16);
 }
 
+double slopes(double x, double y, double /*z*/) {
+  return 0.5 / (2 * pi) * std::sin(2 * pi * x) * (0.75 + 0.25 * std::cos(2 * pi * y));
+}
+
+/// Those that are empty are not used.
+struct Filling {
+  std::vector<double> k{};
+  std::vector<double> solid{};
+  std::vector<double> ground{};
+};
+
 const std::array<std::pair<const char*, Formula>, 3> shapes{{{"Cubes", cubes}, {"Hill", hill}, {"City", city}}};
 
 class Study {
@@ -47,28 +58,22 @@ class Study {
   void costs() const {
     std::printf(
         "| Case | Iterations | Solve, ns a point | Direct solves an iteration | Bytes a point | Set-up, ns a point "
-        "|\n");
-    std::printf("|---|--:|--:|--:|--:|--:|\n");
+        "| `float`: iterations | Time an iteration | To 1e-5: iterations | Time an iteration |\n");
+    std::printf("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n");
     for (const auto& [name, shape] : shapes) {
       const SolidProblem solids = with_solids(shape);
-      cost(name, solids.f, [&](auto& solver) { solver.set_medium({.solid = view(solids.solid)}); });
+      cost(name, solids.f, {.solid = solids.solid});
     }
     const std::vector<double> f = with_solids([](double, double, double) { return 0; }).f;
-    const auto with_k = [&](const char* name, const Formula& formula) {
-      const std::vector<double> k = sampled(formula);
-      cost(name, f, [&](auto& solver) { solver.set_coefficient(view(k)); });
-    };
-    with_k("Smooth k from 1 to 10000", [](double x, double y, double z) {
-      return std::pow(1e4, (1 + std::sin(2 * pi * x) * std::cos(2 * pi * y) * std::cos(pi * z)) / 2);
-    });
-    with_k("k = 10 in a ball",
-           [](double x, double y, double z) { return std::hypot(x - 0.4, y - 0.5, z - 0.55) < 0.3 ? 10 : 1; });
-    const std::vector<double> ground = sampled([](double x, double y, double /*z*/) {
-      return 0.5 / (2 * pi) * std::sin(2 * pi * x) * (0.75 + 0.25 * std::cos(2 * pi * y));
-    });
-    cost("Terrain of slope 0.5", f, [&](auto& solver) {
-      solver.set_terrain({.height = packed_view(ground.data(), {n_, n_, 1})});
-    });
+    cost("Smooth k from 1 to 10000", f,
+         {.k = sampled([](double x, double y, double z) {
+            return std::pow(1e4, (1 + std::sin(2 * pi * x) * std::cos(2 * pi * y) * std::cos(pi * z)) / 2);
+          })});
+    cost("k = 10 in a ball", f, {.k = sampled([](double x, double y, double z) {
+                                   return std::hypot(x - 0.4, y - 0.5, z - 0.55) < 0.3 ? 10 : 1;
+                                 })});
+    cost("Terrain of slope 0.5", f, {.ground = sampled(slopes)});
+    cost("Cubes on that terrain", f, {.solid = sampled(cubes), .ground = sampled(slopes)});
   }
 
   void beside_hypre() const {
@@ -80,8 +85,7 @@ class Study {
     for (const auto& [name, shape] : shapes) {
       const SolidProblem solids = with_solids(shape);
       VariableSolver<double> solver(problem_, {.threads = 1});
-      const Outcome ours =
-          solve(solver, solids.f, [&](auto& planned) { planned.set_medium({.solid = view(solids.solid)}); });
+      const Outcome ours = solve(solver, solids.f, {.solid = solids.solid}, tolerance);
       const Outcome theirs = solve_with_hypre(solids, tolerance, repeats_);
       std::printf("| %s ", name);
       for (const Outcome* outcome : {&ours, &theirs}) {
@@ -137,10 +141,17 @@ class Study {
     const FaceViews<double> wind{u.slice({{1, 1, 1}, {n + 2, n + 1, n + 1}}),
                                  v.slice({{1, 1, 1}, {n + 1, n + 2, n + 1}}),
                                  w.slice({{1, 1, 1}, {n + 1, n + 1, n + 2}})};
-    std::printf("| A flat projection | ns a point |\n|---|--:|\n");
+    std::printf("| A projection | ns a point |\n|---|--:|\n");
     std::printf("| The model's loops and `Solver` | %.1f |\n", a_point(best_seconds(5 * repeats_, by_loops)));
     std::printf("| `Projection::project` | %.1f |\n",
                 a_point(best_seconds(5 * repeats_, [&] { projection.project(wind, cells, dt); })));
+    const auto differences = [&] {
+      projection.divergence({wind[0], wind[1], wind[2]}, cells, 1e9);
+      projection.subtract_gradient(cells, wind, 1e-9);
+    };
+    std::printf("| `divergence` and `subtract_gradient` | %.1f |\n", a_point(best_seconds(5 * repeats_, differences)));
+    projection.set_terrain({.height = packed_view(sampled(slopes).data(), {n, n, 1})});
+    std::printf("| The same over terrain | %.1f |\n", a_point(best_seconds(5 * repeats_, differences)));
   }
 
  private:
@@ -189,33 +200,51 @@ class Study {
     return std::sqrt(errors / data);
   }
 
-  using Setter = std::function<void(VariableSolver<double>&)>;
-
-  Outcome solve(VariableSolver<double>& solver, const std::vector<double>& f, const Setter& set) const {
+  template <class T>
+  Outcome solve(VariableSolver<T>& solver, const std::vector<double>& given, const Filling& filling,
+                double wanted) const {
+    const auto rounded = [](const std::vector<double>& values) { return std::vector<T>(values.begin(), values.end()); };
+    const auto over = [&](const std::vector<T>& values, Index levels) {
+      return values.empty() ? View<const T>() : packed_view(values.data(), {n_, n_, levels});
+    };
+    const std::vector f = rounded(given), k = rounded(filling.k), solid = rounded(filling.solid),
+                      ground = rounded(filling.ground);
+    std::vector<T> values(f.size());
+    const View<T> u = packed_view(values.data(), problem_.extents());
     // The first solve also measures the equations. With an f of zero, it does nothing else.
-    Outcome outcome{.u = std::vector<double>(f.size())};
-    const View<double> u = packed_view(outcome.u.data(), problem_.extents());
+    Outcome outcome{.u = {}};
     outcome.setup_seconds = best_seconds(1, [&] {
-      set(solver);
-      solver.solve(u, u);
+      if (!ground.empty()) solver.set_terrain({.height = over(ground, 1)});
+      if (!k.empty() || !solid.empty()) solver.set_medium({.k = over(k, n_), .solid = over(solid, n_)});
+      solver.solve(u, u, {}, {.tolerance = wanted});
     });
     outcome.solve_seconds = best_seconds(
-        repeats_, [&] { outcome.iterations = solver.solve(view(f), u, {}, {.tolerance = tolerance}).iterations; });
+        repeats_, [&] { outcome.iterations = solver.solve(over(f, n_), u, {}, {.tolerance = wanted}).iterations; });
+    outcome.u.assign(values.begin(), values.end());
     return outcome;
   }
 
-  /// An iteration's cost includes its share of the work before the first and after the last.
-  void cost(const char* name, const std::vector<double>& f, const Setter& set) const {
-    VariableSolver<double> solver(problem_, {.threads = 1, .reproducible = reproducible_});
-    Outcome outcome = solve(solver, f, set);
+  /// An iteration's cost includes its share of the work before the first and after the last. The last columns give it
+  /// over the first solve's.
+  void cost(const char* name, const std::vector<double>& f, const Filling& filling) const {
+    const Options options{.threads = 1, .reproducible = reproducible_};
+    VariableSolver<double> solver(problem_, options);
+    VariableSolver<float> single(problem_, options);
+    Outcome outcome = solve(solver, f, filling, tolerance);
+    const double each = outcome.solve_seconds / outcome.iterations;
     Solver<double> direct(problem_, {.threads = 1});
     const View<double> u = packed_view(outcome.u.data(), problem_.extents());
     const double direct_seconds = best_seconds(3 * repeats_, [&] { direct.solve(view(f), u); });
     std::printf(
-        "| %s | %d | %.0f | %.2f | %.0f | %.0f |\n", name, outcome.iterations, a_point(outcome.solve_seconds),
-        outcome.solve_seconds / outcome.iterations / direct_seconds,
+        "| %s | %d | %.0f | %.2f | %.0f | %.0f ", name, outcome.iterations, a_point(outcome.solve_seconds),
+        each / direct_seconds,
         static_cast<double>(solver.info().work_bytes - direct.info().work_bytes) / static_cast<double>(f.size()),
         a_point(outcome.setup_seconds));
+    for (const double wanted : {tolerance, 1e-5}) {
+      const Outcome other = solve(single, f, filling, wanted);
+      std::printf("| %d | %.2f ", other.iterations, other.solve_seconds / other.iterations / each);
+    }
+    std::printf("|\n");
   }
 
   Index n_;

@@ -5,7 +5,7 @@ if(NOT TARGET poisson3d::poisson3d)
   find_package(poisson3d REQUIRED COMPONENTS fortran OPTIONAL_COMPONENTS fortran_mpi)
 endif()
 
-foreach(example serial plate outflow)
+foreach(example serial plate outflow hill)
   add_executable(fortran_${example} ${example}.f90)
   target_link_libraries(fortran_${example} PRIVATE poisson3d::fortran)
 endforeach()

@@ -26,6 +26,10 @@ struct CustomOperator {
   int power = 1;
   /// GMRES starts afresh after this many iterations. Each takes 16 bytes a point.
   int restart = 30;
+  /// In place of `apply`, for a model that works in single precision. Each product calls it twice, on the leading
+  /// digits of u and on the rest. The default tolerance is then 1e-6, or round-off up to 1e-4, and the error's limit
+  /// 1e-2.
+  std::function<void(View<const float> u, View<float> result)> apply_single{};
 };
 
 /// Solves A u = f for a CustomOperator by GMRES, preconditioned by the direct solver of a problem whose operator is

@@ -1,6 +1,9 @@
 #pragma once
 
-// What all the solvers that iterate have in common. They iterate in double, whatever the type of the caller's arrays.
+// What all the solvers that iterate have in common. Their solution and residual are in double, whatever the type of the
+// caller's arrays.
+
+#include <limits>
 
 namespace poisson3d {
 
@@ -10,8 +13,9 @@ struct IterationOptions {
   /// larger. The estimate of the error, beside the largest |u|, must also fall to 1e5 times this, or to 1e-5.
   /// From 1e-5 on, only the residual counts.
   double tolerance = 0;
-  /// A solve that needs more has not converged.
-  int max_iterations = 500;
+  /// A solve that needs more has not converged. By default there is no limit: a solve goes on while it gains, and fails
+  /// once it has stalled.
+  int max_iterations = std::numeric_limits<int>::max();
   /// Start from what the solution's view holds, and not from zero.
   bool use_guess = false;
   /// Also stop at this IterationReport::absolute_residual, which has the units of f.

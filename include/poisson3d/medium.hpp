@@ -1,6 +1,6 @@
 #pragma once
 
-// What fills a grid: a varying coefficient and solids, or the air above terrain. The views here cover this rank's box
+// What fills a grid: a varying coefficient and solids, and the air above terrain. The views here cover this rank's box
 // with no halo, and are copied by the call that takes them. A view that is left empty is not used.
 
 #include <array>
@@ -34,7 +34,8 @@ struct Medium {
   FaceViews<const T> open{};
   /// At the points: solid where it is not 0.
   View<const T> solid{};
-  /// With extent 1 along the last axis: a point is solid if its coordinate along that axis is below this.
+  /// With extent 1 along the last axis: a point is solid if its altitude is below this. It counts from the origin of
+  /// that axis's coordinates, and not from the ground. A positive one that lies under the ground is refused.
   View<const T> solid_height{};
   /// The condition at the solids.
   Walls walls = Walls::no_flux;
@@ -42,7 +43,8 @@ struct Medium {
 
 /// Levels that follow the ground. The problem is Cartesian, on cells, with two or three axes. Its last axis is the
 /// vertical, and gives the levels over flat ground, from z0 to the lid H. Each rank's box must hold whole columns.
-/// Give `height` or `face_heights`. Later releases add members at the end, so set these by name.
+/// Give `height` or `face_heights`, or nothing for flat ground. Later releases add members at the end, so set these by
+/// name.
 template <class T>
 struct Terrain {
   /// Of the ground above z0, with extent 1 along the last axis. Level z lies at the altitude

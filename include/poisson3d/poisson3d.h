@@ -33,7 +33,7 @@ const char* poisson3d_error_message(void);
 
 /* ---- Problems: div(rho grad u) + lambda rho u = f ---- */
 
-/** Angles are in radians. In the last three, theta is the colatitude and phi the longitude. */
+/** Angles are in radians. In the last four, theta is the colatitude and phi the longitude. */
 enum poisson3d_geometry {
   POISSON3D_CARTESIAN,                /**< x, (x, y) or (x, y, z) */
   POISSON3D_POLAR,                    /**< r, theta */
@@ -41,7 +41,8 @@ enum poisson3d_geometry {
   POISSON3D_AXISYMMETRIC_CYLINDRICAL, /**< r, z */
   POISSON3D_SPHERICAL,                /**< r, theta, phi */
   POISSON3D_AXISYMMETRIC_SPHERICAL,   /**< r, theta */
-  POISSON3D_SPHERE                    /**< theta, phi, on the surface */
+  POISSON3D_SPHERE,                   /**< theta, phi, on the surface */
+  POISSON3D_LAYER                     /**< theta, phi, z, in a thin layer round a sphere */
 };
 
 /** An axis of n intervals stores n values at cells, or n + 1 at nodes (n when it is periodic). */
@@ -99,7 +100,7 @@ void poisson3d_set_coefficients(poisson3d_problem* problem, int axis, const doub
 void poisson3d_set_lambda(poisson3d_problem* problem, double lambda);
 /** The axisymmetric geometries only. Adds mode_lambda u / r^2, or mode_lambda u / (r sin theta)^2. */
 void poisson3d_set_mode_lambda(poisson3d_problem* problem, double mode_lambda);
-/** The radius of POISSON3D_SPHERE. It starts as 1. */
+/** The radius of POISSON3D_SPHERE or POISSON3D_LAYER. It starts as 1. */
 void poisson3d_set_radius(poisson3d_problem* problem, double radius);
 
 /** Reports the problem's first mistake, if it has one. Planning does this too. */

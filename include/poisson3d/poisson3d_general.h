@@ -14,7 +14,7 @@ extern "C" {
  * this, null gives the defaults. */
 typedef struct poisson3d_iteration {
   size_t size;               /**< Set by poisson3d_default_iteration. */
-  int max_iterations;        /**< A solve that needs more has not converged. */
+  int max_iterations;        /**< A solve that needs more fails. With INT_MAX, the default, one that stalls does. */
   bool use_guess;            /**< Start from what the solution's view holds. */
   double tolerance;          /**< The relative residual to reach. 0 asks for 1e-10, or for round-off. */
   double absolute_tolerance; /**< Also stop at this root mean square residual. */
@@ -57,7 +57,7 @@ typedef struct poisson3d_medium {
   poisson3d_view face_k[3];    /**< In place of k: 0 or more. View n has one more element along axis n than the box. */
   poisson3d_view open[3];      /**< Each face's open fraction, shaped as face_k. */
   poisson3d_view solid;        /**< At the points: solid where it is not 0. */
-  poisson3d_view solid_height; /**< With extent 1 along the last axis: points below it are solid. */
+  poisson3d_view solid_height; /**< With extent 1 along the last axis: points below this altitude are solid. */
   int walls;                   /**< A poisson3d_walls. */
 } poisson3d_medium;
 
@@ -73,7 +73,7 @@ static inline poisson3d_medium poisson3d_default_medium(void) {
 /** Levels that follow the ground. Start from poisson3d_default_terrain(), and give height or face_heights. */
 typedef struct poisson3d_terrain {
   size_t size;                 /**< Set by poisson3d_default_terrain. */
-  poisson3d_view height;       /**< Of the ground, with extent 1 along the last axis. */
+  poisson3d_view height;       /**< Of the ground above the first edge, with extent 1 along the last axis. */
   poisson3d_view face_heights; /**< Of the cell faces, with one more element along the last axis than the box. */
   poisson3d_view density;      /**< At the cells. Zeroed, it leaves the density to the last axis's profile. */
 } poisson3d_terrain;
@@ -103,9 +103,9 @@ int poisson3d_variable_plan(poisson3d_variable_solver** solver, const poisson3d_
                             const poisson3d_distribution* distribution, const poisson3d_options* options);
 /** Short for a medium that has only k. */
 int poisson3d_variable_set_coefficient(poisson3d_variable_solver* solver, poisson3d_view k);
-/** Copies the medium, in place of any earlier medium or terrain. */
+/** Copies the medium, in place of any earlier one. Terrain stays. */
 int poisson3d_variable_set_medium(poisson3d_variable_solver* solver, const poisson3d_medium* medium);
-/** Copies the terrain, in place of any earlier medium or terrain. */
+/** Copies the terrain, in place of any earlier one, or takes that away if all its views are zeroed. A medium stays. */
 int poisson3d_variable_set_terrain(poisson3d_variable_solver* solver, const poisson3d_terrain* terrain);
 /** Starts each solve from the best combination of the last `count` solutions, from 0 to 32. */
 int poisson3d_variable_remember_solutions(poisson3d_variable_solver* solver, int count);
@@ -131,12 +131,13 @@ void poisson3d_variable_destroy(poisson3d_variable_solver* solver);
 /** Start from poisson3d_default_custom_operator(). */
 typedef struct poisson3d_custom_operator {
   size_t size; /**< Set by poisson3d_default_custom_operator. */
-  /** Writes result = A u and returns 0, or returns another number to end the solve. Both views are in double, cover the
+  /** Writes result = A u and returns 0, or returns another number to end the solve. Both views cover the
    * rank's box and belong to the solver. u has one layer of ghosts, filled for boundary data of zero. */
   int (*apply)(poisson3d_view u, poisson3d_view result, void* context);
   void* context; /**< Passed to apply. It must live as long as the solver. */
   int power;     /**< A is near this power of the problem's operator: 1 or 2. */
   int restart;   /**< GMRES starts afresh after this many iterations. */
+  int precision; /**< Of the views that apply gets, whatever the solver's: POISSON3D_DOUBLE at first. */
 } poisson3d_custom_operator;
 
 /** Writes the defaults. `size` must be the struct's sizeof. */

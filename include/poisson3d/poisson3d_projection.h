@@ -14,9 +14,9 @@ typedef struct poisson3d_projection poisson3d_projection;
 /** Plans for flat ground with no solids. The arguments are those of poisson3d_plan. */
 int poisson3d_projection_plan(poisson3d_projection** projection, const poisson3d_problem* problem, int precision,
                               const poisson3d_distribution* distribution, const poisson3d_options* options);
-/** Copies a medium whose walls have no flux, in place of any earlier medium or terrain. */
+/** Copies a medium whose walls have no flux, as poisson3d_variable_set_medium does. */
 int poisson3d_projection_set_medium(poisson3d_projection* projection, const poisson3d_medium* medium);
-/** Copies the terrain, in place of any earlier medium or terrain. */
+/** Copies the terrain, as poisson3d_variable_set_terrain does. */
 int poisson3d_projection_set_terrain(poisson3d_projection* projection, const poisson3d_terrain* terrain);
 /** Starts each iteration from the best combination of the last `count` pressures, from 0 to 32. */
 int poisson3d_projection_remember_solutions(poisson3d_projection* projection, int count);
@@ -24,7 +24,7 @@ int poisson3d_projection_remember_solutions(poisson3d_projection* projection, in
 int poisson3d_projection_update(poisson3d_projection* projection, const poisson3d_problem* problem);
 
 /** Writes f = div(rho v) / dt. `wind` has one view for each axis of the problem: view n has the box's extents, but one
- * more along axis n. */
+ * more along axis n. That face may be left out where it is a neighbour's or periodic. */
 int poisson3d_divergence(poisson3d_projection* projection, const poisson3d_view* wind, poisson3d_view f, double dt);
 /** Sets v = v - dt k grad p. */
 int poisson3d_subtract_gradient(poisson3d_projection* projection, poisson3d_view p, const poisson3d_view* wind,

@@ -8,7 +8,7 @@
 
 namespace poisson3d {
 
-/// Angles are in radians. In the last three, theta is the colatitude and phi the longitude.
+/// Angles are in radians. In the last four, theta is the colatitude and phi the longitude.
 enum class Geometry {
   cartesian,                 ///< x, (x, y) or (x, y, z)
   polar,                     ///< r, theta
@@ -17,6 +17,7 @@ enum class Geometry {
   spherical,                 ///< r, theta, phi
   axisymmetric_spherical,    ///< r, theta
   sphere,                    ///< theta, phi, on the surface
+  layer,                     ///< theta, phi, z, in a thin layer round a sphere
 };
 
 /// The equation div(rho grad u) + lambda rho u = f on a grid, without its data f and g.
@@ -30,7 +31,7 @@ struct Problem {
   /// The axisymmetric geometries only. Adds mode_lambda u / r^2, or mode_lambda u / (r sin theta)^2, which is what
   /// one Fourier mode in the missing angle contributes.
   double mode_lambda = 0;
-  /// Geometry::sphere only.
+  /// Geometry::sphere and Geometry::layer only.
   double radius = 1;
   /// 2, or 4 for a solution that is accurate to fourth order on uniform Cartesian axes, for about two solves' time.
   int order = 2;
@@ -78,5 +79,7 @@ Problem spherical(const Axis& r, const Axis& theta, const Axis& phi);
 Problem axisymmetric_spherical(const Axis& r, const Axis& theta, double mode_lambda = 0);
 /// A problem on the surface of a sphere of this `radius`, with the colatitude `theta` and the longitude `phi`.
 Problem sphere(const Axis& theta, const Axis& phi, double radius = 1);
+/// A problem in a thin layer round that sphere, such as an atmosphere: the sphere's operator plus a Cartesian `z`.
+Problem layer(const Axis& theta, const Axis& phi, const Axis& z, double radius);
 
 }  // namespace poisson3d

@@ -8,17 +8,17 @@
 
 namespace poisson3d {
 
-/// Makes a wind on a staggered (Arakawa C) grid satisfy div(rho v) = 0, over flat ground, around solids or over
-/// terrain:
+/// Makes a wind on a staggered (Arakawa C) grid satisfy div(rho v) = 0, over flat ground or terrain, and around solids:
 ///
 ///     f = div(rho v) / dt        div(rho k grad p) = f        v = v - dt k grad p
 ///
 /// The problem is Cartesian, on cells, with lambda = 0. The wind is a FaceViews, with each component on the faces
-/// across its own axis. Every face of the box is read and corrected, so a face that two ranks share, or the two ends of
-/// a periodic axis, must hold the same value in both places, and does so afterwards. The wind through a Neumann end is
-/// kept: it is the inflow or outflow, or 0 at a wall, and Options::outflow says what happens if those do not balance.
-/// At a Dirichlet end p = 0, and the wind adjusts. Over terrain the components are Cartesian, and nothing passes
-/// through the ground. p and f cover this rank's box, and need no halo.
+/// across its own axis. Where the box's last face is a neighbour's or periodic, a component may leave it out, and have
+/// the box's extents. If it is given, it must equal its other copy, and does so afterwards. The wind through a Neumann
+/// end is kept: it is the inflow or outflow, or 0 at a wall, and Options::outflow says what happens if those do not
+/// balance. At a Dirichlet end, where p = 0, the wind adjusts. So it does at an open end, which takes no medium or
+/// terrain. Over terrain the components are Cartesian, and nothing passes through the ground. p and f cover this rank's
+/// box, and need no halo.
 ///
 /// With a Distribution, all but the accessors is collective, and throws the same Error on every rank. A call that is
 /// refused leaves the wind and p as they were, and all ranks must give one dt. One thread at a time may use a
@@ -52,7 +52,8 @@ class Projection {
   /// it, as `subtract_gradient` would turn it.
   void divergence(const FaceViews<const T>& wind, View<T> f, double dt = 1);
   /// Sets v = v - dt k grad p. That takes from the divergence exactly what the solver's operator gives for p.
-  /// In single precision, the p of the last `project` counts with the digits that it had before it was rounded.
+  /// In single precision, the p of the last `project` counts with the digits that it had before it was rounded. With an
+  /// open end, it takes no other p.
   void subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt = 1);
   /// All three steps. The divergence that remains is the report's perturbation and residual. A direct solve reports
   /// no iterations, and is repeated if it leaves more than round-off and the tolerance, which is 1e-6 by default. By

@@ -26,8 +26,8 @@ struct Region {
   double perturbation = 0;
 };
 
-/// Solves div(k grad u) + lambda u = f by conjugate gradients: with a varying k, around solids, or over terrain. The
-/// problem gives the grid, which is Cartesian or the surface of a sphere, the ends and lambda. With a density the
+/// Solves div(k grad u) + lambda u = f by conjugate gradients, with any of a varying k, solids and terrain. The problem
+/// gives the grid, which is Cartesian, the surface of a sphere or a layer, the ends and lambda. With a density the
 /// equation is div(rho k grad u) + lambda rho u = f. Boundary data keep their meaning: Neumann data is du/dx, not
 /// k du/dx. With a Distribution, all but the accessors is collective, and throws the same Error on every rank. A call
 /// that is refused changes nothing. One thread at a time may use a solver.
@@ -48,13 +48,14 @@ class VariableSolver {
   VariableSolver& operator=(const VariableSolver&) = delete;
   ~VariableSolver();
 
-  /// Copies the medium, in place of any earlier medium or terrain. With an empty one, as at first, a solve is direct.
+  /// Copies the medium, in place of any earlier one, and keeps any terrain. An empty one takes it away. With neither,
+  /// as at first, a solve is direct.
   void set_medium(const Medium<T>& medium);
   /// Short for a medium that has only `k`.
   void set_coefficient(View<const T> k);
-  /// Copies the terrain, in place of any earlier medium or terrain. The equation is the one in physical space. The
-  /// ends may be periodic, Dirichlet or Neumann, and Neumann data at the ground is the derivative along its upward
-  /// normal.
+  /// Copies the terrain, in place of any earlier one, and keeps any medium. An empty one takes it away. The equation is
+  /// the one in physical space. The ends may be periodic, Dirichlet or Neumann, and Neumann data at the ground is the
+  /// derivative along its upward normal.
   void set_terrain(const Terrain<T>& terrain);
 
   /// Starts each solve from the best combination of the last `count` solutions, from 0 to 32. Each takes 8 bytes a

@@ -106,7 +106,7 @@ Problem to_problem(py::handle problem) {
   Problem result;
   result.geometry = to_enum<Geometry>(problem.attr("geometry"), "geometry",
                                       {"cartesian", "polar", "cylindrical", "axisymmetric-cylindrical", "spherical",
-                                       "axisymmetric-spherical", "sphere"});
+                                       "axisymmetric-spherical", "sphere", "layer"});
   for (const py::handle axis : problem.attr("axes")) result.axes.push_back(to_axis(axis.attr("definition")));
   result.lambda = problem.attr("lambda_").cast<double>();
   result.mode_lambda = problem.attr("mode_lambda").cast<double>();

@@ -23,8 +23,8 @@ from ._general import Diagnostic, EdgeCondition, GeneralProblem, GeneralSolver, 
 from ._iterative import CustomSolver, Iterating, Projection, VariableSolver
 from ._labelled import invert, streamfunction, velocity_potential
 from ._planning import export_wisdom, import_wisdom, predict, simd_targets, split_evenly, suggest_boxes
-from ._problem import (Axis, Problem, axisymmetric_cylindrical, axisymmetric_spherical, cartesian, cylindrical, polar,
-                       sphere, spherical)
+from ._problem import (Axis, Problem, axisymmetric_cylindrical, axisymmetric_spherical, cartesian, cylindrical, layer,
+                       polar, sphere, spherical)
 from ._reports import (IterationReport, PlanInfo, Prediction, RankPrediction, Region, Report, Residual, StageSeconds,
                        Strategy, Traffic)
 
@@ -35,7 +35,7 @@ __version__: str = _native.version
 
 __all__ = [
     "Axis", "Problem", "cartesian", "polar", "cylindrical", "axisymmetric_cylindrical", "spherical",
-    "axisymmetric_spherical", "sphere",
+    "axisymmetric_spherical", "sphere", "layer",
     "Solver", "Operator",
     "invert", "streamfunction", "velocity_potential",
     "Iterating", "VariableSolver", "Projection", "CustomSolver",

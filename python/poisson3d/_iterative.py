@@ -27,7 +27,7 @@ class Iterating(Guarded):
     ======================== ===========================================================================================
     ``tolerance``            The relative residual to reach. By default 1e-10, or round-off where that is larger
     ``absolute_tolerance``   Also stop at this root mean square of the residual, in the units of f
-    ``max_iterations``       A solve that needs more raises :class:`NotConvergedError`. By default 500
+    ``max_iterations``       A solve that needs more raises :class:`NotConvergedError`. By default, one that stalls does
     ``keep_unconverged``     Return the last iterate instead of raising
     ``fixed_iterations``     Make this many iterations and keep the result, whatever the other keywords say
     ``use_guess``            Start from what `out` holds, and not from zero
@@ -57,22 +57,24 @@ class Iterating(Guarded):
 
 
 class Irregular(Planned, Iterating):
-    """The base of the solvers whose grid may hold a varying coefficient and solids, or follow terrain.
+    """The base of the solvers whose grid may hold a varying coefficient and solids, and follow terrain.
 
     The arrays of the two setters cover this rank's box, and are copied. One number stands for a whole array.
+    Each setter keeps what the other has set, and with no arguments takes its own away.
     """
 
     def set_medium(self, *, k: Optional[ArrayLike] = None, face_k: Optional[FaceArrays] = None,
                    open: Optional[FaceArrays] = None, solid: Optional[ArrayLike] = None,
                    solid_height: Optional[ArrayLike] = None,
                    walls: Literal["no-flux", "given-values"] = "no-flux") -> None:
-        """Sets the k of div(k grad u) and the solids, in place of any earlier medium or terrain.
+        """Sets the k of div(k grad u) and the solids, in place of any earlier medium.
 
         :param k: Positive, of :attr:`shape`. On a face it is the harmonic mean of the two sides.
         :param face_k: In place of `k`: 0 or more, on the faces. Array n has one more element along axis n.
         :param open: The fraction of each face that is open, for cut cells and thin walls. Shaped as `face_k` is.
         :param solid: Of :attr:`shape`: true at the solid points.
-        :param solid_height: Of :attr:`shape` without its last axis: points below this along that axis are solid.
+        :param solid_height: Of :attr:`shape` without its last axis: points below this altitude are solid. It counts
+            from the origin of that axis's coordinates, and not from the ground.
         :param walls: With ``"no-flux"``, f is not read at solid points and u is 0 there. With ``"given-values"``, f
             holds u at the solid points.
         """
@@ -87,7 +89,7 @@ class Irregular(Planned, Iterating):
 
     def set_terrain(self, height: Optional[ArrayLike] = None, *, face_heights: Optional[ArrayLike] = None,
                     density: Optional[ArrayLike] = None) -> None:
-        """Makes the levels follow the ground, in place of any earlier medium or terrain.
+        """Makes the levels follow the ground, in place of any earlier terrain.
 
         The problem is Cartesian, on cells. Its last axis is the vertical, from z0 to the lid H, and each rank's box
         holds whole columns.
@@ -126,10 +128,10 @@ class Irregular(Planned, Iterating):
 
 
 class VariableSolver(Irregular):
-    """Solves div(k grad u) + lambda u = f with a varying k, around solids, or over terrain.
+    """Solves div(k grad u) + lambda u = f with any of a varying k, solids and terrain.
 
-    Until :meth:`set_medium` or :meth:`set_terrain` is called, it solves directly. The grid is Cartesian or the surface
-    of a sphere, and the arguments are those of :class:`Solver`.
+    Until :meth:`set_medium` or :meth:`set_terrain` is called, it solves directly. The grid is Cartesian, the surface
+    of a sphere or a layer, and the arguments are those of :class:`Solver`.
 
     >>> street = p3.cartesian(p3.Axis.cells(32, 0, 64).periodic(), p3.Axis.cells(16, 0, 32).neumann())
     >>> x, z = street.mesh()
@@ -168,9 +170,9 @@ class Projection(Irregular):
     is Cartesian, on cells, and the arguments are those of :class:`Solver`.
 
     A `wind` is one array for each axis, on the faces across that axis, so with one more element along it than
-    :attr:`shape`. A face that two ranks share, or the two ends of a periodic axis, must hold the same value in both
-    places. The wind through a Neumann end is kept. The option `outflow` says what happens when more air then enters a
-    closed region than leaves it:
+    :attr:`shape`. That last face may be left out where it is periodic or another rank's first, and must otherwise equal
+    its other copy. The wind adjusts at a Dirichlet or open end, and is kept at a Neumann one. The option `outflow` says
+    what happens when more air then enters a closed region than leaves it:
 
     ============ =======================================================================================================
     ``"refuse"`` The default: it raises :class:`InvalidArgumentError`
@@ -227,7 +229,10 @@ class Projection(Irregular):
         return arguments[1] if out is None else out
 
     def _wind(self, wind: Any, convert: Callable[..., Array]) -> list[Array]:
-        return [convert(component, f"wind[{axis}]", self.dtype, face_shape(self.shape, axis))
+        def shape(component: Any, axis: int) -> Shape:
+            return self.shape if getattr(component, "shape", None) == self.shape else face_shape(self.shape, axis)
+
+        return [convert(component, f"wind[{axis}]", self.dtype, shape(component, axis))
                 for axis, component in enumerate(items(wind, "wind", len(self.shape)))]
 
     def _changing_wind(self, wind: Any, pressure: Array) -> list[Array]:

@@ -219,7 +219,7 @@ class Problem:
     lambda_: float = 0.0
     #: In the axisymmetric geometries, adds mode_lambda u / r^2, or mode_lambda u / (r sin theta)^2.
     mode_lambda: float = 0.0
-    #: Of the geometry ``"sphere"``.
+    #: Of the geometries ``"sphere"`` and ``"layer"``.
     radius: float = 1.0
     #: 2, or 4 for a solution that is accurate to fourth order on uniform Cartesian axes.
     order: int = 2
@@ -291,6 +291,11 @@ def sphere(theta: Axis, phi: Axis, radius: float = 1.0, *, lambda_: float = 0.0)
     True
     """
     return Problem("sphere", (theta, phi), lambda_, radius=radius)
+
+
+def layer(theta: Axis, phi: Axis, z: Axis, radius: float, *, lambda_: float = 0.0) -> Problem:
+    """A problem in a thin layer round a :func:`sphere`, such as an atmosphere. `z` is as a Cartesian axis is."""
+    return Problem("layer", (theta, phi, z), lambda_, radius=radius)
 
 
 def checked_problem(problem: Any) -> Problem:

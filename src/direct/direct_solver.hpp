@@ -31,6 +31,7 @@ class DirectSolver {
 
   [[nodiscard]] const Subdomain& domain() const { return plan_->domain(); }
   [[nodiscard]] const PlanInfo& info() const { return info_; }
+  [[nodiscard]] bool has_correction() const { return correction_ != nullptr; }
   [[nodiscard]] bool near_resonance() const { return plan_->settled().near_resonance; }
 
  private:

@@ -26,8 +26,9 @@ class PaddedShape {
   explicit PaddedShape(const Subdomain& domain)
       : PaddedShape(domain, grown(own_box(domain), domain.problem.dimensions(), 1)) {}
 
-  /// Puts the axes in this order, from the fastest-varying. The size stays the same.
-  void lay_out(const std::array<int, 3>& order) {
+  /// Puts the axes in this order, from the fastest-varying. Each line's first point in the box lies at a multiple of
+  /// `alignment`. With 1 there are no gaps, and the size stays the same.
+  void lay_out(const std::array<int, 3>& order, Index alignment = 1) {
     order_ = order;
     origin_ = 0;
     size_ = 1;
@@ -35,8 +36,11 @@ class PaddedShape {
       if (axis >= dimensions_) continue;
       strides_[axis] = size_;
       origin_ -= held_.begin[axis] * size_;
-      size_ *= held_.extent(axis);
+      size_ *= axis == order[0] ? alignment * ceil_div(held_.extent(axis), alignment) : held_.extent(axis);
     }
+    if (alignment == 1) return;
+    origin_ = alignment * ceil_div(origin_, alignment);
+    size_ += alignment;
   }
 
   [[nodiscard]] Index size() const { return size_; }

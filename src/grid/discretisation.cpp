@@ -118,9 +118,13 @@ void apply_geometry(const Problem& problem, Discretisation& equations) {
   if (geometry.metrics[0] == Metric::spherical_radius) separate_ball(problem, equations);
   if (geometry.angle >= 0) add_poles(problem, equations);
 
+  // On a sphere the equations are multiplied by the square of its radius, which frees the angles' operators of it.
   const double area = problem.radius * problem.radius;
   for (double& scale : carrier.row_scale) scale *= area;
   equations.shift *= area;
+  if (problem.geometry != Geometry::layer) return;
+  equations.axes[2].matrix.scale(area);
+  for (double& term : equations.axes[2].face_term) term *= area;
 }
 
 /// Some callers give minus the Laplacian. Negating both sides makes its couplings positive.

@@ -27,6 +27,9 @@ struct GeometryTraits {
 using poisson3d::traits;
 const GeometryTraits& traits(Geometry geometry);
 
+/// Whether the first two axes are the colatitude and the longitude on a sphere of the problem's radius.
+inline bool has_radius(Geometry geometry) { return geometry == Geometry::sphere || geometry == Geometry::layer; }
+
 /// Whether x is r = 0, or a colatitude of 0 or pi to single-precision round-off.
 bool is_pole(Metric metric, double x);
 

@@ -12,7 +12,7 @@ namespace detail {
 
 const GeometryTraits& traits(Geometry geometry) {
   using enum Metric;
-  static constexpr std::array<GeometryTraits, 7> table{{
+  static constexpr std::array<GeometryTraits, 8> table{{
       {0, {"x", "y", "z"}, {flat, flat, flat}, -1, -1},
       {2, {"r", "theta", ""}, {cylindrical_radius, flat, flat}, 1, 0},
       {3, {"r", "theta", "z"}, {cylindrical_radius, flat, flat}, 1, 0},
@@ -20,6 +20,7 @@ const GeometryTraits& traits(Geometry geometry) {
       {3, {"r", "theta", "phi"}, {spherical_radius, colatitude, flat}, 2, 1},
       {2, {"r", "theta", ""}, {spherical_radius, colatitude, flat}, -1, 1},
       {2, {"theta", "phi", ""}, {colatitude, flat, flat}, 1, 0},
+      {3, {"theta", "phi", "z"}, {colatitude, flat, flat}, 1, 0},
   }};
   const auto row = static_cast<std::size_t>(geometry);
   require(row < table.size(), "unknown geometry ", static_cast<int>(geometry));
@@ -80,6 +81,10 @@ Problem axisymmetric_spherical(const Axis& r, const Axis& theta, double mode_lam
 
 Problem sphere(const Axis& theta, const Axis& phi, double radius) {
   return {.geometry = Geometry::sphere, .axes = {theta, phi}, .radius = radius};
+}
+
+Problem layer(const Axis& theta, const Axis& phi, const Axis& z, double radius) {
+  return {.geometry = Geometry::layer, .axes = {theta, phi, z}, .radius = radius};
 }
 
 }  // namespace poisson3d

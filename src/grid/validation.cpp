@@ -28,6 +28,7 @@ class AxisCheck {
         given_(axis_.definition()),
         metric_(traits(problem.geometry).metrics[index]),
         cartesian_(problem.geometry == Geometry::cartesian),
+        is_height_of_layer_(problem.geometry == Geometry::layer && index == 2),
         prefix_(concatenate("axis ", problem.axis_name(index), ": ")) {}
 
   void run() const {
@@ -105,7 +106,9 @@ class AxisCheck {
 
   void coefficients() const {
     const bool raw = given_.points == Points::rows;
-    need(cartesian_ || !(raw || has_coefficients(given_)), "coefficients and diagonals need the Cartesian geometry");
+    need(cartesian_ || !raw, "diagonals need the Cartesian geometry");
+    need(cartesian_ || is_height_of_layer_ || !has_coefficients(given_),
+         "coefficients need the Cartesian geometry, or the z of a layer");
     constexpr std::array names{"coefficient a", "coefficient b", "coefficient c"};
     for (std::size_t k = 0; k < names.size(); ++k) {
       if ((raw && given_.bands.empty()) || !given_.coefficients[k].empty()) {
@@ -155,6 +158,7 @@ class AxisCheck {
   const Axis::Definition& given_;
   Metric metric_;
   bool cartesian_;
+  bool is_height_of_layer_;
   std::string prefix_;
 };
 
@@ -184,7 +188,8 @@ void check_geometry(const Problem& problem) {
     }
   }
   require(std::isfinite(problem.radius) && problem.radius > 0, "radius is ", problem.radius, ", but must be positive");
-  require(problem.radius == 1 || problem.geometry == Geometry::sphere, "only the surface of a sphere has a radius");
+  require(problem.radius == 1 || has_radius(problem.geometry),
+          "only the surface of a sphere and a layer have a radius");
 }
 
 }  // namespace

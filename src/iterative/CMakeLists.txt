@@ -1,7 +1,12 @@
 poisson3d_unfused_sources(
+  coarse/coarse_space.cpp
+  coarse/graph.cpp
+  coarse/multigrid.cpp
+  coarse/skyline.cpp
   custom_solver.cpp
   direct_problem.cpp
   engine.cpp
+  flux_engine.cpp
   fluxes/face_coefficients.cpp
   fluxes/face_rows.cpp
   fluxes/face_system.cpp
@@ -19,8 +24,10 @@ poisson3d_unfused_sources(
   krylov/history.cpp
   krylov/linear_system.cpp
   krylov/runs.cpp
+  terrain/terrain_ends.cpp
   terrain/terrain_fluxes.cpp
   terrain/terrain_levels.cpp
+  terrain/terrain_metric.cpp
   terrain/terrain_system.cpp
   variable_solver.cpp
   vector_grid.cpp)

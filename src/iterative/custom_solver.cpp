@@ -19,6 +19,7 @@ class CustomSystem final : public BoxSystem {
   CustomSystem(SystemContext context, const CustomOperator& custom) : BoxSystem(std::move(context)), custom_(custom) {
     domain_.ranks.together([&] {
       sizes_ = grid_.allocate();
+      for (SingleVector& array : singles_) array = custom.apply_single ? grid_.allocate<float>() : SingleVector();
       direct_problem_ = problem_in_double(domain_, domain_.problem.lambda);
       set_unknowns(Runs(grid_.describe(domain_), grid_.runs(domain_.unknowns)),
                    {domain_.equations.singular() ? 1.0 : 0.0});
@@ -30,12 +31,21 @@ class CustomSystem final : public BoxSystem {
   }
 
   void apply(Vector& u, Vector& result) override {
-    fill_ghosts<double>(domain_, grid_.halo, grid_.view(u), {});
-    domain_.ranks.together([&] {
-      const HostFloatingPoint callers_mode;
-      custom_.apply(grid_.view(u), grid_.view(result));
+    if (custom_.apply) return call(custom_.apply, u, result);
+    // Rounded, u would have a residual of its own, which grows as the square of the grid's width. So the rest is
+    // applied too.
+    auto& [part, image] = singles_;
+    unknowns().each_offset([from = u.data(), to = part.data()](Index n) { to[n] = static_cast<float>(from[n]); });
+    call(custom_.apply_single, part, image);
+    unknowns().each_offset([whole = u.data(), rest = part.data(), from = image.data(), to = result.data()](Index n) {
+      rest[n] = static_cast<float>(whole[n] - rest[n]);
+      to[n] = from[n];
     });
+    call(custom_.apply_single, part, image);
+    unknowns().each_offset([from = image.data(), to = result.data()](Index n) { to[n] += from[n]; });
   }
+
+  [[nodiscard]] Rounding rounding() const override { return custom_.apply ? double_rounding : single_rounding; }
 
   void precondition(Vector& r, Vector& z) override {
     for (int power = 0; power < custom_.power; ++power) solve_directly(power == 0 ? r : z, z);
@@ -80,9 +90,18 @@ class CustomSystem final : public BoxSystem {
     return true;
   }
 
-  [[nodiscard]] Index bytes() const override { return unknowns().bytes() + sizes_.bytes(); }
+  [[nodiscard]] Index bytes() const override { return unknowns().bytes() + sizes_.bytes() + 2 * singles_[0].bytes(); }
 
  private:
+  template <class Function, class Real>
+  void call(const Function& function, WorkArray<Real>& u, WorkArray<Real>& result) {
+    fill_ghosts<Real>(domain_, grid_.halo, grid_.view(u), {});
+    domain_.ranks.together([&] {
+      const HostFloatingPoint callers_mode;
+      function(grid_.view(u), grid_.view(result));
+    });
+  }
+
   [[nodiscard]] double problems_row_size(const Indices& at) const {
     const Discretisation& equations = domain_.equations;
     double size = std::abs(equations.shift);
@@ -111,7 +130,7 @@ class CustomSystem final : public BoxSystem {
   /// Takes A 1 in the residual. Unless that is round-off, the perturbation and the mean of zero would hide that other
   /// equations were solved: however weak a term in u is, it decides the mean of u.
   void require_same_null_space(WorkVectors& work) {
-    constexpr double round_off = 8 * std::numeric_limits<double>::epsilon();
+    const double round_off = 8 * rounding().epsilon;
     const auto [excess] = unknowns().maxima<1>([&](const Indices& /*at*/, Index n) {
       return std::array{magnitude(work.residual[n]) > round_off * sizes_[n] ? 1.0 : 0.0};
     });
@@ -129,12 +148,13 @@ class CustomSystem final : public BoxSystem {
   [[nodiscard]] bool has_faint_term(WorkVectors& work) {
     const Vector& of_one = work.residual;
     Vector& terms = work.solution;
+    const double slack = std::max(1e-9, 8 * rounding().epsilon);
     unknowns().copy(of_one, terms);
     // With 26 bits, they leave no round-off in a stencil of small integers, which could hide the term.
     for (const double constant : {0x1.6a09e68p0, 0x1.bb67ae8p0}) {
       apply_to_constant(constant, work.operand, work.product);
       unknowns().each_point([&](const Indices& /*at*/, Index n) {
-        if (!(std::abs(work.product[n] / constant - of_one[n]) <= 1e-9 * std::abs(of_one[n]))) terms[n] = 0;
+        if (!(std::abs(work.product[n] / constant - of_one[n]) <= slack * std::abs(of_one[n]))) terms[n] = 0;
       });
     }
     double net = 0;
@@ -146,6 +166,8 @@ class CustomSystem final : public BoxSystem {
 
   const CustomOperator& custom_;
   Vector sizes_;
+  /// What an operator in single precision reads and writes.
+  std::array<SingleVector, 2> singles_;
   double contrast_ = 1;
   /// The sizes of A times some noise and of A 1, when A was last measured.
   std::array<double, 2> signature_{};
@@ -155,9 +177,13 @@ const Subdomain& checked(const Subdomain& domain, const CustomOperator& custom) 
   const Ranks& ranks = domain.ranks;
   constexpr int longest_restart = 1000;
   Hash hash;
-  hash.add(custom.power, custom.restart);
-  ranks.require_agreement(hash.value(), "the operator's power or restart");
-  ranks.together([&] { require(static_cast<bool>(custom.apply), "the operator has no function to apply"); });
+  hash.add(custom.power, custom.restart, static_cast<bool>(custom.apply_single));
+  ranks.require_agreement(hash.value(), "the operator's power, restart or precision");
+  ranks.together([&] {
+    require(custom.apply || custom.apply_single, "the operator has no function to apply");
+    require(!custom.apply || !custom.apply_single,
+            "the operator has both apply and apply_single, but may have only one");
+  });
   require(custom.power == 1 || custom.power == 2, "power is ", custom.power, ", but must be 1 or 2");
   require(custom.restart >= 1 && custom.restart <= longest_restart, "restart is ", custom.restart,
           ", but must be from 1 to ", longest_restart);

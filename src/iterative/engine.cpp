@@ -17,7 +17,8 @@ Engine::Engine(Subdomain domain, double direct_lambda, int restart)
   direct_.emplace(
       domain_->inner(problem_in_double(*domain_, direct_lambda), std::numeric_limits<double>::epsilon(), false));
   ranks.together([&] {
-    const Index size = grid_.emplace(*domain_).size();
+    // A caller's own operator sees the vectors, and Fortran needs them without gaps.
+    const Index size = grid_.emplace(*domain_, restart == 0).size();
     const int threads = domain_->options.threads;
     std::unique_ptr<KrylovMethod> method = std::make_unique<ConjugateGradients>();
     if (restart > 0) method = std::make_unique<Gmres>(size, threads, restart, restart);
@@ -30,7 +31,7 @@ void Engine::update(const Problem& problem) {
   const KernelFloatingPoint mode(Denormals::kept);
   Problem copy = problem;
   auto changed = std::make_shared<const Subdomain>(on_same_grid(*domain_, problem));
-  adopt(system_->in({changed, *grid_, *direct_}));
+  adopt(system_->in({changed, *grid_, *direct_, single_direct_}));
   domain_ = std::move(changed);
   problem_ = std::move(copy);
 }
@@ -39,14 +40,39 @@ void Engine::adopt(std::unique_ptr<BoxSystem> system) {
   domain_->ranks.together([&] { iteration_->reserve(*system); });
   // A positive lambda may be a resonance of the empty box, which is no fault while a medium may yet come.
   if (!system->is_solved_directly() || system->direct_problem().lambda <= 0) plan_direct_solver(*system);
+  try {
+    if (system->can_strengthen() && iteration_->is_slow(*system)) system->strengthen();
+  } catch (...) {
+    if (system_) iteration_->start(*system_);
+    throw;
+  }
   system_ = std::move(system);
   iteration_->start(*system_);
   count_memory();
 }
 
 void Engine::plan_direct_solver(const BoxSystem& system) {
-  if (system.direct_problem() == direct_->domain().problem) return;
-  direct_->update(system.direct_problem());
+  const Problem& problem = system.direct_problem();
+  if (problem != direct_->domain().problem) {
+    direct_->update(problem);
+    count_memory();
+  }
+  if (system.suits_single() && problem != single_problem_) plan_single_solver(problem);
+}
+
+// Single precision only saves time, so a problem that it refuses, or would have to refine, goes without.
+void Engine::plan_single_solver(const Problem& problem) {
+  single_problem_ = problem;
+  try {
+    if (single_direct_) {
+      single_direct_->update(problem);
+    } else {
+      single_direct_.emplace(domain_->inner(problem, std::numeric_limits<float>::epsilon(), false));
+    }
+    if (single_direct_->has_correction()) single_direct_.reset();
+  } catch (const Error&) {
+    single_direct_.reset();
+  }
   count_memory();
 }
 
@@ -58,6 +84,7 @@ void Engine::remember_solutions(int count) {
 void Engine::count_memory() {
   info_ = direct_->info();
   info_.work_bytes += grid_->halo.bytes() + iteration_->bytes() + (system_ ? system_->bytes() : 0);
+  if (single_direct_) info_.work_bytes += single_direct_->info().work_bytes;
 }
 
 template <class T>

@@ -18,7 +18,7 @@ class Engine {
   Engine(Subdomain domain, double direct_lambda, int restart);
 
   /// For making a system.
-  [[nodiscard]] SystemContext context() { return {domain_, *grid_, *direct_}; }
+  [[nodiscard]] SystemContext context() { return {domain_, *grid_, *direct_, single_direct_}; }
   void adopt(std::unique_ptr<BoxSystem> system);
   /// The problem may differ only in lambda, its densities and its Robin alphas.
   void update(const Problem& problem);
@@ -41,12 +41,16 @@ class Engine {
 
  private:
   void plan_direct_solver(const BoxSystem& system);
+  void plan_single_solver(const Problem& problem);
   void count_memory();
 
   std::shared_ptr<const Subdomain> domain_;
   Problem problem_;
   Box box_;
   std::optional<DirectSolver<double>> direct_;
+  std::optional<DirectSolver<float>> single_direct_;
+  /// The last problem for which that was tried.
+  std::optional<Problem> single_problem_;
   std::optional<VectorGrid> grid_;
   std::optional<Iteration> iteration_;
   std::unique_ptr<BoxSystem> system_;

@@ -1,35 +1,45 @@
 #pragma once
 
+#include <memory>
+#include <vector>
+
 #include "iterative/engine.hpp"
-#include "iterative/fluxes/face_system.hpp"
-#include "iterative/terrain/terrain_system.hpp"
+#include "iterative/fluxes/face_coefficients.hpp"
 
 namespace poisson3d::detail {
 
-/// An Engine for a medium or terrain: what VariableSolver is, and what a Projection iterates with.
+class TerrainSystem;
+struct TerrainLevels;
+
+/// An Engine for a medium, terrain or both: what VariableSolver is, and what a Projection iterates with. A system must
+/// be set before the first solve.
 class FluxEngine : public Engine {
  public:
-  /// Conjugate gradients need a definite preconditioner, so its lambda is not positive.
-  explicit FluxEngine(const Subdomain& domain)
-      : Engine(checked(domain), 0.0 - std::abs(domain.problem.lambda), /*restart=*/0) {}
+  explicit FluxEngine(const Subdomain& domain);
 
-  /// `keep_open` is as in FaceCoefficients.
-  void set_medium(const AnyMedium& medium, bool keep_open) {
-    const KernelFloatingPoint mode(Denormals::kept);
-    auto faces = std::make_shared<const FaceCoefficients>(domain(), context().grid, medium, keep_open);
-    adopt(std::make_unique<FaceSystem>(context(), std::move(faces)));
-  }
+  /// Each keeps what the other has set. An empty one takes the earlier one away.
+  void set_medium(const AnyMedium& medium);
+  void set_terrain(const AnyTerrain& terrain);
 
-  void set_terrain(const AnyTerrain& terrain) {
-    const KernelFloatingPoint mode(Denormals::kept);
-    adopt(std::make_unique<TerrainSystem>(context(), TerrainLevels(domain(), context().grid, terrain)));
-  }
+  /// Each is null if there is none.
+  [[nodiscard]] const FaceCoefficients* medium() const { return faces_.get(); }
+  [[nodiscard]] TerrainSystem* terrain() const;
 
  private:
-  static const Subdomain& checked(const Subdomain& domain) {
-    require_fluxes(domain, "a variable k, a solid or terrain");
-    return domain;
-  }
+  /// A caller's medium, in arrays of its own.
+  struct HeldMedium {
+    explicit HeldMedium(const AnyMedium& given);
+
+    AnyMedium medium;
+    std::vector<std::vector<double>> arrays;
+  };
+
+  void take(std::shared_ptr<const FaceCoefficients> faces, const TerrainLevels* levels);
+
+  std::shared_ptr<const FaceCoefficients> faces_;
+  /// Only of a medium with a solid_height, since the terrain decides which cells lie below that.
+  std::unique_ptr<HeldMedium> held_;
+  bool has_terrain_ = false;
 };
 
 }  // namespace poisson3d::detail

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "iterative/krylov/convergence.hpp"
+#include "iterative/krylov/precision.hpp"
 #include "support/errors.hpp"
 #include "support/hash.hpp"
 
@@ -65,6 +66,27 @@ void Iteration::start(const LinearSystem& system) {
   system.unknowns().ranks().sum({&unknowns_, 1});
 }
 
+bool Iteration::is_slow(LinearSystem& system) {
+  // At that rate a solve to 1e-10 takes 70 iterations. A coarse space at least halves that, and doubles their cost.
+  constexpr int most_iterations = 20;
+  constexpr double enough = 1e-3;
+  const KernelFloatingPoint mode(Denormals::kept);
+  const Runs& unknowns = system.unknowns();
+  start(system);
+  unknowns.each([&](const Run& run) {
+    double* const line = &work_.residual[run.offset];
+    system.row_sizes(run, line);
+    for (Index i = 0; i < run.length; ++i) line[i] *= unknowns.noise(unknowns.place(run, i));
+  });
+  unknowns.copy(work_.residual, work_.residual, normalising_factor(unknowns.largest(work_.residual)));
+  system.join_copies(work_.residual);
+  if (system.singular()) system.make_solvable(work_.residual, remainders_);
+  const IterationOptions options;
+  Cycle cycle{&options, enough * unknowns.norm(work_.residual), most_iterations};
+  method_->run_cycle(system, work_, cycle);
+  return cycle.iterations == most_iterations;
+}
+
 IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, const IterationOptions& options) {
   const KernelFloatingPoint mode(Denormals::kept);
   const Runs& unknowns = system.unknowns();
@@ -93,19 +115,23 @@ IterationReport Iteration::solve(LinearSystem& system, const SolveData& data, co
     if (!is_direct && history_.improve(system, work_)) residual = true_residual(system, data, false);
 
     // 3. Run cycles of the Krylov method until the true residual and the error are small enough.
-    Convergence convergence(options, rhs_norm, scale_ * std::sqrt(unknowns_));
+    Convergence convergence(options, system.rounding(), rhs_norm, scale_ * std::sqrt(unknowns_));
     const auto norm_of_terms = [&] { return system.norm_of_terms(work_.solution, work_.operand, work_.product); };
     const auto estimate_error = [&] {
       return is_direct ? ErrorEstimate() : gauge_.estimate(system, work_, convergence.allowed_error());
     };
     const auto shortfall = [&] { return gauge_.bound(system, work_) / convergence.allowed_error(); };
     const bool is_solved = is_direct && convergence.accepts_direct(residual);
+    const bool has_single_arrays = largest_value_ == std::numeric_limits<float>::max();
+    CyclePrecision precision(system.in_single() != nullptr, has_single_arrays && system.inexact_rows() == nullptr);
     while (!is_solved && !convergence.ends(residual, norm_of_terms, estimate_error)) {
       Cycle cycle = convergence.next_cycle();
       if (is_gauged && gauge_.has_hidden_modes()) cycle.shortfall = std::cref(shortfall);
+      precision.choose(cycle, residual);
       method_->run_cycle(system, work_, cycle);
       convergence.count(cycle);
       residual = true_residual(system, data, convergence.settled());
+      precision.judge(cycle, residual);
     }
     report = convergence.report();
     if (!(unknowns.largest(work_.solution) / scale_ <= largest_value_)) {

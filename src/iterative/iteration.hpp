@@ -14,6 +14,7 @@
 //
 //   krylov/       the contract (linear_system.hpp), conjugate gradients, GMRES, the stopping rule and warm starts
 //   fluxes/       VariableSolver's equations in a medium: a coefficient on each face
+//   coarse/       a coarse space for those, where walls make weak modes
 //   terrain/      its equations over terrain
 //   general_2d/   GeneralSolver's
 namespace poisson3d::detail {
@@ -43,6 +44,9 @@ class Iteration {
   void reserve(const LinearSystem& system);
   /// Collective, and does not throw. Must come before the first solve of each system.
   void start(const LinearSystem& system);
+
+  /// Collective. Whether the method gains little in some iterations on a right side of noise. `start` must follow.
+  [[nodiscard]] bool is_slow(LinearSystem& system);
 
   /// For a system whose matrix has changed since then.
   void matrix_changed() { gauge_.forget(); }

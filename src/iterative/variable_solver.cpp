@@ -1,6 +1,7 @@
 #include <limits>
 
 #include "iterative/flux_engine.hpp"
+#include "iterative/fluxes/flux_system.hpp"
 #include "iterative/fluxes/inputs.hpp"
 #include "poisson3d/variable.hpp"
 
@@ -11,10 +12,9 @@ using namespace detail;
 template <class T>
 class VariableSolver<T>::Implementation : public FluxEngine {
  public:
-  explicit Implementation(const Subdomain& domain) : FluxEngine(domain) { set_medium(AnyMedium(Medium<T>()), false); }
+  explicit Implementation(const Subdomain& domain) : FluxEngine(domain) { set_medium(AnyMedium(Medium<T>())); }
 
-  /// The caller has given a medium or terrain.
-  bool has_regions = false;
+  [[nodiscard]] bool has_regions() const { return medium() != nullptr || terrain() != nullptr; }
 };
 
 template <class T>
@@ -37,8 +37,7 @@ VariableSolver<T>::~VariableSolver() = default;
 
 template <class T>
 void VariableSolver<T>::set_medium(const Medium<T>& medium) {
-  held(implementation_).set_medium(AnyMedium(medium), false);
-  implementation_->has_regions = true;
+  held(implementation_).set_medium(AnyMedium(medium));
 }
 
 template <class T>
@@ -51,7 +50,6 @@ void VariableSolver<T>::set_coefficient(View<const T> k) {
 template <class T>
 void VariableSolver<T>::set_terrain(const Terrain<T>& terrain) {
   held(implementation_).set_terrain(AnyTerrain(terrain));
-  implementation_->has_regions = true;
 }
 
 template <class T>
@@ -73,13 +71,13 @@ void VariableSolver<T>::update(const Problem& problem) {
 template <class T>
 const std::vector<Region>& VariableSolver<T>::regions() const {
   static const std::vector<Region> none;
-  return held(implementation_).has_regions ? implementation_->system().regions() : none;
+  return held(implementation_).has_regions() ? implementation_->system().regions() : none;
 }
 
 template <class T>
 void VariableSolver<T>::label_regions(View<T> labels) const {
   const Engine& solver = held(implementation_);
-  require(implementation_->has_regions, "there are no regions to label until the solver has a medium or terrain");
+  require(implementation_->has_regions(), "there are no regions to label until the solver has a medium or terrain");
   const auto& system = static_cast<const FluxSystem&>(solver.system());
   check_view(labels, box().extents(), "the labels");
   lines_of(solver.domain(), solver.grid(), own_box(solver.domain())).each_point([&](const Indices& at) {

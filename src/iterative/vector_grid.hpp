@@ -11,8 +11,12 @@ namespace poisson3d::detail {
 /// The shape of an iteration's vectors, with their halo and their runs.
 class VectorGrid : public PaddedShape {
  public:
-  /// Local. It serves every problem with the same points and periodic axes.
-  explicit VectorGrid(const Subdomain& domain) : PaddedShape(domain), halo(domain) {}
+  /// Local. It serves every problem with the same points and periodic axes. A stencil reads lines that are
+  /// `aligned` twice as fast, but they have gaps between them.
+  explicit VectorGrid(const Subdomain& domain, bool aligned = false) : PaddedShape(domain), halo(domain) {
+    const Index length = domain.box.extent(order()[0]);
+    if (aligned && length >= 16) lay_out(order(), length < 64 ? entry_width<double> : entry_width<float>);
+  }
 
   /// The runs of the points in a part of the box for which keep(at, offset) holds.
   template <class Keep>
@@ -26,7 +30,10 @@ class VectorGrid : public PaddedShape {
   [[nodiscard]] Runs::Grid describe(const Subdomain& domain) const;
 
   /// Collective. Fills the ghosts that are points of the grid.
-  void exchange(Vector& array) { halo.fill_around(view(array)); }
+  template <class Real>
+  void exchange(WorkArray<Real>& array) {
+    halo.fill_around(view(array));
+  }
 
   Halo halo;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <new>
+#include <numeric>
 #include <stdexcept>
 #include <string>
 
@@ -93,6 +94,18 @@ void Ranks::share_failure(const std::exception_ptr& failure, std::span<double> m
   message.resize(header[1]);
   communicator_->broadcast(std::as_writable_bytes(std::span(message)), root);
   throw Error(static_cast<ErrorCode>(header[0]), message);
+}
+
+std::vector<double> Ranks::gathered(std::span<const double> mine) const {
+  std::vector<double> counts(size_);
+  counts[rank_] = static_cast<double>(mine.size());
+  sum(counts);
+  const auto before = [&](int rank) { return static_cast<Index>(std::reduce(counts.begin(), counts.begin() + rank)); };
+  std::vector<double> all;
+  together([&] { all.resize(before(size_)); });
+  std::ranges::copy(mine, all.begin() + before(rank_));
+  sum(all);
+  return all;
 }
 
 void Ranks::require_agreement(std::uint64_t fingerprint, const char* what) const {

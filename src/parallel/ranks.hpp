@@ -32,6 +32,9 @@ class Ranks {
   void sum(std::span<double> values) const;
   void max(std::span<double> values) const;
 
+  /// Collective. Every rank's values, in the order of the ranks.
+  [[nodiscard]] std::vector<double> gathered(std::span<const double> mine) const;
+
   /// Runs `work`, which must not communicate. If it throws on any rank, every rank throws the lowest one's Error.
   /// Otherwise up to seven `maxima`, as the work leaves them, become their greatest over the ranks, in the same
   /// message.

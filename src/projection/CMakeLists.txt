@@ -3,6 +3,7 @@ poisson3d_unfused_sources(
   direct_projector.cpp
   iterated_projector.cpp
   mass_balance.cpp
+  open_ends.cpp
   projection.cpp
   shared_faces.cpp
   terrain_differences.cpp

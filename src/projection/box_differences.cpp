@@ -37,8 +37,11 @@ void with_line_kind(const MediumOnGrid& medium, int along, bool unit_strides, bo
 }
 
 template <class Face>
-bool has_unit_strides(const FaceViews<Face>& wind, int axes, int along) {
-  return std::all_of(wind.begin(), wind.begin() + axes, [&](const auto& faces) { return faces.strides[along] == 1; });
+bool has_unit_strides(const Wind<Face>& wind, int axes, int along) {
+  for (int axis = 0; axis < axes; ++axis) {
+    if (wind.given[axis].strides[along] != 1 || (axis != along && wind.last[axis].strides[along] != 1)) return false;
+  }
+  return true;
 }
 
 /// The faces of one axis along a line.
@@ -133,7 +136,7 @@ double BoxDifferences<T, P>::weight(const MediumOnGrid& medium, int axis, int si
 
 template <class T, class P>
 template <class F>
-void BoxDifferences<T, P>::divergence(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<F> f, double dt,
+void BoxDifferences<T, P>::divergence(const MediumOnGrid& medium, const Wind<const T>& wind, View<F> f, double dt,
                                       const Tally& tally) const {
   BoxLines(f, threads_).each_portion([&](const BoxLines::Portion& portion) {
     divergence_of(portion, medium, wind, f, static_cast<P>(1 / dt), tally);
@@ -143,7 +146,7 @@ void BoxDifferences<T, P>::divergence(const MediumOnGrid& medium, const FaceView
 template <class T, class P>
 template <class F>
 void BoxDifferences<T, P>::divergence_of(const BoxLines::Portion& portion, const MediumOnGrid& medium,
-                                         const FaceViews<const T>& wind, const View<F>& f, P rate,
+                                         const Wind<const T>& wind, const View<F>& f, P rate,
                                          const Tally& tally) const {
   const int along = portion.lines.axis();
   const Index length = portion.lines.length();
@@ -162,7 +165,7 @@ void BoxDifferences<T, P>::divergence_of(const BoxLines::Portion& portion, const
         if constexpr (std::is_same_v<F, P>) values = is_in_place ? &f[start] : values;
         if (Kind::unit_strides && is_large_ && f.data != nullptr) {
           fetch_ahead(&f[start], count);
-          for (int axis = 0; axis < axes_; ++axis) fetch_ahead(&wind[axis][start] + wind[axis].strides[axis], count);
+          for (int axis = 0; axis < axes_; ++axis) fetch_ahead(&wind(axis, moved(start, axis, 1)), count);
         }
         tally.with_terms ? divergence_line<Kind, true>(medium, wind, rate, start, count, values, terms.data())
                          : divergence_line<Kind, false>(medium, wind, rate, start, count, values, nullptr);
@@ -183,12 +186,13 @@ void BoxDifferences<T, P>::divergence_of(const BoxLines::Portion& portion, const
 // axis that the problem lacks has weights of 0, so any wind will do.
 template <class T, class P>
 template <class Kind, bool WithTerms>
-void BoxDifferences<T, P>::divergence_line(const MediumOnGrid& medium, const FaceViews<const T>& wind, P rate,
+void BoxDifferences<T, P>::divergence_line(const MediumOnGrid& medium, const Wind<const T>& wind, P rate,
                                            const Indices& start, Index length, P* values, P* terms) const {
   constexpr int along = Kind::along;
+  std::array<T, longest_piece> shifted;
   // Gives a function of the place along the line: one axis's part of the divergence. It adds the terms' size to `size`.
   const auto fluxes_along = [&]<int Axis>(std::integral_constant<int, Axis>) {
-    const int read = std::min(Axis, axes_ - 1);
+    const int read = Axis < axes_ ? Axis : 0;
     P scale = rate;
     for (int other = 0; other < 3; ++other) {
       if (other == Axis) continue;
@@ -196,14 +200,25 @@ void BoxDifferences<T, P>::divergence_line(const MediumOnGrid& medium, const Fac
     }
     const P* const lower = &tables_[Axis].flux[0][start[Axis]];
     const P* const upper = &tables_[Axis].flux[1][start[Axis]];
-    const T* const below = &wind[read][start];
-    return [=, down = *lower, up = *upper, above = below + wind[read].strides[read], step = Kind::step(wind[read]),
-            density = &tables_[along].density[start[along]],
+    const View<const T>& given = wind.given[read];
+    const T* const below = &given[start];
+    const T* above = below + given.strides[read];
+    Index upper_step = Kind::step(given);
+    if (read != along && start[read] + 1 == given.extents[read]) {
+      above = &wind.last[read][start];
+      upper_step = Kind::step(wind.last[read]);
+    } else if (read == along && start[along] + length == given.extents[along]) {
+      for (Index i = 0; i + 1 < length; ++i) shifted[i] = above[i * upper_step];
+      shifted[length - 1] = wind.last[read][start];
+      above = shifted.data();
+      upper_step = 1;
+    }
+    return [=, down = *lower, up = *upper, step = Kind::step(given), density = &tables_[along].density[start[along]],
             lower_faces = FaceLine<Kind::has_medium>(medium, read, along, start),
             upper_faces = FaceLine<Kind::has_medium>(medium, read, along, moved(start, read, 1))](Index i, P& size) {
-      const Index n = i * step;
-      const P out = (Axis == along ? upper[i] : up) * upper_faces.flux(i, P{above[n]});
-      const P in = (Axis == along ? lower[i] : down) * lower_faces.flux(i, P{below[n]});
+      const P out =
+          (Axis == along ? upper[i] : up) * upper_faces.flux(i, P{above[i * (Kind::unit_strides ? 1 : upper_step)]});
+      const P in = (Axis == along ? lower[i] : down) * lower_faces.flux(i, P{below[i * step]});
       const P factor = Axis == along ? scale : scale * density[i];
       if constexpr (WithTerms) size += factor * (std::abs(out) + std::abs(in));
       return factor * (out - in);
@@ -224,8 +239,9 @@ void BoxDifferences<T, P>::divergence_line(const MediumOnGrid& medium, const Fac
 }
 
 template <class T, class P>
-void BoxDifferences<T, P>::subtract_gradient(const MediumOnGrid& medium, View<const P> p, const FaceViews<T>& wind,
-                                             double dt, const Tally& left) {
+void BoxDifferences<T, P>::subtract_gradient(const MediumOnGrid& medium, View<const P> p, const Wind<T>& wind,
+                                             double dt, const Tally& left, const EndLayers& open) {
+  open_ = open;
   neighbours_.exchange(p);
   const BoxLines lines(p, threads_);
   const bool unit_strides = p.strides[lines.axis()] == 1 && has_unit_strides(wind, axes_, lines.axis());
@@ -235,11 +251,11 @@ void BoxDifferences<T, P>::subtract_gradient(const MediumOnGrid& medium, View<co
         if (Kind::unit_strides && is_large_) {
           const Index count = std::min(lines.length(), longest_piece);
           fetch_ahead(&p[start], count);
-          for (int axis = 0; axis < axes_; ++axis) fetch_ahead(&wind[axis][start], count);
+          for (int axis = 0; axis < axes_; ++axis) fetch_ahead(&wind.given[axis][start], count);
         }
-        gradient_line<Kind, 0>(medium, p, wind[0], step, start);
-        if (axes_ > 1) gradient_line<Kind, 1>(medium, p, wind[1], step, start);
-        if (axes_ > 2) gradient_line<Kind, 2>(medium, p, wind[2], step, start);
+        gradient_line<Kind, 0>(medium, p, wind, step, start);
+        if (axes_ > 1) gradient_line<Kind, 1>(medium, p, wind, step, start);
+        if (axes_ > 2) gradient_line<Kind, 2>(medium, p, wind, step, start);
       });
     });
   };
@@ -252,19 +268,20 @@ void BoxDifferences<T, P>::subtract_gradient(const MediumOnGrid& medium, View<co
 // A line of cells corrects the faces below it, and those above it that are the box's last.
 template <class T, class P>
 template <class Kind, int Axis>
-void BoxDifferences<T, P>::gradient_line(const MediumOnGrid& medium, const View<const P>& p, const View<T>& component,
-                                         P dt, const Indices& start) const {
+void BoxDifferences<T, P>::gradient_line(const MediumOnGrid& medium, const View<const P>& p, const Wind<T>& wind, P dt,
+                                         const Indices& start) const {
   const Index length = p.extents[Kind::along];
   const Index p_step = Kind::step(p);
-  const Index step = Kind::step(component);
+  const Index step = Kind::step(wind.given[Axis]);
   const P* const own = &p[start];
   const P* const inverse_gap = &tables_[Axis].inverse_gap[start[Axis]];
-  T* const faces = &component[start];
+  T* const faces = &wind.given[Axis][start];
   const FaceLine<Kind::has_medium> line(medium, Axis, Kind::along, start);
-  // p beyond a side of the box, at a place along the line. It is 0 where the grid ends.
+  // p beyond a side of the box, at a place along the line. It is 0 where the grid ends, unless that end is open.
   const auto beyond = [&](int side) {
     static constexpr double zero = 0;
-    const View<const double> layer = neighbours_.beyond(Axis, side);
+    const View<const double> layer =
+        open_[Axis][side].data != nullptr ? open_[Axis][side] : neighbours_.beyond(Axis, side);
     const bool exists = layer.data != nullptr;
     return [first = exists ? &layer[moved(start, Axis, -start[Axis])] : &zero,
             stride = exists ? layer.strides[Kind::along] : 0](Index i) { return static_cast<P>(first[i * stride]); };
@@ -288,31 +305,32 @@ void BoxDifferences<T, P>::gradient_line(const MediumOnGrid& medium, const View<
     }
 #pragma omp simd
     for (Index i = done; i < length; ++i) correct(i, own[i * p_step], own[(i - 1) * p_step]);
-    correct(length, beyond(1)(0), own[(length - 1) * p_step]);
+    line.correct(length, wind.last[Axis][start],
+                 dt * inverse_gap[length] * (beyond(1)(0) - own[(length - 1) * p_step]));
   } else {
-    const auto correct = [&](const auto& row, T* values, P factor, const auto& above, const auto& below) {
+    const auto correct = [&](const auto& row, T* values, Index stride, P factor, const auto& above, const auto& below) {
 #pragma omp simd
-      for (Index i = 0; i < length; ++i) row.correct(i, values[i * step], factor * (above(i) - below(i)));
+      for (Index i = 0; i < length; ++i) row.correct(i, values[i * stride], factor * (above(i) - below(i)));
     };
     const auto inside = [&](Index offset) { return [=, cells = own + offset](Index i) { return cells[i * p_step]; }; };
-    start[Axis] > 0 ? correct(line, faces, dt * inverse_gap[0], inside(0), inside(-p.strides[Axis]))
-                    : correct(line, faces, dt * inverse_gap[0], inside(0), beyond(0));
+    start[Axis] > 0 ? correct(line, faces, step, dt * inverse_gap[0], inside(0), inside(-p.strides[Axis]))
+                    : correct(line, faces, step, dt * inverse_gap[0], inside(0), beyond(0));
     if (start[Axis] + 1 < p.extents[Axis]) return;
     const FaceLine<Kind::has_medium> last(medium, Axis, Kind::along, moved(start, Axis, 1));
-    correct(last, faces + component.strides[Axis], dt * inverse_gap[1], beyond(1), inside(0));
+    correct(last, &wind.last[Axis][start], Kind::step(wind.last[Axis]), dt * inverse_gap[1], beyond(1), inside(0));
   }
 }
 
 template class BoxDifferences<double, double>;
 template class BoxDifferences<float, double>;
 template class BoxDifferences<float, float>;
-template void BoxDifferences<double, double>::divergence(const MediumOnGrid&, const FaceViews<const double>&,
-                                                         View<double>, double, const Tally&) const;
-template void BoxDifferences<float, double>::divergence(const MediumOnGrid&, const FaceViews<const float>&,
-                                                        View<double>, double, const Tally&) const;
-template void BoxDifferences<float, double>::divergence(const MediumOnGrid&, const FaceViews<const float>&, View<float>,
+template void BoxDifferences<double, double>::divergence(const MediumOnGrid&, const Wind<const double>&, View<double>,
+                                                         double, const Tally&) const;
+template void BoxDifferences<float, double>::divergence(const MediumOnGrid&, const Wind<const float>&, View<double>,
                                                         double, const Tally&) const;
-template void BoxDifferences<float, float>::divergence(const MediumOnGrid&, const FaceViews<const float>&, View<float>,
+template void BoxDifferences<float, double>::divergence(const MediumOnGrid&, const Wind<const float>&, View<float>,
+                                                        double, const Tally&) const;
+template void BoxDifferences<float, float>::divergence(const MediumOnGrid&, const Wind<const float>&, View<float>,
                                                        double, const Tally&) const;
 
 }  // namespace poisson3d::detail

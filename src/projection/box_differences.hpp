@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "domain/halo.hpp"
+#include "projection/open_ends.hpp"
 #include "projection/survey.hpp"
 #include "projection/wind.hpp"
 
@@ -33,11 +34,11 @@ class BoxDifferences {
 
   /// Local. F is T or P.
   template <class F>
-  void divergence(const MediumOnGrid& medium, const FaceViews<const T>& wind, View<F> f, double dt,
+  void divergence(const MediumOnGrid& medium, const Wind<const T>& wind, View<F> f, double dt,
                   const Tally& tally = {}) const;
-  /// Collective. `left` is of the divergence that remains.
-  void subtract_gradient(const MediumOnGrid& medium, View<const P> p, const FaceViews<T>& wind, double dt,
-                         const Tally& left = {});
+  /// Collective. `left` is of the divergence that remains, and `open` has p beyond any open ends.
+  void subtract_gradient(const MediumOnGrid& medium, View<const P> p, const Wind<T>& wind, double dt,
+                         const Tally& left = {}, const EndLayers& open = {});
 
   /// The size of the factor on the wind through a cell's lower or upper face, in its divergence.
   [[nodiscard]] double weight(const MediumOnGrid& medium, int axis, int side, const Indices& cell) const;
@@ -54,13 +55,13 @@ class BoxDifferences {
 
   /// If the pointer of f is null, nothing is stored.
   template <class F>
-  void divergence_of(const BoxLines::Portion& portion, const MediumOnGrid& medium, const FaceViews<const T>& wind,
+  void divergence_of(const BoxLines::Portion& portion, const MediumOnGrid& medium, const Wind<const T>& wind,
                      const View<F>& f, P rate, const Tally& tally) const;
   template <class Kind, bool WithTerms>
-  void divergence_line(const MediumOnGrid& medium, const FaceViews<const T>& wind, P rate, const Indices& start,
+  void divergence_line(const MediumOnGrid& medium, const Wind<const T>& wind, P rate, const Indices& start,
                        Index length, P* values, P* terms) const;
   template <class Kind, int Axis>
-  void gradient_line(const MediumOnGrid& medium, const View<const P>& p, const View<T>& component, P dt,
+  void gradient_line(const MediumOnGrid& medium, const View<const P>& p, const Wind<T>& wind, P dt,
                      const Indices& start) const;
 
   int axes_;
@@ -70,6 +71,8 @@ class BoxDifferences {
   bool is_large_;
   std::array<AxisTables, 3> tables_;
   NeighbourLayers neighbours_;
+  /// Of the gradient that is being taken.
+  EndLayers open_{};
 };
 
 }  // namespace poisson3d::detail

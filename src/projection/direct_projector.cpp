@@ -7,7 +7,7 @@
 #include "iterative/direct_problem.hpp"
 #include "iterative/fluxes/flux_weights.hpp"
 #include "iterative/fluxes/inputs.hpp"
-#include "iterative/krylov/convergence.hpp"
+#include "iterative/krylov/rounding.hpp"
 #include "projection/box_differences.hpp"
 #include "projection/projector.hpp"
 
@@ -42,23 +42,27 @@ class DirectProjector final : public Projector<T> {
  public:
   explicit DirectProjector(const Subdomain& domain)
       : domain_(domain),
-        solver_(domain.inner(problem_of(domain), std::numeric_limits<P>::epsilon(), domain.options.fill_ghosts)) {
+        is_open_(has_open_end(domain.problem)),
+        solver_(domain.inner(problem_of(domain), std::numeric_limits<P>::epsilon(),
+                             domain.options.fill_ghosts || is_open_)) {
     domain.ranks.together([&] {
       differences_.emplace(domain);
       field_.emplace(domain);
       surveyor_.emplace(domain);
+      open_ends_.emplace(domain);
     });
   }
 
-  void divergence(const FaceViews<const T>& wind, View<T> f, double dt) override {
+  void divergence(const Wind<const T>& wind, View<T> f, double dt) override {
     differences_->divergence({}, wind, f, dt);
   }
 
-  void subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) override {
-    differences_->subtract_gradient({}, widened(p, *field_, domain_.options.threads), wind, dt);
+  void subtract_gradient(View<const T> p, const Wind<T>& wind, double dt) override {
+    const EndLayers beyond = open_ends_->beyond(p);
+    differences_->subtract_gradient({}, widened(p, *field_, domain_.options.threads), wind, dt, {}, beyond);
   }
 
-  Survey take_divergence(const FaceViews<const T>& wind, View<T> p, double dt, double constant,
+  Survey take_divergence(const Wind<const T>& wind, View<T> p, double dt, double constant,
                          const std::array<double, 2>& riders) override {
     field_->lay_out(memory_order(p));
     differences_->divergence({}, wind, field_->view(), dt, {&*surveyor_, constant});
@@ -66,13 +70,13 @@ class DirectProjector final : public Projector<T> {
   }
 
   // The divergence that remains is measured, and if it is more than round-off it is projected in its turn.
-  IterationReport correct(const FaceViews<T>& wind, View<T> p, double dt, const IterationOptions& options,
+  IterationReport correct(const Wind<T>& wind, View<T> p, double dt, const IterationOptions& options,
                           const Survey& before) override {
     const View<P> f = field_->view();
     constexpr double epsilon = std::numeric_limits<T>::epsilon();
     // Below this a wind has died away, and underflow takes its digits.
     constexpr double calm = std::numeric_limits<T>::min() / (epsilon * epsilon);
-    const double tolerance = options.tolerance > 0 ? options.tolerance : worst_round_off;
+    const double tolerance = options.tolerance > 0 ? options.tolerance : double_rounding.worst_round_off;
     IterationReport report;
     double earlier = std::numeric_limits<double>::infinity();
     for (int solves = 1;; ++solves) {
@@ -102,7 +106,7 @@ class DirectProjector final : public Projector<T> {
     const VectorGrid grid(domain_);
     const Runs cells(grid.describe(domain_), grid.runs(own_box(domain_)));
     const auto weight = [&](int axis, int side, const Indices& at) { return differences_->weight({}, axis, side, at); };
-    return {domain_, {cells, {solver_.info().strategy.singular ? 1.0 : 0.0}, weight}};
+    return {domain_, {cells, {solver_.info().strategy.singular && !is_open_ ? 1.0 : 0.0}, weight}};
   }
 
   [[nodiscard]] PlanInfo info() const override {
@@ -117,12 +121,14 @@ class DirectProjector final : public Projector<T> {
   }
 
   /// The first solve writes p, and a later one adds to it. The surveyor gets the divergence that remains.
-  Report solve_and_subtract(const FaceViews<T>& wind, View<T> p, double dt, bool is_first) {
+  Report solve_and_subtract(const Wind<T>& wind, View<T> p, double dt, bool is_first) {
     View<P> solution = field_->view();
-    if constexpr (std::is_same_v<T, P>) solution = is_first ? p : solution;
+    if constexpr (std::is_same_v<T, P>) solution = is_first && !is_open_ ? p : solution;  // which may lack ghosts
     const Report report = solver_.solve(field_->view(), solution);
-    if (!is_first || !std::is_same_v<T, P>) pass_on(p, is_first);
-    differences_->subtract_gradient({}, solution, wind, dt, {&*surveyor_, report.perturbation, true});
+    if (!is_first || is_open_ || !std::is_same_v<T, P>) pass_on(p, is_first);
+    open_ends_->note(p);
+    differences_->subtract_gradient({}, solution, wind, dt, {&*surveyor_, report.perturbation, true},
+                                    open_ends_->take(solution, is_first));
     return report;
   }
 
@@ -154,10 +160,12 @@ class DirectProjector final : public Projector<T> {
   }
 
   const Subdomain& domain_;
+  bool is_open_;
   DirectSolver<P> solver_;
   std::optional<BoxDifferences<T, P>> differences_;
   std::optional<PaddedField<P>> field_;
   std::optional<Surveyor> surveyor_;
+  std::optional<OpenEnds> open_ends_;
 };
 
 }  // namespace

@@ -2,7 +2,6 @@
 
 #include <limits>
 
-#include "iterative/fluxes/face_system.hpp"
 #include "iterative/fluxes/inputs.hpp"
 
 namespace poisson3d::detail {
@@ -17,56 +16,39 @@ IteratedProjector<T>::IteratedProjector(const Subdomain& domain) : domain_(domai
 }
 
 template <class T>
-void IteratedProjector<T>::set_medium(const Medium<T>& medium) {
-  domain_.ranks.together([&] { require(medium.walls == Walls::no_flux, "a projection needs walls with no flux"); });
-  solver_.set_medium(AnyMedium(medium), true);
-  has_terrain_ = false;
-}
-
-template <class T>
 void IteratedProjector<T>::set_terrain(const Terrain<T>& terrain) {
-  require(domain_.problem.axes.back().definition().ends[0] == Boundary::neumann,
-          "a projection over terrain needs a Neumann ground");
-  const int up = domain_.problem.dimensions() - 1;
-  domain_.ranks.together([&] { ground_data_.resize(end_layer(domain_, up, 0).count()); });
+  require(
+      domain_.problem.axes.back().definition().ends[0] == Boundary::neumann || is_empty(domain_, AnyTerrain(terrain)),
+      "a projection over terrain needs a Neumann ground");
   solver_.set_terrain(AnyTerrain(terrain));
-  has_terrain_ = true;
 }
 
 template <class T>
-void IteratedProjector<T>::divergence(const FaceViews<const T>& wind, View<T> f, double dt) {
-  has_terrain_ ? over_terrain().divergence(wind, f, dt) : differences_->divergence(medium(), wind, f, dt);
+void IteratedProjector<T>::divergence(const Wind<const T>& wind, View<T> f, double dt) {
+  has_terrain() ? over_terrain().divergence(wind, f, dt) : differences_->divergence(medium(), wind, f, dt);
 }
 
 template <class T>
-void IteratedProjector<T>::subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) {
+void IteratedProjector<T>::subtract_gradient(View<const T> p, const Wind<T>& wind, double dt) {
   subtract_wide_gradient(widened(p, *field_, domain_.options.threads), wind, dt);
 }
 
 template <class T>
-void IteratedProjector<T>::subtract_wide_gradient(View<const double> p, const FaceViews<T>& wind, double dt) {
-  if (has_terrain_) return over_terrain().subtract_gradient(p, wind, dt);
+void IteratedProjector<T>::subtract_wide_gradient(View<const double> p, const Wind<T>& wind, double dt) {
+  if (has_terrain()) return over_terrain().subtract_gradient(p, wind, dt);
   differences_->subtract_gradient(medium(), p, wind, dt);
 }
 
 template <class T>
-Survey IteratedProjector<T>::take_divergence(const FaceViews<const T>& wind, View<T> p, double dt, double constant,
+Survey IteratedProjector<T>::take_divergence(const Wind<const T>& wind, View<T> p, double dt, double constant,
                                              const std::array<double, 2>& riders) {
   field_->lay_out(memory_order(p));
   constant_ = constant;
   const View<double> f = field_->view();
-  // The terms over flat ground are near enough to those over terrain.
-  differences_->divergence(medium(), wind, f, dt, {&*surveyor_, constant, true});
-  Survey survey = surveyor_->finish(riders);
-  if (has_terrain_) {
-    over_terrain().divergence(wind, f, dt);
-    const Runs& cells = solver_.system().unknowns();
-    const double squares = cells.sum([&, step = f.strides[cells.axis()]](const Run& run, Sum& total) {
-      total.add(run.length, [&, line = &f[run.start]](Index i) { return std::pow(line[i * step] - constant, 2); });
-    });
-    survey.divergence = std::sqrt(squares / static_cast<double>(domain_.problem.box().count()));
-  }
-  return survey;
+  const Tally tally{&*surveyor_, constant, true};
+  has_terrain() ? over_terrain().divergence(wind, f, dt, tally)
+                : differences_->divergence(medium(), wind, f, dt, tally);
+  return surveyor_->finish(riders);
 }
 
 /// Whether the wind has no more divergence than rounding it leaves, or than the last projection was content to leave.
@@ -87,7 +69,7 @@ bool IteratedProjector<T>::is_settled(const Survey& before, double dt) const {
 }
 
 template <class T>
-IterationReport IteratedProjector<T>::correct(const FaceViews<T>& wind, View<T> p, double dt,
+IterationReport IteratedProjector<T>::correct(const Wind<T>& wind, View<T> p, double dt,
                                               const IterationOptions& options, const Survey& before) {
   const bool by_default = options.tolerance == 0 && options.fixed_iterations == 0;
   IterationOptions used = options;
@@ -125,11 +107,11 @@ MassBalance<T> IteratedProjector<T>::mass_balance() {
     if (system.singular(region)) enclosure.volumes[region] = system.volume(region);
   }
   enclosure.weight = [this](int axis, int side, const Indices& at) {
-    return has_terrain_ ? over_terrain().weight(axis, side, at) : differences_->weight(medium(), axis, side, at);
+    return has_terrain() ? over_terrain().weight(axis, side, at) : differences_->weight(medium(), axis, side, at);
   };
-  if (has_terrain_) {
-    enclosure.along_lid = [this](const FaceViews<const T>& wind, const Indices& face) {
-      return over_terrain().along_level(wind, face);
+  if (has_terrain()) {
+    enclosure.along_lid = [this](const Wind<const T>& wind, const Indices& face) {
+      return over_terrain().along_lid(wind, face);
     };
   }
   return {domain_, std::move(enclosure)};
@@ -137,8 +119,7 @@ MassBalance<T> IteratedProjector<T>::mass_balance() {
 
 template <class T>
 MediumOnGrid IteratedProjector<T>::medium() const {
-  if (has_terrain_) return {};
-  return {&static_cast<const FaceSystem&>(solver_.system()).faces(), &solver_.grid()};
+  return {solver_.medium(), &solver_.grid()};
 }
 
 template <class T>

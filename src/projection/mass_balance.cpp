@@ -52,8 +52,8 @@ MassBalance<T>::Face MassBalance<T>::face_of(const Run& run, Index i) const {
 }
 
 template <class T>
-double MassBalance<T>::outward(const FaceViews<const T>& wind, const Face& face) const {
-  const double speed = wind[face.axis][face.at] - (along_lid_ && is_lid(face) ? along_lid_(wind, face.at) : 0);
+double MassBalance<T>::outward(const Wind<const T>& wind, const Face& face) const {
+  const double speed = wind(face.axis, face.at) - (along_lid_ && is_lid(face) ? along_lid_(wind, face.at) : 0);
   return face.side == 0 ? -speed : speed;
 }
 
@@ -67,16 +67,16 @@ void MassBalance<T>::integrate(std::vector<double>& totals, const Speed& speed) 
 }
 
 template <class T>
-void MassBalance<T>::find_nets(const FaceViews<const T>& wind) {
+void MassBalance<T>::find_nets(const Wind<const T>& wind) {
   integrate(nets_, [&](const Face& face) { return outward(wind, face); });
 }
 
 template <class T>
-bool MassBalance<T>::may_blow(const FaceViews<const T>& wind) const {
+bool MassBalance<T>::may_blow(const Wind<const T>& wind) const {
   if (along_lid_) return true;
   for (int end = 0; end < 6 && has_singular_region_; ++end) {
     if (!is_at_end(domain_, end / 2, end % 2)) continue;
-    const View<const T> faces = inwards(wind[end / 2], end / 2, end % 2, 0);
+    const View<const T> faces = inwards(wind.given[end / 2], end / 2, end % 2, 0);
     const BoxLines lines(faces, 1);
     const auto count_moving = [&, step = faces.strides[lines.axis()]](const Indices& start) {
       return line_sum(lines.length(), [&, line = &faces[start]](Index i) { return line[i * step] != 0 ? 1.0 : 0.0; });
@@ -87,16 +87,16 @@ bool MassBalance<T>::may_blow(const FaceViews<const T>& wind) const {
 }
 
 template <class T>
-double MassBalance<T>::even_divergence(const FaceViews<const T>& wind) {
+double MassBalance<T>::even_divergence(const Wind<const T>& wind) {
   if (volumes_[0] == 0) return 0;
   find_nets(wind);
   return nets_[0] / volumes_[0];
 }
 
 template <class T>
-void MassBalance<T>::let_out(const FaceViews<T>& wind) {
+void MassBalance<T>::let_out(const Wind<T>& wind) {
   if (!has_singular_region_) return;
-  const FaceViews<const T> read = for_reading(wind);
+  const Wind<const T> read = for_reading(wind);
   const bool by_lid = domain_.options.outflow == Outflow::lid;
   // A wall whose wind is 0 only to round-off stays a wall.
   const double least_leaving = by_lid ? 0 : wind_round_off<T> * cells_.maxima_by_run<1>([&](const Run& run) {
@@ -116,7 +116,7 @@ void MassBalance<T>::let_out(const FaceViews<T>& wind) {
     cells_.each([&](const Run& run) {
       for (Index i = 0; i < run.length; ++i) {
         const Face face = face_of(run, i);
-        T& value = wind[face.axis][face.at];
+        T& value = wind(face.axis, face.at);
         before_letting_out_[face.number] = value;
         if (is_outlet(face)) value = static_cast<T>(value + (2 * face.side - 1) * speeds_[run.group]);
       }
@@ -136,17 +136,17 @@ void MassBalance<T>::let_out(const FaceViews<T>& wind) {
 }
 
 template <class T>
-void MassBalance<T>::restore(const FaceViews<T>& wind) const {
+void MassBalance<T>::restore(const Wind<T>& wind) const {
   cells_.each([&](const Run& run) {
     for (Index i = 0; i < run.length; ++i) {
       const Face face = face_of(run, i);
-      wind[face.axis][face.at] = before_letting_out_[face.number];
+      wind(face.axis, face.at) = before_letting_out_[face.number];
     }
   });
 }
 
 template <class T>
-void MassBalance<T>::require_balance(const MediumOnGrid& medium, const FaceViews<const T>& wind, double harmless,
+void MassBalance<T>::require_balance(const MediumOnGrid& medium, const Wind<const T>& wind, double harmless,
                                      double& excused) {
   if (!has_singular_region_) return;
   if (domain_.options.outflow == Outflow::refuse) find_nets(wind);
@@ -179,7 +179,7 @@ void MassBalance<T>::require_balance(const MediumOnGrid& medium, const FaceViews
 }
 
 template <class T>
-void MassBalance<T>::refuse(const FaceViews<const T>& wind, std::size_t region) {
+void MassBalance<T>::refuse(const Wind<const T>& wind, std::size_t region) {
   integrate(totals_, [&](const Face& face) { return std::abs(outward(wind, face)); });
   double volume = 1;
   for (const Axis& axis : domain_.problem.axes) volume *= axis.edge(axis.size()) - axis.edge(0);

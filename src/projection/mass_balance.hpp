@@ -17,7 +17,7 @@ struct Enclosure {
   /// By axis, side and cell: the factor on the wind through that face in the cell's equation. 0 if nothing passes.
   std::function<double(int, int, const Indices&)> weight;
   /// Empty on flat ground. Otherwise the w that only follows the lid, at one of its faces.
-  std::function<double(const FaceViews<const T>&, const Indices&)> along_lid{};
+  std::function<double(const Wind<const T>&, const Indices&)> along_lid{};
 };
 
 /// A projection keeps the wind through the ends of a singular region. So it leaves a divergence, unless
@@ -32,20 +32,20 @@ class MassBalance {
   MassBalance(const Subdomain& domain, Enclosure<T> enclosure);
 
   /// Local. False if no air passes any end of this rank's box, as between walls.
-  [[nodiscard]] bool may_blow(const FaceViews<const T>& wind) const;
+  [[nodiscard]] bool may_blow(const Wind<const T>& wind) const;
 
   // The next three are collective.
 
   /// The divergence that the first region would be left with.
-  [[nodiscard]] double even_divergence(const FaceViews<const T>& wind);
+  [[nodiscard]] double even_divergence(const Wind<const T>& wind);
   /// For Outflow::sides and Outflow::lid. It balances each region that has such an outlet.
-  void let_out(const FaceViews<T>& wind);
+  void let_out(const Wind<T>& wind);
   /// Throws if a region's net is more than round-off, and would leave more divergence than `harmless`.
   /// `excused` is the most divergence that has passed as round-off so far. It passes again, so that a flow may decay.
-  void require_balance(const MediumOnGrid& medium, const FaceViews<const T>& wind, double harmless, double& excused);
+  void require_balance(const MediumOnGrid& medium, const Wind<const T>& wind, double harmless, double& excused);
 
   /// Local. Undoes let_out.
-  void restore(const FaceViews<T>& wind) const;
+  void restore(const Wind<T>& wind) const;
 
   [[nodiscard]] Index bytes() const;
 
@@ -61,17 +61,17 @@ class MassBalance {
 
   [[nodiscard]] Face face_of(const Run& run, Index i) const;
   [[nodiscard]] bool is_lid(const Face& face) const { return face.side == 1 && face.axis == vertical_; }
-  [[nodiscard]] double outward(const FaceViews<const T>& wind, const Face& face) const;
+  [[nodiscard]] double outward(const Wind<const T>& wind, const Face& face) const;
   template <class Speed>
   void integrate(std::vector<double>& totals, const Speed& speed) const;
-  void find_nets(const FaceViews<const T>& wind);
-  [[noreturn]] void refuse(const FaceViews<const T>& wind, std::size_t region);
+  void find_nets(const Wind<const T>& wind);
+  [[noreturn]] void refuse(const Wind<const T>& wind, std::size_t region);
 
   const Subdomain& domain_;
   int vertical_;
   std::vector<double> volumes_;
   bool has_singular_region_;
-  std::function<double(const FaceViews<const T>&, const Indices&)> along_lid_;
+  std::function<double(const Wind<const T>&, const Indices&)> along_lid_;
   /// The cells beside the faces. A run's offset is the number of its first face.
   Runs cells_;
   /// 2 axis + side, by run.

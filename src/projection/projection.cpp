@@ -3,9 +3,10 @@
 #include <limits>
 #include <optional>
 
+#include "iterative/direct_problem.hpp"
 #include "iterative/fluxes/flux_weights.hpp"
 #include "iterative/fluxes/inputs.hpp"
-#include "iterative/krylov/convergence.hpp"
+#include "iterative/krylov/rounding.hpp"
 #include "projection/iterated_projector.hpp"
 #include "projection/shared_faces.hpp"
 
@@ -20,6 +21,13 @@ void require_staggered(const Subdomain& domain) {
   if (problem.geometry != Geometry::cartesian)
     fail(ErrorCode::unsupported, "a projection needs the Cartesian geometry");
   require_fluxes(domain, "a projection");
+  Problem closed = problem;
+  for (Axis& axis : closed.axes) axis = axis.neumann();
+  if (!closed.has_local_equations()) {
+    fail(
+        ErrorCode::unsupported,
+        "a projection needs second differences, and takes no axis's own stencil, more than three diagonals or order 4");
+  }
   for (int axis = 0; axis < problem.dimensions(); ++axis) {
     require(problem.axes[axis].definition().points == Points::cells, "axis ", problem.axis_name(axis),
             ": a projection needs cells, with the wind on their faces");
@@ -33,10 +41,30 @@ template <class T>
 class Projection<T>::Implementation {
  public:
   Implementation(const Problem& problem, const Distribution& distribution, const Options& options)
-      : domain(problem, distribution, options, std::numeric_limits<T>::epsilon()) {
+      : domain(problem, distribution, options, std::numeric_limits<T>::epsilon(), Accepts::any_equations) {
     require_staggered(domain);
     domain.ranks.together([&] { shared_faces_.emplace(domain); });
     projector = direct_projector<T>(domain);
+    take_equations();
+  }
+
+  void set_medium(const Medium<T>& medium) {
+    domain.ranks.together([&] { require(medium.walls == Walls::no_flux, "a projection needs walls with no flux"); });
+    if (is_empty(domain, AnyMedium(medium)) && (iterated_ == nullptr || !iterated_->has_terrain()))
+      return solve_directly();
+    iterate_with([&](IteratedProjector<T>& iterated) { iterated.set_medium(medium); });
+  }
+
+  void set_terrain(const Terrain<T>& terrain) {
+    if (is_empty(domain, AnyTerrain(terrain)) && (iterated_ == nullptr || !iterated_->has_medium()))
+      return solve_directly();
+    iterate_with([&](IteratedProjector<T>& iterated) { iterated.set_terrain(terrain); });
+  }
+
+  void solve_directly() {
+    if (iterated_ == nullptr) return;
+    projector = direct_projector<T>(domain);
+    iterated_ = nullptr;
     take_equations();
   }
 
@@ -70,16 +98,18 @@ class Projection<T>::Implementation {
     take_equations();
   }
 
-  /// One global maximum finds both a rank whose arguments are wrong, and ranks that disagree.
+  /// One global maximum finds a rank whose arguments are wrong, ranks that disagree, and faces that must be fetched.
   template <class Cell, class Face>
-  void check(const FaceViews<Face>& wind, View<Cell> cells, const char* what, double dt,
-             const IterationOptions& options = {}) const {
+  Wind<Face> checked(const FaceViews<Face>& wind, View<Cell> cells, const char* what, double dt,
+                     const IterationOptions& options = {}) {
     const double signature = Ranks::as_number(fingerprint(options));
-    std::array extremes{magnitude(dt), -magnitude(dt), signature, -signature};
+    std::array extremes{magnitude(dt), -magnitude(dt), signature, -signature, 0.0, 0.0, 0.0};
     const auto check_own = [&] {
       check_view(cells, domain.box.extents(), what);
       for (int axis = 0; axis < domain.problem.dimensions() && !domain.box.empty(); ++axis) {
-        check_view(wind[axis], own_box(domain, axis, 1).extents(), component_name(axis));
+        const bool lacks_last = shared_faces_->lacks_last(wind[axis], axis);
+        check_view(wind[axis], own_box(domain, axis, lacks_last ? 0 : 1).extents(), component_name(axis));
+        extremes[4 + axis] = lacks_last ? 1 : 0;
       }
       require(is_positive(dt), "dt is ", dt, ", but must be positive and finite");
       detail::check(options);
@@ -88,12 +118,13 @@ class Projection<T>::Implementation {
     require(extremes[0] + extremes[1] <= 4 * std::numeric_limits<T>::epsilon() * extremes[0],
             "the ranks disagree on dt, which is from ", -extremes[1], " to ", extremes[0]);
     require(extremes[2] == -extremes[3], "the ranks disagree on the iteration's options");
+    return shared_faces_->completed(wind, {extremes[4] != 0, extremes[5] != 0, extremes[6] != 0});
   }
 
-  IterationReport project(const FaceViews<T>& wind, View<T> p, double dt, const IterationOptions& options) {
+  IterationReport project(const Wind<T>& wind, View<T> p, double dt, const IterationOptions& options) {
     const double started = domain.ranks.seconds();
     if (!balance_) take_equations();
-    const FaceViews<const T> read = for_reading(wind);
+    const Wind<const T> read = for_reading(wind);
     const MediumOnGrid medium = projector->medium();
     const Outflow outflow = domain.options.outflow;
 
@@ -115,7 +146,7 @@ class Projection<T>::Implementation {
       }
       const bool copies_differ = shared_faces_->require_agreement(before.riders[0], medium, read);
       if (before.riders[1] > 0) {
-        const double tolerance = options.tolerance > 0 ? options.tolerance : default_tolerance;
+        const double tolerance = options.tolerance > 0 ? options.tolerance : double_rounding.default_tolerance;
         const double harmless = dt * std::max(tolerance * before.divergence, options.absolute_tolerance);
         balance_->require_balance(medium, read, harmless, excused_);
       }
@@ -189,12 +220,12 @@ Projection<T>::~Projection() = default;
 
 template <class T>
 void Projection<T>::set_medium(const Medium<T>& medium) {
-  held(implementation_).iterate_with([&](IteratedProjector<T>& projector) { projector.set_medium(medium); });
+  held(implementation_).set_medium(medium);
 }
 
 template <class T>
 void Projection<T>::set_terrain(const Terrain<T>& terrain) {
-  held(implementation_).iterate_with([&](IteratedProjector<T>& projector) { projector.set_terrain(terrain); });
+  held(implementation_).set_terrain(terrain);
 }
 
 template <class T>
@@ -205,23 +236,23 @@ void Projection<T>::remember_solutions(int count) {
 template <class T>
 void Projection<T>::divergence(const FaceViews<const T>& wind, View<T> f, double dt) {
   const KernelFloatingPoint mode(Denormals::kept);
-  held(implementation_).check(wind, f, "the divergence", dt);
-  implementation_->projector->divergence(wind, f, dt);
+  const Wind<const T> whole = held(implementation_).checked(wind, f, "the divergence", dt);
+  implementation_->projector->divergence(whole, f, dt);
 }
 
 template <class T>
 void Projection<T>::subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) {
   const KernelFloatingPoint mode(Denormals::kept);
-  held(implementation_).check(wind, p, "p", dt);
-  implementation_->projector->subtract_gradient(p, wind, dt);
+  const Wind<T> whole = held(implementation_).checked(wind, p, "p", dt);
+  implementation_->projector->subtract_gradient(p, whole, dt);
 }
 
 template <class T>
 IterationReport Projection<T>::project(const FaceViews<T>& wind, View<T> p, double dt,
                                        const IterationOptions& iteration) {
   const KernelFloatingPoint mode(Denormals::kept);
-  held(implementation_).check(wind, p, "p", dt, iteration);
-  return implementation_->project(wind, p, dt, iteration);
+  const Wind<T> whole = held(implementation_).checked(wind, p, "p", dt, iteration);
+  return implementation_->project(whole, p, dt, iteration);
 }
 
 template <class T>

@@ -17,15 +17,15 @@ class Projector {
  public:
   virtual ~Projector() = default;
 
-  virtual void divergence(const FaceViews<const T>& wind, View<T> f, double dt) = 0;
-  virtual void subtract_gradient(View<const T> p, const FaceViews<T>& wind, double dt) = 0;
+  virtual void divergence(const Wind<const T>& wind, View<T> f, double dt) = 0;
+  virtual void subtract_gradient(View<const T> p, const Wind<T>& wind, double dt) = 0;
 
   /// The first half of a projection, which changes nothing of the caller's. It keeps f, laid out as p is, and surveys
   /// f - constant.
-  [[nodiscard]] virtual Survey take_divergence(const FaceViews<const T>& wind, View<T> p, double dt, double constant,
+  [[nodiscard]] virtual Survey take_divergence(const Wind<const T>& wind, View<T> p, double dt, double constant,
                                                const std::array<double, 2>& riders) = 0;
   /// The second half: solves for that f, and corrects the wind.
-  virtual IterationReport correct(const FaceViews<T>& wind, View<T> p, double dt, const IterationOptions& options,
+  virtual IterationReport correct(const Wind<T>& wind, View<T> p, double dt, const IterationOptions& options,
                                   const Survey& before) = 0;
 
   /// For a domain on the same grid. One that is refused changes nothing.

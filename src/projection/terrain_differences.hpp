@@ -1,46 +1,47 @@
 #pragma once
 
-#include <vector>
+#include <variant>
 
 #include "iterative/flux_engine.hpp"
-#include "iterative/terrain/terrain_system.hpp"
+#include "projection/box_differences.hpp"
 
 namespace poisson3d::detail {
+
+class TerrainFluxes;
 
 /// The differences over terrain, for a wind (u, v, w) in Cartesian components. What crosses a level's face is
 ///
 ///   w - s . (the mean of the adjacent u and v, weighted by their cells' masses)
 ///
-/// The gradient takes TerrainFluxes from the mass fluxes. What crosses the ground becomes Neumann data for p, so the
-/// gradient removes that too, and turns the lowest wind along the ground.
-template <class T>
+/// The gradient takes the TerrainFormulas' fluxes from the mass fluxes. What crosses the ground becomes Neumann data
+/// for p, so the gradient removes that too, and turns the lowest wind along the ground.
 class TerrainDifferences {
  public:
-  /// Local. `solver` must have terrain. `ground_data` is scratch, with one value a column.
-  TerrainDifferences(Engine& solver, std::vector<double>& ground_data);
+  /// The passes are in double, and are compiled once for both precisions of the caller's arrays.
+  template <template <class> class Array>
+  using Either = std::variant<Array<double>, Array<float>>;
+  using ReadWind = std::variant<Wind<const double>, Wind<const float>>;
 
-  /// Both are collective, and use the solver's work vectors.
-  template <class F>
-  void divergence(const FaceViews<const T>& wind, View<F> f, double dt);
-  void subtract_gradient(View<const double> p, const FaceViews<T>& wind, double dt);
+  /// Local. `solver` must have terrain.
+  explicit TerrainDifferences(FluxEngine& solver);
 
-  /// The w of a wind that follows the level.
-  [[nodiscard]] double along_level(const FaceViews<const T>& wind, const Indices& face) const;
+  /// Both are collective. The second uses the solver's work vectors.
+  void divergence(const ReadWind& wind, const Either<View>& f, double dt, const Tally& tally = {});
+  void subtract_gradient(View<const double> p, const Either<Wind>& wind, double dt);
+
+  /// The w of a wind that follows the lid.
+  [[nodiscard]] double along_lid(const ReadWind& wind, const Indices& face) const;
   /// As Enclosure::weight, at an end of the grid.
   [[nodiscard]] double weight(int axis, int side, const Indices& cell) const;
 
  private:
-  [[nodiscard]] AnyFaces find_crossing_winds(const FaceViews<const T>& wind, double dt);
-  template <class Work>
-  void each_face(int axis, const Work& work) const;
+  /// Writes the mass flux through the ground, over dt, to the fluxes' ends. With `turns`, it also writes the tilts that
+  /// this flux would have for a p of 0.
+  template <class T>
+  void find_ground_flux(const Wind<const T>& wind, double dt, bool turns);
 
-  const Subdomain& domain_;
-  const VectorGrid& grid_;
-  TerrainSystem& system_;
+  FluxEngine& solver_;
   TerrainFluxes& fluxes_;
-  WorkVectors& work_;
-  int up_;
-  View<double> ground_data_;
 };
 
 }  // namespace poisson3d::detail

@@ -18,15 +18,16 @@ class ExtremeProblem {
  public:
   ExtremeProblem(int seed, bool single) : engine_(seed), decades_(single ? 10 : 40), closed_(chance(3)) {
     length = chance(2) ? 1 : power(-decades_, decades_);
-    problem.geometry = chance(2) ? Geometry::cartesian : all_geometries[below(7)];
+    problem.geometry = chance(2) ? Geometry::cartesian : all_geometries[below(all_geometries.size())];
     const Geometry geometry = problem.geometry;
     const bool ball = geometry == Geometry::spherical || geometry == Geometry::axisymmetric_spherical;
     if (geometry == Geometry::cartesian) {
       for (Index axis = chance(2) ? 0 : below(3); axis < 3; ++axis) add(straight(stretch() * length));
-    } else if (geometry == Geometry::sphere) {
+    } else if (geometry == Geometry::sphere || geometry == Geometry::layer) {
       problem.radius = length;
       add(curved(1, true));
       add(straight(2));
+      if (geometry == Geometry::layer) add(straight(stretch() * length));
     } else {
       add(curved(length, false));
       if (ball) add(curved(1, true));

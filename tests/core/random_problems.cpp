@@ -17,8 +17,10 @@ bool has_net_drift(const Axis& axis) {
 
 /// Those of docs/geometries.md that the generator can reach.
 bool is_beyond_documented_limits(const Problem& problem) {
-  const int angle = problem.geometry == Geometry::cylindrical ? 1 : (problem.geometry == Geometry::spherical ? 2 : -1);
-  return std::ranges::count_if(problem.axes, has_net_drift) > 1 ||
+  const bool is_layer = problem.geometry == Geometry::layer;
+  const int angle =
+      problem.geometry == Geometry::cylindrical || is_layer ? 1 : (problem.geometry == Geometry::spherical ? 2 : -1);
+  return std::ranges::count_if(problem.axes, has_net_drift) > (is_layer ? 0 : 1) ||
          (angle >= 0 && problem.lambda == 0 && !problem.axes[angle].definition().density_points.empty());
 }
 
@@ -33,6 +35,9 @@ class Generator {
       for (Index axis = chance(12) ? 2 : (chance(4) ? 1 : 0); axis < 3; ++axis) result.axes.push_back(straight(true));
     } else if (geometry == Geometry::sphere) {
       result.axes = {curved(true), straight(false)};
+    } else if (geometry == Geometry::layer) {
+      result.axes = {curved(true), straight(false), straight(true)};
+      result.radius = 0.5 + 2 * fraction();
     } else {
       result.axes = {curved(false)};
       const bool ball = geometry == Geometry::spherical || geometry == Geometry::axisymmetric_spherical;

@@ -19,7 +19,7 @@ std::string describe(const Strategy& strategy);
 constexpr std::array all_geometries{Geometry::cartesian,   Geometry::polar,
                                     Geometry::cylindrical, Geometry::axisymmetric_cylindrical,
                                     Geometry::spherical,   Geometry::axisymmetric_spherical,
-                                    Geometry::sphere};
+                                    Geometry::sphere,      Geometry::layer};
 constexpr std::array all_methods{Method::automatic, Method::cyclic_reduction, Method::fourier, Method::facr};
 
 }  // namespace poisson3d::testing

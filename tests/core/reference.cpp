@@ -25,7 +25,8 @@ struct Row {
 Real metric(Geometry geometry, int axis, Real x) {
   const bool ball = geometry == Geometry::spherical || geometry == Geometry::axisymmetric_spherical;
   if (geometry == Geometry::cartesian) return 1;
-  if (axis == 0) return ball ? x * x : (geometry == Geometry::sphere ? std::sin(x) : x);
+  const bool globe = geometry == Geometry::sphere || geometry == Geometry::layer;
+  if (axis == 0) return ball ? x * x : (globe ? std::sin(x) : x);
   return ball && axis == 1 ? std::sin(x) : 1;
 }
 
@@ -97,7 +98,8 @@ Real weight(const Problem& problem, int axis, Real first, Real second) {
     case Geometry::axisymmetric_spherical:
       return axis == 0 ? 1 : inverse_square(first * (axis == 2 ? std::sin(second) : 1));
     case Geometry::sphere:
-      return inverse_square(problem.radius * (axis == 1 ? std::sin(first) : 1));
+    case Geometry::layer:
+      return axis == 2 ? 1 : inverse_square(problem.radius * (axis == 1 ? std::sin(first) : 1));
     default:
       return 1;
   }

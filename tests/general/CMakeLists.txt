@@ -1,6 +1,6 @@
-poisson3d_add_gtest(general_test SOURCES assembly_test.cpp general_solver_test.cpp iteration_test.cpp
-  projection_accuracy_test.cpp projection_test.cpp solids_test.cpp terrain_test.cpp variable_solver_test.cpp
-  weak_modes_test.cpp wind_checks_test.cpp)
+poisson3d_add_gtest(general_test SOURCES assembly_test.cpp general_solver_test.cpp hard_media_test.cpp
+  iteration_test.cpp model_winds_test.cpp projection_accuracy_test.cpp projection_test.cpp solids_test.cpp
+  terrain_test.cpp towns_test.cpp variable_solver_test.cpp weak_modes_test.cpp wind_checks_test.cpp)
 if(POISSON3D_MPI)
   poisson3d_add_gtest(general_ranks_test SOURCES ranks_test.cpp RANKS 3)
 endif()

@@ -206,6 +206,10 @@ TEST(Iteration, ASolveAllocatesNothing) {
   expect_none();
   projection.set_terrain({.height = ground_of(problem, problem.box(), hills).view()});
   expect_none();
+  projection.set_medium({.solid = p.fill(maze).view()});
+  expect_none();
+  projection.set_medium({});
+  expect_none();
 }
 
 TEST(Iteration, AnObjectThatWasMovedFromSaysSo) {
@@ -232,6 +236,26 @@ TEST(CustomSolver, SolvesAnOperatorThatIsNotSymmetric) {
     EXPECT_LE(CustomSolver<float>(problem, {custom.apply, 1, 5}).solve(u.view(), u.view()).residual, 1e-10);
     EXPECT_LT(u.distance(exact), 1e-7);
   }
+}
+
+TEST(CustomSolver, TakesAnOperatorInSinglePrecision) {
+  const Problem problem = cartesian(Axis::cells(200, 0, 200).periodic(), Axis::cells(100, 0, 100).neumann());
+  const auto apply = [&]<class T>(View<const T> u, View<T> result) {
+    for_each_point(problem.box(), [&](const Indices& at) {
+      const auto [i, j, k] = at;
+      result[at] = T{1.0625} * (u(i + 1, j, k) - u[at]) + T{0.9375} * (u(i - 1, j, k) - u[at]) +
+                   (u(i, j + 1, k) - u[at]) + (u(i, j - 1, k) - u[at]);
+    });
+  };
+  CustomOperator custom{.apply = [&](View<const double> u, View<double> result) { apply(u, result); }};
+  Field expected(problem.box());
+  CustomSolver<double>(problem, custom).solve(expected.randomise(1).view(), expected.view());
+  custom.apply_single = [&](View<const float> u, View<float> result) { apply(u, result); };
+  expect_error(ErrorCode::invalid_argument, "only one", [&] { CustomSolver<float>(problem, custom); });
+  custom.apply = nullptr;
+  Field<float> u(problem.box());
+  EXPECT_LE(CustomSolver<float>(problem, custom).solve(u.randomise(1).view(), u.view()).residual, 1e-6);
+  EXPECT_LT(u.distance(expected), 1e-4 * largest(expected, problem.box()));
 }
 
 TEST(CustomSolver, AnOperatorThatFailsIsAnError) {

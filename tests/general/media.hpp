@@ -17,6 +17,20 @@ inline double sealed_room(const Place& x) {
   return offset > 0.15 && offset < 0.35 ? 1 : 0;
 }
 
+/// Whether a cell is solid, among blocks that leave winding passages and closed pockets.
+inline bool maze(const Indices& at) { return noise(5, {at[0] / 2, at[1] / 2, at[2] / 2}) < 0.62; }
+
+inline Problem layer_with_poles() {
+  return layer(Axis::nodes(24, 0, pi).ends(Boundary::pole, Boundary::pole), Axis::nodes(48, 0, 2 * pi).periodic(),
+               Axis::cells(3, 0, 0.3).neumann(), 1)
+      .with_lambda(-0.01);
+}
+
+/// On that layer. The poles are wet.
+inline bool land_between_lakes(const Indices& at) {
+  return at[0] % 24 != 0 && noise(5, {at[0] / 2, at[1] / 2, 0}) < 0.45;
+}
+
 /// The faces of a box's cells, by axis.
 template <class T = double>
 class FaceFields {
@@ -91,6 +105,47 @@ inline Axis thinning(const Axis& z) {
 template <class T>
 double largest(Field<T>& field, const Box& box) {
   return Field(box).fill([](const Indices&) { return 0; }).distance(field);
+}
+
+/// div(k grad u) on `channel`, written out. k(axis, at) is on the face below that cell.
+template <class Coefficient>
+Field<> channel_fluxes(Index n, Field<>& u, const Coefficient& k) {
+  Field f(channel(n).box());
+  f.fill([&](const Indices& at) {
+    double sum = 0;
+    for (int face = 0; face < 6; ++face) {
+      const int axis = face / 2;
+      Indices next = at;
+      next[axis] += face % 2 == 0 ? -1 : 1;
+      if (axis == 2 && (next[2] < 0 || next[2] == n)) continue;
+      next[axis] = (next[axis] + n) % n;
+      sum += k(axis, face % 2 == 0 ? at : next) * (u[next] - u[at]) * static_cast<double>(n * n);
+    }
+    return sum;
+  });
+  return f;
+}
+
+inline auto between_fluid(Index n, Field<>& solid) {
+  return [n, &solid](int axis, const Indices& at) {
+    Indices below = at;
+    below[axis] = (at[axis] + n - 1) % n;
+    return solid[at] == 0 && solid[below] == 0 ? 1.0 : 0.0;
+  };
+}
+
+/// The largest error, once each region's mean is taken from `exact`. The cells must be equal.
+inline double error_by_region(const VariableSolver<double>& solver, Field<>& u, Field<>& exact) {
+  Field labels(solver.box());
+  solver.label_regions(labels.view());
+  std::vector<double> means(solver.regions().size());
+  const auto label = [&](const Indices& at) { return static_cast<int>(labels[at]); };
+  for_each_point(solver.box(), [&](const Indices& at) {
+    if (label(at) >= 0) means[label(at)] += exact[at] / static_cast<double>(solver.regions()[label(at)].points);
+  });
+  return Field(solver.box())
+      .fill([&](const Indices& at) { return label(at) < 0 ? 0 : exact[at] - means[label(at)]; })
+      .distance(u);
 }
 
 }  // namespace poisson3d::testing

@@ -45,15 +45,15 @@ Problem mesoscale_section(double dx) {
 
 TEST(ProjectionAccuracy, InSinglePrecisionOnlyTheWindsRoundingRemains) {
   for (const double dx : {100.0, 1e3, 12e3, 1e5}) {
-    for (const Ground ground : {Ground::flat, Ground::blocked, Ground::hilly}) {
+    for (const Ground ground : all_grounds) {
       SCOPED_TRACE(dx + static_cast<int>(ground));
       const Problem problem = mesoscale_section(dx);
-      const Index solid_levels = ground == Ground::blocked ? 3 : 0;
+      const Index solid_levels = has_block(ground) ? 3 : 0;
       Projection<float> projection(problem);
       Field<float> height(detail::layer(problem.box(), 1, 0));
       height.fill([&](const Indices&) { return problem.axes[1].edge(solid_levels); });
-      if (ground == Ground::blocked) projection.set_medium({.solid_height = height.view()});
-      if (ground == Ground::hilly) projection.set_terrain({.height = height.view()});
+      if (has_block(ground)) projection.set_medium({.solid_height = height.view()});
+      if (has_hills(ground)) projection.set_terrain({.height = height.scale(0).view()});
       FaceFields wind = section_wind<float>(problem, 0.5, solid_levels);
       FaceFields tendencies = wind;
       FaceFields exact = section_wind<float>(problem, 0, solid_levels);
@@ -123,7 +123,7 @@ void expect_no_iteration_without_divergence(Ground ground) {
 }
 
 TEST(ProjectionAccuracy, AWindWithNoDivergenceTakesNoIteration) {
-  for (const Ground ground : {Ground::blocked, Ground::hilly}) {
+  for (const Ground ground : {Ground::blocked, Ground::hilly, Ground::town}) {
     expect_no_iteration_without_divergence<double>(ground);
     expect_no_iteration_without_divergence<float>(ground);
   }

@@ -138,10 +138,10 @@ TEST(Projection, AFailureLeavesTheWind) {
   FaceFields before = wind;
   Field p(problem.box());
   expect_error(ErrorCode::invalid_argument, "the wind along axis 1 has extents", [&] {
-    projection.project({wind[0].view(), p.view(), wind[2].view()}, p.view());
+    projection.project({wind[0].view(), wind[0].view(), wind[2].view()}, p.view());
   });
   expect_error(ErrorCode::invalid_argument, "dt is 0", [&] { projection.project(wind.views(), p.view(), 0); });
-  expect_error(ErrorCode::invalid_argument, "either", [&] { projection.set_terrain({}); });
+  expect_error(ErrorCode::invalid_argument, "either", [&] { projection.set_terrain({.density = p.view()}); });
   projection.set_terrain({.height = ground_of(problem, problem.box(), hills).view()});
   expect_error(ErrorCode::not_converged, "after 2",
                [&] { projection.project(wind.views(), p.view(), 1, {.max_iterations = 2}); });

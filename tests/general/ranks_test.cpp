@@ -73,12 +73,12 @@ TEST(IterationOnRanks, SolidsAndTheirRegionsHaveTheSameBits) {
 }
 
 TEST(IterationOnRanks, ProjectionsHaveTheSameBits) {
-  for (int kind = 0; kind < 3; ++kind) {
-    expect_same_bits(atmosphere, kind == 2, [&](const Distribution& ranks, const Options& options) {
+  for (int kind = 0; kind < 4; ++kind) {
+    expect_same_bits(atmosphere, kind >= 2, [&](const Distribution& ranks, const Options& options) {
       Projection<double> projection(atmosphere, ranks, options);
       Field p(ranks.box);
-      if (kind == 1) projection.set_medium({.solid = p.sample(atmosphere, cubes).view()});
-      if (kind == 2) projection.set_terrain({.height = ground_of(atmosphere, ranks.box, hills).view()});
+      if (kind % 2 == 1) projection.set_medium({.solid = p.sample(atmosphere, cubes).view()});
+      if (kind >= 2) projection.set_terrain({.height = ground_of(atmosphere, ranks.box, hills).view()});
       FaceFields wind = random_wind(atmosphere, ranks.box);
       projection.project(wind.views(), p.view());
       return p.fill([&](const Indices& at) {
@@ -86,6 +86,46 @@ TEST(IterationOnRanks, ProjectionsHaveTheSameBits) {
         return wind[0][at] + 2 * wind[0][{i + 1, j, k}] + 3 * wind[1][{i, j + 1, k}] + wind[2][{i, j, k + 1}];
       });
     });
+  }
+}
+
+TEST(ProjectionOnRanks, LowerFacesAloneHaveTheSameBits) {
+  Problem open_top = atmosphere;
+  open_top.axes[2] = open_top.axes[2].ends(Boundary::neumann, Boundary::open);
+  for (int kind = 0; kind < 5; ++kind) {
+    const Problem& problem = kind < 4 ? atmosphere : open_top;
+    const Ground ground = all_grounds.at(kind % 4);
+    expect_same_bits(problem, has_hills(ground), [&](const Distribution& ranks, const Options& options) {
+      Projection<double> projection(problem, ranks, options);
+      lay_ground(projection, ground);
+      FaceFields wind = random_wind(problem, ranks.box);
+      FaceViews<double> lower = wind.views();
+      // One process gives all faces, and so does the first rank along y.
+      for (int axis = 0; axis < 3 && ranks.box != problem.box(); ++axis) {
+        if (axis == 0 || (ranks.box.end[axis] < problem.extents()[axis] && (axis == 2 || world_rank() > 0)))
+          lower[axis].extents = ranks.box.extents();
+      }
+      Field p(ranks.box);
+      projection.project(lower, p.view());
+      return p.fill([&](const Indices& at) { return wind[0][at] + 2 * wind[1][at] + 3 * wind[2][at]; });
+    });
+  }
+}
+
+TEST(IterationOnRanks, TheCoarseSpaceSpansThem) {
+  for (const auto& [problem, is_solid] : {std::pair{channel(24), &maze}, {layer_with_poles(), &land_between_lakes}}) {
+    const auto solve = [](VariableSolver<double> solver, bool (*mask)(const Indices&), Field<>& u) {
+      solver.set_medium({.solid = u.fill(mask).view()});
+      return solver.solve(u.randomise(1).view(), u.view()).iterations;
+    };
+    Field whole(problem.box());
+    const int alone = solve(VariableSolver<double>(problem), is_solid, whole);
+    for (int seed = 0; seed < 4; ++seed) {
+      const Box box = random_box(problem, seed);
+      Field part(box);
+      EXPECT_LT(solve({problem, distribute(MPI_COMM_WORLD, box)}, is_solid, part), 1.3 * alone);
+      EXPECT_LT(part.distance(whole), 1e-6 * largest(whole, problem.box()));
+    }
   }
 }
 
@@ -99,9 +139,9 @@ Box columns_of_tunnel(int seed) {
 }
 
 TEST(ProjectionOnRanks, AnExcessLeavesWithTheSameBits) {
-  for (const Ground ground : {Ground::flat, Ground::blocked, Ground::hilly}) {
+  for (const Ground ground : all_grounds) {
     for (const Outflow outflow : {Outflow::sides, Outflow::lid, Outflow::spread}) {
-      expect_same_bits(tunnel(), ground == Ground::hilly, [&](const Distribution& ranks, Options options) {
+      expect_same_bits(tunnel(), has_hills(ground), [&](const Distribution& ranks, Options options) {
         options.outflow = outflow;
         Projection<double> projection(tunnel(), ranks, options);
         lay_ground(projection, ground);
@@ -118,7 +158,7 @@ TEST(ProjectionOnRanks, AnExcessLeavesWithTheSameBits) {
 }
 
 TEST(ProjectionOnRanks, WhatTheRanksDisagreeOnIsRefusedByAll) {
-  for (const Ground ground : {Ground::flat, Ground::blocked, Ground::hilly}) {
+  for (const Ground ground : all_grounds) {
     const Box box = columns_of_tunnel(static_cast<int>(ground));
     Projection<double> projection(tunnel(), distribute(MPI_COMM_WORLD, box));
     lay_ground(projection, ground);

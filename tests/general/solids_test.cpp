@@ -3,47 +3,6 @@
 namespace poisson3d::testing {
 namespace {
 
-/// div(k grad u) on `channel`, written out. k(axis, at) is on the face below that cell.
-template <class Coefficient>
-Field<> channel_fluxes(Index n, Field<>& u, const Coefficient& k) {
-  Field f(channel(n).box());
-  f.fill([&](const Indices& at) {
-    double sum = 0;
-    for (int face = 0; face < 6; ++face) {
-      const int axis = face / 2;
-      Indices next = at;
-      next[axis] += face % 2 == 0 ? -1 : 1;
-      if (axis == 2 && (next[2] < 0 || next[2] == n)) continue;
-      next[axis] = (next[axis] + n) % n;
-      sum += k(axis, face % 2 == 0 ? at : next) * (u[next] - u[at]) * static_cast<double>(n * n);
-    }
-    return sum;
-  });
-  return f;
-}
-
-auto between_fluid(Index n, Field<>& solid) {
-  return [n, &solid](int axis, const Indices& at) {
-    Indices below = at;
-    below[axis] = (at[axis] + n - 1) % n;
-    return solid[at] == 0 && solid[below] == 0 ? 1.0 : 0.0;
-  };
-}
-
-/// The largest error, once each region's mean is taken from `exact`. The cells must be equal.
-double error_by_region(const VariableSolver<double>& solver, Field<>& u, Field<>& exact) {
-  Field labels(solver.box());
-  solver.label_regions(labels.view());
-  std::vector<double> means(solver.regions().size());
-  const auto label = [&](const Indices& at) { return static_cast<int>(labels[at]); };
-  for_each_point(solver.box(), [&](const Indices& at) {
-    if (label(at) >= 0) means[label(at)] += exact[at] / static_cast<double>(solver.regions()[label(at)].points);
-  });
-  return Field(solver.box())
-      .fill([&](const Indices& at) { return label(at) < 0 ? 0 : exact[at] - means[label(at)]; })
-      .distance(u);
-}
-
 TEST(Solids, NoFluxPassesAndFIsNotReadInside) {
   constexpr Index n = 24;
   const Problem problem = channel(n);
@@ -186,6 +145,21 @@ TEST(Solids, AnEmptySphereIsTheDirectSolversAndLandMakesBasins) {
     const auto exact = [&](Index i) { return std::pow(std::cos(problem.axes[0].point(i)), 2); };
     EXPECT_NEAR((u[{0, 3, 0}] - u[{4, 7, 0}]), exact(0) - exact(4), 0.03);
   }
+}
+
+TEST(Solids, ALayerAboveASolidFloorIsAThinnerLayer) {
+  const auto above = [](Index floor) {
+    return layer(Axis::cells(10, 0, pi).ends(Boundary::pole, Boundary::pole), Axis::cells(12, 0, 2 * pi).periodic(),
+                 Axis::cells(6 - floor, static_cast<double>(floor), 6).neumann(), 5);
+  };
+  const Problem problem = above(0);
+  Field u(problem.box());
+  VariableSolver<double> solver(problem);
+  solver.set_medium({.solid_height = ground_of(problem, problem.box(), [](const Place&) { return 2; }).view()});
+  solver.solve(u.randomise(1).view(), u.view());
+  Field expected(Box{{0, 0, 2}, problem.extents()});
+  Solver<double>(above(2)).solve(expected.randomise(1).view());
+  EXPECT_LT(expected.distance(u), 1e-8);
 }
 
 TEST(Solids, BadMediaAreRefusedAndChangeNothing) {

@@ -5,8 +5,8 @@ namespace {
 
 using enum Boundary;
 
-/// The root mean square error for a smooth u in physical space, under a lid at 1.
-double manufactured_error(const Problem& problem, int contiguous_axis) {
+/// The root mean square error for a smooth u in physical space, under a lid at 1. `k` is the vertical's.
+double manufactured_error(const Problem& problem, int contiguous_axis, const Formula& k = {}) {
   const Formula u = [](const Place& x) {
     return std::sin(2 * pi * x[0] + 1) * std::cos(2 * pi * x[1]) * std::cos(2 * x[2] - 1) + x[2] * x[2];
   };
@@ -18,7 +18,10 @@ double manufactured_error(const Problem& problem, int contiguous_axis) {
     const Place x = lifted(level);
     double sum = problem.lambda * density(x) * u(x);
     for (int axis = 0; axis < 3; ++axis) {
-      sum += derivative([&](const Place& y) { return density(y) * derivative(u, y, axis); }, x, axis);
+      const auto flux = [&](const Place& y) {
+        return density(y) * (k && axis == 2 ? k(y) : 1) * derivative(u, y, axis);
+      };
+      sum += derivative(flux, x, axis);
     }
     return sum;
   });
@@ -34,6 +37,10 @@ double manufactured_error(const Problem& problem, int contiguous_axis) {
   });
   VariableSolver<double> solver(problem, {.contiguous_axis = contiguous_axis});
   solver.set_terrain({.height = ground_of(problem, problem.box(), hills).view()});
+  FaceFields on_faces(problem, problem.box(), [&](int axis, const Indices& at) {
+    return k && axis == 2 ? k(place(problem, {at[0], at[1], 0})) : 1;
+  });
+  if (k) solver.set_medium({.face_k = on_faces.read()});
   EXPECT_LE(solver.solve(field.view(), field.view(), faces.data()).iterations, 24);
   double squares = 0;
   for_each_point(problem.box(),
@@ -59,6 +66,15 @@ TEST(Terrain, ConvergesAtSecondOrderWithEveryKindOfEnd) {
     EXPECT_NEAR(std::log2(manufactured_error(make(16), axis) / manufactured_error(make(32), axis)), 2, 0.2) << axis;
     ++axis;
   }
+}
+
+TEST(Terrain, ConvergesAtSecondOrderWithAMapFactor) {
+  const Formula k = [](const Place& x) { return std::pow(1 + 0.1 * std::sin(2 * pi * (x[0] + x[1])), -2); };
+  const auto error = [&](int n) {
+    const Axis side = Axis::cells(n, 0, 1).periodic();
+    return manufactured_error(cartesian(side, side, thinning(Axis::cells(n / 2, 0, 1))), 0, k);
+  };
+  EXPECT_NEAR(std::log2(error(16) / error(32)), 2, 0.2);
 }
 
 TEST(Terrain, FlatGroundIsTheDirectSolversAndFaceHeightsAreAHeightMaps) {
@@ -99,7 +115,8 @@ TEST(Terrain, BadTerrainIsRefused) {
   FaceFields faces(problem, problem.box(), [](int /*axis*/, const Indices& at) { return std::min<Index>(at[2], 4); });
   expect_error(ErrorCode::invalid_argument, "rise from the ground",
                [&] { solver.set_terrain({.face_heights = faces[2].view()}); });
-  expect_error(ErrorCode::invalid_argument, "either", [&] { solver.set_terrain({}); });
+  expect_error(ErrorCode::invalid_argument, "either",
+               [&] { solver.set_terrain({.density = Field(problem.box()).view()}); });
   expect_error(ErrorCode::unsupported, "Dirichlet or Neumann ground", [&] {
     VariableSolver<double>(cartesian(problem.axes[0], problem.axes[1])).set_terrain({.height = ground.view()});
   });

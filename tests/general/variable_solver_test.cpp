@@ -1,4 +1,4 @@
-#include "general/equations.hpp"
+#include "general/media.hpp"
 #include "operator/problems.hpp"
 
 namespace poisson3d::testing {
@@ -154,7 +154,7 @@ TEST(VariableSolver, KMayChangeAndAGuessSavesIterations) {
   EXPECT_EQ(u.distance(expected), 0);
 }
 
-TEST(VariableSolver, NeitherThreadsNorPrecisionChangeTheIteration) {
+TEST(VariableSolver, ThreadsChangeNoBitAndSinglePrecisionOnlyRounds) {
   const Problem problem = channel(20);
   const auto solution = [&]<class T>(Field<T> u, int threads) {
     VariableSolver<T> solver(problem, {.threads = threads, .fill_ghosts = true});
@@ -166,9 +166,9 @@ TEST(VariableSolver, NeitherThreadsNorPrecisionChangeTheIteration) {
   };
   Field one = solution(Field(problem.box()), 1);
   EXPECT_EQ(solution(Field(problem.box()), 3).distance(one), 0);
-  Field<float> rounded(problem.box());
-  rounded.fill([&](const Indices& at) { return one[at]; });
-  EXPECT_EQ(solution(Field<float>(problem.box()), 2).distance(rounded), 0);
+  Field single = solution(Field<float>(problem.box()), 2);
+  EXPECT_EQ(solution(Field<float>(problem.box()), 1).distance(single), 0);
+  EXPECT_LT(single.distance(one), std::numeric_limits<float>::epsilon() / 2 * largest(one, problem.box()));
 }
 
 TEST(VariableSolver, ErrorsNameTheirCauseAndChangeNothing) {

@@ -4,8 +4,6 @@
 namespace poisson3d::testing {
 namespace {
 
-constexpr std::array grounds{Ground::flat, Ground::blocked, Ground::hilly};
-
 template <class T>
 void expect_refusal(Projection<T>& projection, FaceFields<T> wind, ErrorCode code, const std::string& words,
                     const IterationOptions& options = {}) {
@@ -24,7 +22,7 @@ TEST(Outflow, AnExcessIsRefusedWithItsSize) {
                         [](int axis, const Indices& at) { return axis == 0 ? at[0] < 8 ? 2 : 1.5 : 0; });
   expect_refusal(projection, wind, ErrorCode::invalid_argument, "a mass flux of 6 enters the domain and 4.5 leaves");
   expect_refusal(projection, wind, ErrorCode::invalid_argument, "1.5. Balance the wind, or set the option outflow");
-  for (const Ground ground : grounds) {
+  for (const Ground ground : all_grounds) {
     Projection<float> single(tunnel());
     lay_ground(single, ground);
     expect_refusal(single, through_flow<float>(single.box(), ground == Ground::flat ? 2.001 : 2),
@@ -50,10 +48,10 @@ TEST(Outflow, RoundOffAndLessThanTheToleranceAreNoExcess) {
 
 TEST(Outflow, OneSpeedLetsItOutAndNoDivergenceRemains) {
   const Box box = tunnel().box();
-  for (const Ground ground : grounds) {
+  for (const Ground ground : all_grounds) {
     for (const Outflow outflow : {Outflow::sides, Outflow::lid}) {
       SCOPED_TRACE(10 * static_cast<int>(ground) + static_cast<int>(outflow));
-      Projection<double> projection(tunnel(), {.contiguous_axis = static_cast<int>(ground), .outflow = outflow});
+      Projection<double> projection(tunnel(), {.contiguous_axis = static_cast<int>(ground) % 3, .outflow = outflow});
       lay_ground(projection, ground);
       FaceFields wind = through_flow(box, 1.5);
       if (ground != Ground::flat)
@@ -61,7 +59,7 @@ TEST(Outflow, OneSpeedLetsItOutAndNoDivergenceRemains) {
       EXPECT_NEAR(projection.project(wind.views(), Field(box).view(), 3).perturbation, 0, 1e-13);
       Field f(box);
       projection.divergence(wind.read(), f.view());
-      EXPECT_LT(ground == Ground::hilly ? largest(f, box) : divergence_norm(tunnel(), box, wind), 1e-7);
+      EXPECT_LT(has_hills(ground) ? largest(f, box) : divergence_norm(tunnel(), box, wind), 1e-7);
 
       const double leaving = wind[0][{12, 5, 7}];
       const double rising = wind[2][{0, 0, 8}];
@@ -69,7 +67,7 @@ TEST(Outflow, OneSpeedLetsItOutAndNoDivergenceRemains) {
       EXPECT_NEAR(outflow == Outflow::sides ? rising : leaving - 1.5, 0, 1e-14);
       for_each_point(box, [&](const Indices& at) {
         const auto [i, j, k] = at;
-        const bool is_blocked = ground == Ground::blocked && j < 3 && k < 4;
+        const bool is_blocked = has_block(ground) && j < 3 && k < 4;
         ASSERT_NEAR((wind[0][{0, j, k}]), 2, 1e-14);
         ASSERT_NEAR((wind[0][{12, j, k}]), is_blocked ? 0 : leaving, 1e-14);
         ASSERT_NEAR((wind[2][{i, j, 8}]), rising, 1e-14);
@@ -115,7 +113,7 @@ TEST(Outflow, EachRegionHasItsOwnBalance) {
 
 TEST(WindChecks, TheTwoCopiesOfAPeriodicFaceMustAgree) {
   const Box box = tunnel().box();
-  for (const Ground ground : grounds) {
+  for (const Ground ground : all_grounds) {
     Projection<double> projection(tunnel(), {.outflow = Outflow::lid});
     lay_ground(projection, ground);
     FaceFields wind = through_flow(box, 2);
@@ -127,7 +125,7 @@ TEST(WindChecks, TheTwoCopiesOfAPeriodicFaceMustAgree) {
     for (const Index i : {3, 4}) stale[1][{i, 6, 5}] *= -1;
     expect_refusal(projection, stale, ErrorCode::invalid_argument, "other end of that periodic axis");
     wind[1][{3, 6, 5}] += 1e-15;
-    if (ground == Ground::blocked) wind[1][{11, 6, 0}] = NAN;
+    if (has_block(ground)) wind[1][{11, 6, 0}] = NAN;
     EXPECT_TRUE(projection.project(wind.views(), Field(box).view()).converged);
     EXPECT_EQ((wind[1][{3, 6, 5}]), (wind[1][{3, 0, 5}]));
   }
@@ -168,7 +166,7 @@ TEST(WindChecks, AFlowMayDecayBelowItsFirstRoundOff) {
 }
 
 TEST(WindChecks, ANaNIsNamedAndLeavesP) {
-  for (const Ground ground : grounds) {
+  for (const Ground ground : all_grounds) {
     Projection<double> projection(tunnel(), {.outflow = Outflow::sides});
     lay_ground(projection, ground);
     for (const Index i : {0, 5, 12}) {

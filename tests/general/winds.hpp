@@ -44,17 +44,21 @@ FaceFields<T> through_flow(const Box& box, double leaving) {
   return {tunnel(), box, value};
 }
 
-enum class Ground { flat, blocked, hilly };
+enum class Ground { flat, blocked, hilly, town };
+constexpr std::array all_grounds{Ground::flat, Ground::blocked, Ground::hilly, Ground::town};
+
+inline bool has_block(Ground ground) { return ground == Ground::blocked || ground == Ground::town; }
+inline bool has_hills(Ground ground) { return ground == Ground::hilly || ground == Ground::town; }
 
 /// The block stands on the outlet.
 template <class T>
 void lay_ground(Projection<T>& projection, Ground ground) {
   Field<T> solid(projection.box());
   solid.fill([](const Indices& at) { return at[0] >= 10 && at[1] < 3 && at[2] < 4; });
-  if (ground == Ground::blocked) projection.set_medium({.solid = solid.view()});
+  if (has_block(ground)) projection.set_medium({.solid = solid.view()});
   Field<T> height(projection.box().empty() ? Box{} : detail::layer(projection.box(), 2, 0));
   height.sample(projection.problem(), [](const Place& x) { return hills(x) + 0.1 * x[0]; });
-  if (ground == Ground::hilly) projection.set_terrain({.height = height.view()});
+  if (has_hills(ground)) projection.set_terrain({.height = height.view()});
 }
 
 }  // namespace poisson3d::testing

@@ -44,7 +44,7 @@ MISTAKES = [
     ("-2.0", '"-2,5"', "the decimal mark is a point"),
     ("-2.0", "[" * 100000, "nesting is deeper than the limit"),
     ("lambda", "a." * 100000 + "a", "nesting is deeper than the limit"),
-    ("lambda", "radius", 'only geometry = "sphere" has a radius'),
+    ("lambda", "radius", 'only a sphere or a layer has a radius'),
     ("lambda = -2.0", "format = 2", "reads format 1, not 2"),
     ("lambda = -2.0", "guess = 1", "[terrain] or [general] is iterated"),
     ('"nodes"', "nodes", "problem.toml:6: not valid TOML"),

@@ -93,6 +93,15 @@ class Solids(ProgramCase):
             a, b, ground = (file[name][:] for name in file["z"].formula_terms.split()[1::2])
         self.assert_close(self.stored("altitude"), a + b * ground[:, None])
 
+    def test_solids_and_a_k_on_a_plateau(self):
+        tables = '[rhs]\nexpression = "z * cos(pi * x / 4)"\n[k]\nexpression = "1 + z"\n[solid]\nheight = "4.4 * (x < 2)"\n'
+        self.solve(BOX.replace("[0, 6]", "[3, 6]") + tables)
+        with netCDF4.Dataset(self.output) as file:
+            u = file["u"][...].filled(np.nan)
+        self.assertEqual(np.isnan(u).sum(), 6)
+        self.solve(BOX + tables + "[terrain]\nheight = 3")
+        self.assert_solution(u)
+
     def test_iterations_that_are_cut_short(self):
         write_rooms(self.input)
         problem = BOX + from_file() + MASK + "[iteration]\n"
@@ -107,7 +116,7 @@ class Solids(ProgramCase):
             ("[solid]\nmask = 0\nheight = 1", "not both"),
             ('[solid]\nheight = "z"', "unknown name"),
             ("[terrain]\nheight = 6", "lid"),
-            ("[terrain]\nheight = 1\n[solid]\nmask = 0", "cannot be combined"),
+            ("[terrain]\nheight = 3\n[solid]\nheight = 2", "under the ground"),
         ]:
             with self.subTest(phrase):
                 self.assert_refused("rhs = 0\n" + BOX + tables, phrase)

@@ -83,6 +83,15 @@ def test_the_projection(solid):
         projection.project(random_wind("f4"))
 
 
+def test_lower_faces_alone_under_an_open_top():
+    problem = p3.cartesian(Axis.cells(12, 0, 12).periodic(), Axis.cells(10, 0, 10).ends("neumann", "open"))
+    u, w = random_wind()
+    u = u[:-1]
+    p3.Projection(problem).project((u, w))
+    np.testing.assert_allclose(divergence(np.vstack([u, u[:1]]), w), 0, atol=1e-13)
+    assert w[:, -1].any()
+
+
 def test_an_excess_of_inflow_is_refused_or_let_out():
     u, w = random_wind()
     u[0] = 3

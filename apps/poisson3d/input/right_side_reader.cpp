@@ -37,10 +37,10 @@ RightSideReader::RightSideReader(const RightSideSource& source, const Grid& grid
 }
 
 template <class T>
-void RightSideReader::mend_pole(const FieldIndex& field, int side, View<T> f) {
+void RightSideReader::mend_pole(const FieldIndex& field, int side, Index level, View<T> f) {
   const Index size = grid_[0].axis.size();
   const Index pole = side * (size - 1);
-  const Box near{{side * (size - 3), 0, 0}, {side * (size - 3) + 3, grid_[1].axis.size(), 1}};
+  const Box near{{side * (size - 3), 0, level}, {side * (size - 3) + 3, grid_[1].axis.size(), level + 1}};
   Field<double> rows(near.extents());
   pole_readers_.at(side)->read_with_gaps(field, near, rows.view(), [](const Indices&) { return false; });
   const labelled::PoleRow verdict = labelled::mend_pole_row(grid_[0], side, rows.view());
@@ -54,7 +54,7 @@ void RightSideReader::mend_pole(const FieldIndex& field, int side, View<T> f) {
     // It is not finite if the next row is not, and that is then the one to refuse.
     const double value = rows.view()(pole - near.begin[0], box_.begin[1] + j);
     const bool usable = std::abs(value) <= std::numeric_limits<T>::max();
-    f(pole - box_.begin[0], j) =
+    f(pole - box_.begin[0], j, level - box_.begin[2]) =
         usable ? static_cast<T>(value) : (missing_ == Missing::solid ? std::numeric_limits<T>::quiet_NaN() : 0);
   }
 }
@@ -82,7 +82,9 @@ void RightSideReader::read(const FieldIndex& field, View<T> f, View<T> solid) {
   const auto is_needed = [&](const Indices& at) { return is_within(shifted(at, box_.begin), needed) && !is_solid(at); };
   const bool finite = reader_->read_with_gaps(field, box_, f, is_needed);
   for (int side = 0; side < 2; ++side) {
-    if (pole_readers_.at(side)) mend_pole(field, side, f);
+    for (Index level = box_.begin[2]; level < box_.end[2] && pole_readers_.at(side); ++level) {
+      if (level >= needed.begin[2] && level < needed.end[2]) mend_pole(field, side, level, f);
+    }
   }
   if (finite && solid.data == nullptr) return;
   for_each_index(f.extents, [&](const Indices& at) {

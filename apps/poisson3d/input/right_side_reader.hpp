@@ -33,7 +33,7 @@ class RightSideReader {
   template <class T>
   void read_wind(const FieldIndex& field, View<T> f, View<T> solid);
   template <class T>
-  void mend_pole(const FieldIndex& field, int side, View<T> f);
+  void mend_pole(const FieldIndex& field, int side, Index level, View<T> f);
 
   const Grid& grid_;
   Box box_;

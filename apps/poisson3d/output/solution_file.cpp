@@ -140,7 +140,7 @@ void SolutionFile::write_global_attributes(const ProblemFile& file, const Dimens
                              {"geometry", file.geometry},
                              {"axis_dimensions", joined(present, " ")},
                              {"lambda", file.problem.lambda}});
-  if (file.problem.geometry == Geometry::sphere) writer_.global_attributes({{"radius", file.problem.radius}});
+  if (file.grid[0].is_geographic()) writer_.global_attributes({{"radius", file.problem.radius}});
 }
 
 void SolutionFile::copy_coordinates(const ProblemFile& file, const DimensionMatch& rhs) {

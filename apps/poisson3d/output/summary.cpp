@@ -45,7 +45,7 @@ Record describe_problem(const Summary& summary, const ProblemFile& file) {
   const Problem& problem = file.problem;
   const Index fields = std::ssize(summary.perturbations);
   std::string text = fmt::format("{}, {}, {} precision", file.geometry, file.sizes(), file.precision_name());
-  if (problem.geometry == Geometry::sphere) text += fmt::format(", radius {}", problem.radius);
+  if (file.grid[0].is_geographic()) text += fmt::format(", radius {}", problem.radius);
   if (problem.order != 2) text += fmt::format(", order {}", problem.order);
   if (problem.lambda != 0) text += fmt::format(", lambda {:g}", problem.lambda);
   if (problem.mode_lambda != 0) text += fmt::format(", mode_lambda {:g}", problem.mode_lambda);

@@ -38,8 +38,8 @@ void read_axis_spacing(const Setting& root, Grid& grid, int n, const std::option
 }
 
 /// Lengths from files take the unit that a table declares. Failing that they keep theirs, unless they disagree or go
-/// with a wind.
-void unify_lengths(const Setting& root, Grid& grid, bool for_wind) {
+/// with a wind or a radius.
+void unify_lengths(const Setting& root, Grid& grid, bool in_metres) {
   const auto first = std::ranges::find_if(grid, is_length);
   if (first == grid.end()) return;
   const auto differs = [&](const GridAxis& axis) {
@@ -47,7 +47,7 @@ void unify_lengths(const Setting& root, Grid& grid, bool for_wind) {
   };
   const auto declared =
       std::ranges::find_if(grid, [&](const GridAxis& axis) { return is_length(axis) && declares_units(root, axis); });
-  const std::string own = for_wind || std::ranges::any_of(grid, differs) ? "m" : first->units;
+  const std::string own = in_metres || std::ranges::any_of(grid, differs) ? "m" : first->units;
   const std::string common = declared != grid.end() ? declared->units : own;
   for (GridAxis& axis : grid) {
     if (!is_length(axis) || declares_units(root, axis) || conversion(axis.units, common) == 1) continue;
@@ -67,7 +67,7 @@ void warn_of_units(const Setting& root, const Grid& grid, std::vector<std::strin
   if (grid[0].is_geographic() && !root.has("radius") && std::ranges::any_of(grid, from_file)) {
     warnings.emplace_back("no radius is given, so it is 1; for the Earth in metres, set radius = 6371200");
   }
-  if (grid[0].is_geographic() && std::ranges::all_of(grid, fits_radians)) {
+  if (grid[0].is_geographic() && fits_radians(grid[0]) && fits_radians(grid[1])) {
     warnings.emplace_back("lat and lon are taken in degrees, but are so small that they may be in radians");
   }
   const bool declared = std::ranges::any_of(grid, [&](const GridAxis& axis) { return declares_units(root, axis); });
@@ -105,7 +105,7 @@ Grid read_grid(const Setting& root, const std::vector<std::string>& names, const
     if (table) read_dimension_name(*table, grid.back());
   }
   for (int n = 0; n < std::ssize(grid); ++n) read_axis_spacing(root, grid, n, rhs);
-  unify_lengths(root, grid, rhs && rhs->derivative);
+  unify_lengths(root, grid, (rhs && rhs->derivative) || grid[0].is_geographic());
   for (GridAxis& axis : grid) {
     if (const auto table = axis_table(root, axis.name)) read_axis_details(*table, axis);
     if (std::ranges::count(grid, axis.dimension, &GridAxis::dimension) > 1) {

@@ -7,8 +7,8 @@ namespace poisson3d::app {
 namespace {
 
 Source read_height(const Setting& height, const ProblemFile& file) {
-  if (file.geometry != "cartesian" || file.grid.size() < 2) {
-    height.reject("a height needs 2 or 3 Cartesian axes, of which the last is the vertical");
+  if (file.geometry != "layer" && (file.geometry != "cartesian" || file.grid.size() < 2)) {
+    height.reject("a height needs a layer, or 2 or 3 Cartesian axes, of which the last is the vertical");
   }
   std::vector<std::string> names = axis_names(file.grid);
   names.pop_back();
@@ -34,7 +34,7 @@ TerrainTable read_terrain(const Setting& root, const ProblemFile& file) {
   const Setting table = root.at("terrain");
   table.allow_keys({"height"});
   TerrainTable terrain{read_height(table.at("height"), file)};
-  if (file.k || file.solid) table.reject("terrain cannot be combined with [k] or with solids");
+  if (file.geometry != "cartesian") table.reject("terrain needs the Cartesian geometry. Give [solid] a height instead");
   if (file.rhs && file.rhs->derivative) table.reject("over terrain, give f itself and not a wind");
   const GridAxis& levels = file.grid.back();
   if (levels.direction() < 0 || levels.downward) {
@@ -79,9 +79,9 @@ void read_iteration_tables(const Setting& root, ProblemFile& file) {
     if (missing_is_solid) root.at("rhs").at("missing").reject(cause);
   };
   if (file.geometry != "cartesian") root.forbid({"general"}, "it needs the Cartesian geometry");
-  if (file.geometry != "cartesian" && file.geometry != "sphere") {
-    root.forbid({"k"}, "it needs the Cartesian geometry or the sphere");
-    forbid_solids("solids need the Cartesian geometry or the sphere");
+  if (file.geometry != "cartesian" && !file.grid[0].is_geographic()) {
+    root.forbid({"k"}, "it needs the Cartesian geometry, the sphere or a layer");
+    forbid_solids("solids need the Cartesian geometry, the sphere or a layer");
   }
   if (root.has("general")) {
     root.forbid({"terrain"}, "the general equation has no terrain");

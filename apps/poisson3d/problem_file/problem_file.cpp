@@ -26,6 +26,7 @@ Words possible_axes(const std::string& geometry) {
   if (geometry == "cylindrical") return {"r", "theta", "z"};
   if (geometry == "spherical") return {"r", "theta", "phi"};
   if (geometry == "sphere") return {"lat", "lon"};
+  if (geometry == "layer") return {"lat", "lon", "z"};
   return {"x", "y", "z"};
 }
 
@@ -37,7 +38,7 @@ std::vector<std::string> given_axes(const Setting& root, const std::string& geom
   for (const std::string_view name : possible) {
     const auto table = tables ? tables->find(name) : std::nullopt;
     if (table) check_axis_keys(*table);
-    if (table || geometry == "sphere") names.emplace_back(name);
+    if (table || possible.front() == "lat") names.emplace_back(name);
   }
   if (names.empty()) root.reject(fmt::format("there is no axis: add a table such as [axis.{}]", possible.front()));
   return names;
@@ -46,6 +47,7 @@ std::vector<std::string> given_axes(const Setting& root, const std::string& geom
 Geometry library_geometry(const Setting& root, const std::string& geometry, const std::vector<std::string>& names) {
   if (geometry == "cartesian") return Geometry::cartesian;
   if (geometry == "sphere") return Geometry::sphere;
+  if (geometry == "layer") return Geometry::layer;
   const bool cylinder = geometry == "cylindrical";
   const std::string axes = joined(names);
   if (names.size() == 3) return cylinder ? Geometry::cylindrical : Geometry::spherical;
@@ -71,7 +73,11 @@ void read_boundary_data(const Setting& root, ProblemFile& file) {
 }
 
 void read_constants(const Setting& root, Problem& problem) {
-  if (problem.geometry != Geometry::sphere) root.forbid({"radius"}, "only geometry = \"sphere\" has a radius");
+  if (problem.geometry == Geometry::layer) {
+    if (!root.has("radius")) root.reject("a layer needs a radius, in the units of z: for the Earth, 6371200 metres");
+  } else if (problem.geometry != Geometry::sphere) {
+    root.forbid({"radius"}, "only a sphere or a layer has a radius");
+  }
   if (const auto lambda = root.find("lambda")) problem.lambda = lambda->number();
   if (const auto mode_lambda = root.find("mode_lambda")) problem.mode_lambda = mode_lambda->number();
   if (const auto order = root.find("order")) {
@@ -152,7 +158,7 @@ ProblemFile read_problem_file(const std::filesystem::path& path) {
   root.allow_keys(keys);
   ProblemFile file;
   file.name = path.string();
-  const Words geometries{"cartesian", "cylindrical", "spherical", "sphere"};
+  const Words geometries{"cartesian", "cylindrical", "spherical", "sphere", "layer"};
   file.geometry = geometries[root.has("geometry") ? root.at("geometry").choice(geometries) : 0];
   if (root.has("precision") && root.at("precision").choice({"double", "single"}) == 1) {
     file.precision = Precision::float32;
@@ -162,6 +168,9 @@ ProblemFile read_problem_file(const std::filesystem::path& path) {
   read_constants(root, file.problem);
 
   if (root.has("rhs")) file.rhs = read_right_side(root.at("rhs"), names);
+  if (file.geometry == "layer" && file.rhs && file.rhs->derivative) {
+    root.at("rhs").reject("in a layer, give f itself. To solve for each level of a wind, take geometry = \"sphere\"");
+  }
   if (root.has("exact")) file.exact = read_source(root.at("exact"), names);
   if (root.has("output")) read_output(root.at("output"), file.output);
   file.grid = read_grid(root, names, file.rhs, file.warnings);

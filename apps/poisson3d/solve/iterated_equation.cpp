@@ -20,7 +20,7 @@ Report record(const IterationReport& outcome, Job& job) {
   return report;
 }
 
-/// div(k grad u) + lambda u = f, around solids or over terrain.
+/// div(k grad u) + lambda u = f, around solids and over terrain.
 template <class T>
 class VariableEquation final : public Equation<T> {
  public:
@@ -28,10 +28,8 @@ class VariableEquation final : public Equation<T> {
     job.summary.iterated = {"conjugate-gradients"};
     job.process.together([&] {
       boundary_.emplace(job);
-      const std::optional<Source>& source = job.file.terrain ? job.file.terrain->density : job.file.k;
-      if (!source) return;
-      reader_ = job.open(*source, job.file.problem.box());
-      coefficient_ = Field<T>(job.box.extents());
+      open(job.file.k, k_);
+      if (job.file.terrain) open(job.file.terrain->density, density_);
     });
   }
 
@@ -39,20 +37,23 @@ class VariableEquation final : public Equation<T> {
     job_.process.together([&] {
       boundary_->read(field);
       const auto is_needed = [&](const Indices& at) { return !solids_.is_void(at); };
-      if (reader_ && needs_setting()) reader_->read(field, job_.box, coefficient_.view(), 1, is_needed);
+      if (k_.reader && needs_setting()) k_.reader->read(field, job_.box, k_.values.view(), 1, is_needed);
+      if (density_.reader && needs_terrain()) density_.reader->read(field, job_.box, density_.values.view());
     });
   }
 
   void plan(View<const T> /*rhs*/) override {
-    if (!needs_setting()) return;
+    const bool has_medium = (job_.file.k || job_.file.solid) && needs_setting();
+    const bool has_terrain = job_.ground && needs_terrain();
     if (!solver_) {
       solver_.emplace(job_.file.problem, job_.process.distribute(job_.box), job_.options);
       solver_->remember_solutions(job_.file.remembered_solutions);
       job_.summary.threads = solver_->info().threads;
     }
-    if (job_.ground) return set_terrain();
+    if (has_terrain) set_terrain();
+    if (!has_medium) return;
     Medium<T> medium;
-    medium.k = coefficient_.view();
+    medium.k = k_.values.view();
     medium.solid = solids_.mask();
     medium.walls = job_.file.solid && job_.file.solid->value ? Walls::given_values : Walls::no_flux;
     solver_->set_medium(medium);
@@ -78,7 +79,22 @@ class VariableEquation final : public Equation<T> {
   [[nodiscard]] BoundaryData<T> boundary_data() const override { return boundary_->data(); }
 
  private:
-  [[nodiscard]] bool needs_setting() const { return !solver_ || solids_.varies() || (reader_ && reader_->varies()); }
+  /// Both members are empty if the problem has none.
+  struct Coefficient {
+    std::optional<FieldReader> reader;
+    Field<T> values;
+
+    [[nodiscard]] bool varies() const { return reader && reader->varies(); }
+  };
+
+  void open(const std::optional<Source>& source, Coefficient& coefficient) {
+    if (!source) return;
+    coefficient.reader = job_.open(*source, job_.file.problem.box());
+    coefficient.values = Field<T>(job_.box.extents());
+  }
+
+  [[nodiscard]] bool needs_setting() const { return !solver_ || solids_.varies() || k_.varies(); }
+  [[nodiscard]] bool needs_terrain() const { return !solver_ || density_.varies(); }
 
   void set_terrain() {
     const View<const double> given = job_.ground->height.view();
@@ -86,16 +102,16 @@ class VariableEquation final : public Equation<T> {
     detail::copy_view(given, height.view());
     Terrain<T> terrain;
     terrain.height = height.view();
-    terrain.density = coefficient_.view();
+    terrain.density = density_.values.view();
     solver_->set_terrain(terrain);
   }
 
   Job& job_;
   const SolidPoints<T>& solids_;
   std::optional<BoundaryFields<T>> boundary_;
-  /// Of k, or over terrain of the density.
-  std::optional<FieldReader> reader_;
-  Field<T> coefficient_;
+  Coefficient k_;
+  /// Over terrain.
+  Coefficient density_;
   Field<T> labels_;
   std::optional<VariableSolver<T>> solver_;
 };

@@ -59,8 +59,8 @@ double source_size(const Job& job, View<const T> rhs, const BoundaryData<T>& bou
   for (int axis = 0; axis < problem.dimensions(); ++axis) {
     const Axis::Definition& given = problem.axes[axis].definition();
     const double step = (given.range[1] - given.range[0]) / static_cast<double>(given.intervals);
-    sum += (sum_of_magnitudes(boundary.lower.at(axis)) + sum_of_magnitudes(boundary.upper.at(axis))) /
-           (step * problem.radius * problem.radius);
+    const double area = job.file.grid[axis].is_geographic() ? problem.radius * problem.radius : 1;
+    sum += (sum_of_magnitudes(boundary.lower.at(axis)) + sum_of_magnitudes(boundary.upper.at(axis))) / (step * area);
   }
   return job.process.sum(sum) / static_cast<double>(problem.box().count());
 }

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "grid/roofs.hpp"
 #include "solve/job.hpp"
 
 namespace poisson3d::app {
@@ -44,6 +45,22 @@ class SolidPoints {
   }
 
  private:
+  [[nodiscard]] double altitude(const Indices& at, double level) const {
+    return job_.ground ? job_.ground->altitude(at, level) : level;
+  }
+
+  void check_roof(const Indices& at, double height) const {
+    const GridAxis& vertical = job_.file.grid.back();
+    const Index last = vertical.axis.definition().intervals;
+    const bool rises = vertical.direction() > 0;
+    const double ground = altitude(at, vertical.axis.edge(rises ? 0 : last));
+    if (!detail::is_lost_roof(height, ground, altitude(at, vertical.axis.edge(rises ? 1 : last - 1)),
+                              job_.ground.has_value()))
+      return;
+    refuse("{}: a height of {:g} stands on ground at {:g}, but must {}", job_.file.solid->height->place, height, ground,
+           detail::roof_rule);
+  }
+
   void read_mask(const FieldIndex& field) {
     const View<T> mask = mask_.view();
     if (job_.file.solid->mask) {
@@ -56,9 +73,12 @@ class SolidPoints {
       shape_->read(field, plane.flatten(job_.box), heights.view(), job_.length_factor(*shape_));
       View<const double> height = heights.view();
       height.strides.at(plane.axis) = 0;
+      const double lowest = std::min(vertical.axis.edge(0), vertical.axis.edge(vertical.axis.definition().intervals));
       for_each_index(mask.extents, [&](const Indices& at) {
-        const double level = vertical.axis.point(job_.box.begin.at(plane.axis) + at.at(plane.axis));
-        mask[at] = (vertical.downward ? level > height[at] : level < height[at]) ? 1 : 0;
+        const Index index = job_.box.begin.at(plane.axis) + at.at(plane.axis);
+        const double level = altitude(at, vertical.axis.point(index));
+        if (at.at(plane.axis) == 0 && !vertical.downward) check_roof(at, height[at]);
+        mask[at] = (vertical.downward ? level > height[at] : detail::is_buried(level, height[at], lowest)) ? 1 : 0;
       });
     } else {
       std::ranges::fill(mask_.values(), 0);

@@ -9,7 +9,7 @@ from .inputs import WrongInput
 
 # The geometries of a Problem, as a solution's file names them.
 FILE_GEOMETRY = {"polar": "cylindrical", "axisymmetric-cylindrical": "cylindrical",
-                 "axisymmetric-spherical": "spherical", "sphere": "spherical"}
+                 "axisymmetric-spherical": "spherical", "sphere": "spherical", "layer": "angular layer"}
 EPOCH = "seconds since 1970-01-01"
 
 

@@ -14,9 +14,11 @@ Array = NDArray[np.float64]
 
 # The axes of each geometry. The last is the one held fixed in a 3-D field, unless the user fixes another.
 AXES = {"cartesian": ("x", "y", "z"), "cylindrical": ("r", "theta", "z"), "spherical": ("r", "theta", "phi"),
-        "sphere": ("lon", "lat"), "cloud": ("x", "z", "y")}
+        "sphere": ("lon", "lat"), "layer": ("lon", "lat", "z"), "angular layer": ("theta", "phi", "z"),
+        "cloud": ("x", "z", "y")}
 SYNONYMS = {"latitude": "lat", "longitude": "lon", "x_face": "x", "y_face": "y", "z_face": "z"}
-FULL_TURN = {("cylindrical", "theta"): 2 * np.pi, ("spherical", "phi"): 2 * np.pi, ("sphere", "lon"): 360.0}
+FULL_TURN = {("cylindrical", "theta"): 2 * np.pi, ("spherical", "phi"): 2 * np.pi, ("sphere", "lon"): 360.0,
+             ("layer", "lon"): 360.0, ("angular layer", "phi"): 2 * np.pi}
 
 
 @dataclass

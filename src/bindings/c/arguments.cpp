@@ -50,9 +50,10 @@ poisson3d_view packed(const void* data, int precision, Index n0, Index n1, Index
   return {const_cast<void*>(data), precision, {n0, n1, n2}, {1, n0, n0 * n1}};
 }
 
-poisson3d_view to_c_view(View<const double> view) {
-  return {const_cast<double*>(view.data),
-          POISSON3D_DOUBLE,
+template <class T>
+poisson3d_view to_c_view(View<T> view) {
+  return {const_cast<std::remove_const_t<T>*>(view.data),
+          std::is_same_v<const T, const float> ? POISSON3D_FLOAT : POISSON3D_DOUBLE,
           {view.extents[0], view.extents[1], view.extents[2]},
           {view.strides[0], view.strides[1], view.strides[2]}};
 }
@@ -92,11 +93,17 @@ IterationOptions to_iteration(const poisson3d_iteration* iteration) {
 CustomOperator to_custom(const poisson3d_custom_operator* custom) {
   const auto given = checked(required(custom, "the operator"), "poisson3d_default_custom_operator");
   if (given.apply == nullptr) refuse("the operator has no function to apply");
-  const auto apply = [given](View<const double> u, View<double> result) {
+  const auto apply = [given](auto u, auto result) {
     const int status = given.apply(to_c_view(u), to_c_view(result), given.context);
     if (status != 0) throw Error(ErrorCode::internal, "the operator's function returned " + std::to_string(status));
   };
-  return {apply, given.power, given.restart};
+  CustomOperator converted{.power = given.power, .restart = given.restart};
+  if (to_precision(given.precision) == Precision::float32) {
+    converted.apply_single = apply;
+  } else {
+    converted.apply = apply;
+  }
+  return converted;
 }
 
 Distribution to_distribution(const poisson3d_distribution* distribution) {
@@ -167,7 +174,7 @@ void poisson3d_terrain_init(poisson3d_terrain* terrain, size_t size) { initialis
 
 void poisson3d_custom_operator_init(poisson3d_custom_operator* custom, size_t size) {
   const CustomOperator defaults;
-  initialise(custom, size, {size, nullptr, nullptr, defaults.power, defaults.restart});
+  initialise(custom, size, {size, nullptr, nullptr, defaults.power, defaults.restart, POISSON3D_DOUBLE});
 }
 
 void poisson3d_internal_default_options(poisson3d_options* options) { *options = poisson3d_default_options(); }

@@ -9,7 +9,7 @@ using namespace poisson3d::c;
 
 namespace {
 
-static_assert(POISSON3D_SPHERE == static_cast<int>(Geometry::sphere));
+static_assert(POISSON3D_LAYER == static_cast<int>(Geometry::layer));
 static_assert(POISSON3D_NODES == static_cast<int>(Points::nodes));
 static_assert(POISSON3D_OPEN == boundary_count() - 1, "poisson3d.h and the Fortran module must name every kind of end");
 
@@ -54,7 +54,7 @@ const Problem& validated(const poisson3d_problem* handle) {
 
 poisson3d_problem* poisson3d_problem_create(int geometry) {
   auto* handle = new (std::nothrow) poisson3d_problem;
-  edit(handle, [&](Problem& problem) { problem.geometry = to_enum(geometry, Geometry::sphere, "geometry"); });
+  edit(handle, [&](Problem& problem) { problem.geometry = to_enum(geometry, Geometry::layer, "geometry"); });
   return handle;
 }
 

@@ -1,9 +1,10 @@
 # Every procedure is `recursive`, so no compiler makes its locals static, and threads may use separate solvers.
-# Fortran 2008 has no generic code, so two modules are written out for each real kind, and one for each rank too.
+# Fortran 2008 has no generic code, so some modules are written out for each real kind, each rank, or both.
 set(generated "")
 foreach(KIND real64 real32)
   configure_file(reals.f90.in ${KIND}.f90 @ONLY)
-  list(APPEND generated ${CMAKE_CURRENT_BINARY_DIR}/${KIND}.f90)
+  configure_file(own_operators.f90.in own_${KIND}.f90 @ONLY)
+  list(APPEND generated ${CMAKE_CURRENT_BINARY_DIR}/${KIND}.f90 ${CMAKE_CURRENT_BINARY_DIR}/own_${KIND}.f90)
   set(subscripts "")
   set(components u v w)
   foreach(RANK 1 2 3)
@@ -15,13 +16,17 @@ foreach(KIND real64 real32)
     string(REGEX REPLACE "([uvw])" "view_of(\\1)" WIND_VIEWS "${WIND}")
     configure_file(arrays.f90.in ${KIND}_${RANK}d.f90 @ONLY)
     list(APPEND generated ${CMAKE_CURRENT_BINARY_DIR}/${KIND}_${RANK}d.f90)
+    if(KIND STREQUAL real64)
+      configure_file(masks.f90.in masks_${RANK}d.f90 @ONLY)
+      list(APPEND generated ${CMAKE_CURRENT_BINARY_DIR}/masks_${RANK}d.f90)
+    endif()
   endforeach()
 endforeach()
 
 set(module_folder ${CMAKE_CURRENT_BINARY_DIR}/modules)
 poisson3d_library(poisson3d_fortran fortran
   c_api.f90 errors.f90 problems.f90 settings.f90 ranks.f90 views.f90 plans.f90 layouts.f90 general.f90 media.f90
-  solves.f90 ${generated} poisson3d.f90)
+  own_plans.f90 own_procedures.f90 solves.f90 ${generated} poisson3d.f90)
 target_include_directories(poisson3d_fortran
   PUBLIC $<BUILD_INTERFACE:${module_folder}> $<INSTALL_INTERFACE:${POISSON3D_INSTALL_MODULEDIR}>)
 target_link_libraries(poisson3d_fortran PUBLIC poisson3d)

@@ -101,23 +101,16 @@ module poisson3d_c_api
     integer(c_size_t) :: size = 0
     type(c_funptr) :: apply = c_null_funptr
     type(c_ptr) :: context = c_null_ptr
-    integer(c_int) :: power = 1, restart = 30
+    integer(c_int) :: power = 1, restart = 30, precision = c_precision_double
   end type
-
-  abstract interface
-    !> Writes result = A u at this rank's points, which count from 1. u has one layer of ghosts around them, filled for
-    !> boundary data of zero. An axis that the problem lacks has the one index 1. The solver owns both arrays.
-    subroutine poisson3d_own_operator(u, result)
-      import
-      real(c_double), pointer, intent(in) :: u(:, :, :), result(:, :, :)
-    end subroutine
-  end interface
 
   !> What C's context points to.
   type :: held_operator
     type(c_custom_operator) :: c
-    procedure(poisson3d_own_operator), pointer, nopass :: apply => null()
+    class(*), pointer :: model => null()
+    class(*), allocatable :: own_model  ! What `model` points to, for a plain procedure.
     integer :: order(3) = [1, 2, 3], dimensions = 3
+    real(c_double), allocatable :: copies(:, :)  ! Room for u and the result, in an order that the solver's lack.
   end type
 
   ! Each is written out: gfortran 12 loses VALUE in `procedure(an_abstract_interface), bind(c)`.

@@ -1,16 +1,12 @@
-!> Solids, terrain, warm starts and a caller's own operator. medium.hpp and custom.hpp describe them.
+!> Solids, terrain and warm starts. medium.hpp describes them.
 module poisson3d_media
   use poisson3d_c_api
   use poisson3d_errors
   use poisson3d_plans
-  use poisson3d_problems
-  use poisson3d_ranks
-  use poisson3d_settings
   use poisson3d_views
   implicit none
   private
   public :: poisson3d_set_medium, poisson3d_set_terrain, poisson3d_remember_solutions, poisson3d_regions
-  public :: poisson3d_plan_custom, poisson3d_own_operator
 
   !> The kinds of walls. With given values, the right side holds u at the solid points.
   integer, parameter, public :: poisson3d_no_flux = 0, poisson3d_given_values = 1
@@ -20,14 +16,14 @@ module poisson3d_media
     type(poisson3d_data) :: k  !< Positive, at the points.
     type(poisson3d_data) :: face_k(3)  !< In place of k, by axis: 0 or more, with one more element along that axis.
     type(poisson3d_data) :: open(3)  !< Each face's open fraction, shaped as face_k.
-    type(poisson3d_data) :: solid  !< At the points: solid where it is not 0.
-    type(poisson3d_data) :: solid_height  !< Without the last axis: points below it are solid.
+    type(poisson3d_data) :: solid  !< At the points: solid where it is true, or not 0.
+    type(poisson3d_data) :: solid_height  !< Without the last axis: points below this altitude are solid.
     integer :: walls = poisson3d_no_flux  !< The condition at the solids.
   end type
 
   !> Levels that follow the ground. Assign poisson3d_values(array) to height or to face_heights.
   type, public :: poisson3d_terrain
-    type(poisson3d_data) :: height  !< Of the ground, without the last axis.
+    type(poisson3d_data) :: height  !< Of the ground above the last axis's first edge, without that axis.
     type(poisson3d_data) :: face_heights  !< Of the cell faces, with one more element along the last axis.
     type(poisson3d_data) :: density  !< At the cells. Without it, the last axis's profile is interpolated.
   end type
@@ -42,7 +38,7 @@ module poisson3d_media
 
 contains
 
-  !> Copies the medium to a variable solver or a projection, in place of any earlier medium or terrain.
+  !> Copies the medium to a variable solver or a projection, in place of any earlier one. Terrain stays.
   recursive subroutine poisson3d_set_medium(solver, medium, stat, errmsg)
     class(any_medium_plan), intent(inout) :: solver
     type(poisson3d_medium), intent(in), target :: medium
@@ -64,7 +60,7 @@ contains
     call conclude(c_set_medium(solver%handle, c), stat, errmsg)
   end subroutine
 
-  !> Copies the terrain to a variable solver or a projection, in place of any earlier medium or terrain.
+  !> Copies the terrain to a variable solver or a projection, in place of any earlier one. A medium stays.
   recursive subroutine poisson3d_set_terrain(solver, terrain, stat, errmsg)
     class(any_medium_plan), intent(inout) :: solver
     type(poisson3d_terrain), intent(in), target :: terrain
@@ -116,69 +112,4 @@ contains
     status = c_regions(solver%handle, regions, int(capacity, c_int64_t), count)
     listed_regions = merge(int(count), 0, status == poisson3d_success)
   end function
-
-  !> Plans GMRES for the operator `apply`, which is near `problem`'s to the `power` 1 or 2, and must outlive the solver.
-  !> GMRES starts afresh after `restart` iterations. The other arguments are those of poisson3d_plan.
-  recursive subroutine poisson3d_plan_custom(solver, problem, apply, distribution, options, kind, power, restart, &
-                                             stat, errmsg)
-    type(poisson3d_custom_solver), intent(inout) :: solver
-    type(poisson3d_problem), intent(in) :: problem
-    procedure(poisson3d_own_operator) :: apply
-    type(poisson3d_distribution), intent(in), optional :: distribution
-    type(poisson3d_options), intent(in), optional :: options
-    integer, intent(in), optional :: kind, power, restart
-    integer, intent(out), optional :: stat
-    character(*), intent(inout), optional :: errmsg
-    type(poisson3d_custom_solver) :: fresh
-    type(held_operator), pointer :: held
-
-    allocate (held)
-    held%apply => apply
-    held%dimensions = dimensions_of(problem)
-    held%c%size = c_sizeof(held%c)
-    held%c%apply = c_funloc(apply_held)
-    held%c%context = c_loc(held)
-    if (present(power)) held%c%power = power
-    if (present(restart)) held%c%restart = restart
-    if (present(options)) held%order = options%order
-    if (all(held%order /= [1, 2, 3]) .or. all(held%order == [1, 3, 2])) then
-      call refuse('an own operator needs the order [1, 2, 3], [2, 1, 3] or [3, 2, 1]')
-    end if
-    fresh%held => held
-    call poisson3d_plan(fresh, problem, distribution, options, kind, stat, errmsg)
-    if (.not. c_associated(fresh%handle)) then
-      deallocate (held)
-      return
-    end if
-    call poisson3d_destroy(solver)
-    solver = fresh
-  end subroutine
-
-  recursive integer(c_int) function apply_held(u, product, context) bind(c, name='poisson3d_internal_apply_held')
-    type(c_view), value :: u, product
-    type(c_ptr), value :: context
-    type(held_operator), pointer :: held
-    real(c_double), pointer :: input(:, :, :), output(:, :, :)
-
-    call c_f_pointer(context, held)
-    call point_with_ghosts(held, u, input)
-    call point_with_ghosts(held, product, output)
-    call held%apply(input, output)
-    apply_held = 0
-  end function
-
-  !> The solver's arrays have no gaps but their ghosts.
-  recursive subroutine point_with_ghosts(held, view, array)
-    type(held_operator), intent(in) :: held
-    type(c_view), intent(in) :: view
-    real(c_double), pointer, intent(out) :: array(:, :, :)
-    real(c_double), pointer :: values(:)
-    integer(c_int64_t) :: first(3), last(3)
-
-    first = merge(0, 1, held%order <= held%dimensions)
-    last = view%extents(held%order) + 1 - first
-    call c_f_pointer(transfer(address_of(view%data) - c_sizeof(0.0_c_double) * sum(view%strides), view%data), values, &
-                     [product(last - first + 1)])
-    array(first(1):last(1), first(2):last(2), first(3):last(3)) => values
-  end subroutine
 end module

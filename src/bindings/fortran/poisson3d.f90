@@ -10,7 +10,13 @@ module poisson3d
   use poisson3d_errors
   use poisson3d_general
   use poisson3d_layouts
+  use poisson3d_masks_1d
+  use poisson3d_masks_2d
+  use poisson3d_masks_3d
   use poisson3d_media
+  use poisson3d_own_procedures
+  use poisson3d_own_real32, only: poisson3d_model_real32, poisson3d_plan_custom
+  use poisson3d_own_real64, only: poisson3d_model_real64, poisson3d_plan_custom
   use poisson3d_plans
   use poisson3d_problems
   use poisson3d_ranks

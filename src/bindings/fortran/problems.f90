@@ -10,7 +10,7 @@ module poisson3d_problems
   !> The geometries. Angles are in radians, and docs/geometries.md gives each one's axes.
   integer, parameter, public :: poisson3d_cartesian = 0, poisson3d_polar = 1, poisson3d_cylindrical = 2, &
     poisson3d_axisymmetric_cylindrical = 3, poisson3d_spherical = 4, poisson3d_axisymmetric_spherical = 5, &
-    poisson3d_sphere = 6
+    poisson3d_sphere = 6, poisson3d_layer = 7
   !> The condition at one end of an axis. With the boundary data g, Dirichlet is u = g, Neumann is du/dx = g, and Robin
   !> is alpha u + du/dx = g.
   integer, parameter, public :: poisson3d_periodic = 0, poisson3d_dirichlet = 1, poisson3d_neumann = 2, &
@@ -38,7 +38,7 @@ module poisson3d_problems
     type(poisson3d_axis) :: axes(3)
     real(c_double) :: lambda = 0
     real(c_double) :: mode_lambda = 0  !< The axisymmetric geometries only.
-    real(c_double) :: radius = 1       !< poisson3d_sphere only.
+    real(c_double) :: radius = 1       !< poisson3d_sphere and poisson3d_layer only.
     integer :: order = 2               !< 2, or 4 on uniform Cartesian axes.
   end type
 

@@ -45,7 +45,7 @@ module poisson3d_settings
   !> When an iteration starts and stops.
   type, public :: poisson3d_iteration
     real(c_double) :: tolerance = 0  !< The relative residual to reach. 0 asks for 1e-10, or for round-off.
-    integer :: max_iterations = 500  !< A solve that needs more has not converged.
+    integer :: max_iterations = huge(0_c_int)  !< A solve that needs more fails. By default, one that stalls does.
     logical :: use_guess = .false.  !< Start from what the solution holds.
     real(c_double) :: absolute_tolerance = 0  !< Also stop at this root mean square residual.
     integer :: fixed_iterations = 0  !< If positive, make this many and keep the result.

@@ -138,7 +138,11 @@ contains
     integer :: axis
 
     do axis = 1, min(size(arrays), layout%dimensions)
-      wind(axis) = field_view(on_faces(layout, axis), arrays(axis), .false.)
+      if (all(arrays(axis)%extents == layout%extents(layout%order))) then
+        wind(axis) = field_view(layout, arrays(axis), .false.)  ! Its lower faces alone.
+      else
+        wind(axis) = field_view(on_faces(layout, axis), arrays(axis), .false.)
+      end if
     end do
   end function
 

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "grid/roofs.hpp"
 #include "iterative/fluxes/inputs.hpp"
+#include "iterative/fluxes/poles.hpp"
 #include "support/hash.hpp"
 
 namespace poisson3d::detail {
@@ -30,8 +32,14 @@ double minmod(double a, double b) { return std::clamp(a, std::min(b, 0.0), std::
 /// The steps of the constructor, with their temporary arrays.
 class FaceCoefficients::Reader {
  public:
-  Reader(const Subdomain& domain, VectorGrid& grid, const AnyMedium& medium, FaceCoefficients& result)
-      : domain_(domain), grid_(grid), medium_(medium), result_(result), axes_(domain.problem.dimensions()) {
+  Reader(const Subdomain& domain, VectorGrid& grid, const AnyMedium& medium, const Vector* altitudes,
+         FaceCoefficients& result)
+      : domain_(domain),
+        grid_(grid),
+        medium_(medium),
+        altitudes_(altitudes),
+        result_(result),
+        axes_(domain.problem.dimensions()) {
     require(medium.walls == Walls::no_flux || medium.walls == Walls::given_values, "unknown kind of walls");
     for (int axis = 0; axis < 3; ++axis) {
       const Indices extents = own_box(domain, axis, 1).extents();
@@ -42,17 +50,17 @@ class FaceCoefficients::Reader {
     }
     has_k_ = is_given(domain, medium.k, domain.box.extents(), "k");
     has_mask_ = is_given(domain, medium.solid, domain.box.extents(), "the mask of solids");
-    has_height_ = is_given(domain, medium.solid_height, ground().extents(), "solid_height");
+    result.has_heights_ = has_height_ = is_given(domain, medium.solid_height, ground().extents(), "solid_height");
     result.has_k_ = has_k_ || any(has_face_k_);
     require(!(has_k_ && any(has_face_k_)), "the medium has both k and face_k, but may have only one");
   }
 
-  void read(bool keep_open) {
+  void read() {
     const bool has_walls = has_mask_ || has_height_ || any(has_face_k_) || any(has_open_);
     domain_.ranks.together([&] {
       for (int axis = 0; axis < axes_; ++axis) {
         result_.wide_[axis] = grid_.allocate();
-        if (keep_open && result_.has_k_ && has_open_[axis]) result_.open_[axis] = grid_.allocate();
+        if (result_.has_k_ && has_open_[axis]) result_.open_[axis] = grid_.allocate();
       }
       scratch_ = grid_.allocate();
       if (has_walls) result_.solid_ = grid_.allocate<std::uint8_t>();
@@ -81,17 +89,29 @@ class FaceCoefficients::Reader {
     lines_of(domain_, grid_, part).each_point([&](const Indices& at) { work(at, grid_.offset(at)); });
   }
 
+  void check_heights() const {
+    const int up = axes_ - 1;
+    const Axis& levels = domain_.problem.axes[up];
+    require_values(domain_, grid_, medium_.solid_height, ground(), "solid_height", "be finite",
+                   [](const Indices& /*at*/, double height) { return std::isfinite(height); });
+    require_values(domain_, grid_, medium_.solid_height, ground(), "solid_height", roof_rule,
+                   [&](const Indices& at, double height) {
+                     if (altitudes_ == nullptr) return !is_lost_roof(height, levels.edge(0), levels.edge(1), false);
+                     const double* const column = &(*altitudes_)[grid_.offset(at)];
+                     return !is_lost_roof(height, column[0], column[grid_.stride(up)], true);
+                   });
+  }
+
   void mark_solids() {
     const auto finite = [](const Indices& /*at*/, double value) { return std::isfinite(value); };
     if (has_mask_) require_values(domain_, grid_, medium_.solid, own_box(domain_), "the mask", "be finite", finite);
-    if (has_height_)
-      require_values(domain_, grid_, medium_.solid_height, ground(), "solid_height", "be finite", finite);
+    if (has_height_) check_heights();
     const int up = axes_ - 1;
+    const double first_edge = domain_.problem.axes[up].edge(0);
     each_point(own_box(domain_), [&](const Indices& at, Index n) {
-      Indices below = at;
-      below[up] = 0;
-      const bool buried =
-          has_height_ && domain_.problem.axes[up].point(domain_.box.begin[up] + at[up]) < medium_.solid_height[below];
+      const double centre = altitudes_ != nullptr ? ((*altitudes_)[n] + (*altitudes_)[n + grid_.stride(up)]) / 2
+                                                  : domain_.problem.axes[up].point(domain_.box.begin[up] + at[up]);
+      const bool buried = has_height_ && is_buried(centre, medium_.solid_height[moved(at, up, -at[up])], first_edge);
       scratch_[n] = buried || (has_mask_ && medium_.solid[at] != 0) ? 1 : 0;
     });
     keep_solids();
@@ -110,13 +130,10 @@ class FaceCoefficients::Reader {
 
   /// From the scratch array. The copies of a pole node are one point, which is solid if any of them is.
   void keep_solids() {
-    for (const SharedPoint& pole : domain_.equations.shared) {
-      const Box copies = is_at_end(domain_, 0, pole.side) ? end_layer(domain_, 0, pole.side) : Box{};
-      double solid = 0;
-      for_each_point(copies, [&](const Indices& at) { solid = std::max(solid, scratch_[grid_.offset(at)]); });
-      domain_.ranks.max({&solid, 1});
-      for_each_point(copies, [&](const Indices& at) { scratch_[grid_.offset(at)] = solid; });
-    }
+    Poles poles;
+    domain_.ranks.together(
+        [&] { poles = Poles(domain_, grid_, own_box(domain_), [](const Indices&, Index) { return true; }); });
+    poles.join(scratch_);
     grid_.exchange(scratch_);
     std::transform(scratch_.data(), scratch_.data() + grid_.size(), result_.solid_.data(),
                    [](double flag) { return flag != 0; });
@@ -211,6 +228,7 @@ class FaceCoefficients::Reader {
       extremes = {std::max(extremes[0], greatest), std::max(extremes[1], inverse_least)};
     }
     domain_.ranks.max(extremes);
+    result_.greatest_ = extremes[0];
     result_.contrast_ = std::max(1.0, extremes[0] * extremes[1]);
   }
 
@@ -230,6 +248,7 @@ class FaceCoefficients::Reader {
   const Subdomain& domain_;
   VectorGrid& grid_;
   const AnyMedium& medium_;
+  const Vector* altitudes_;
   FaceCoefficients& result_;
   int axes_;
   std::array<bool, 3> has_face_k_{};
@@ -241,12 +260,13 @@ class FaceCoefficients::Reader {
   Vector resistance_;
 };
 
-FaceCoefficients::FaceCoefficients(const Subdomain& domain, VectorGrid& grid, const AnyMedium& medium, bool keep_open)
+FaceCoefficients::FaceCoefficients(const Subdomain& domain, VectorGrid& grid, const AnyMedium& medium,
+                                   const Vector* altitudes)
     : walls_(medium.walls) {
   Hash hash;
   hash.add(medium.walls);
   domain.ranks.require_agreement(hash.value(), "the kind of walls");
-  Reader(domain, grid, medium, *this).read(keep_open);
+  Reader(domain, grid, medium, altitudes, *this).read();
 }
 
 Index FaceCoefficients::bytes() const {

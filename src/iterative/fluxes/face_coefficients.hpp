@@ -12,8 +12,8 @@ namespace poisson3d::detail {
 /// point above it, and the ghosts are filled.
 class FaceCoefficients {
  public:
-  /// Collective. `keep_open` makes `open` available.
-  FaceCoefficients(const Subdomain& domain, VectorGrid& grid, const AnyMedium& medium, bool keep_open);
+  /// Collective. `altitudes` are those of the levels' faces over terrain, or null.
+  FaceCoefficients(const Subdomain& domain, VectorGrid& grid, const AnyMedium& medium, const Vector* altitudes);
 
   [[nodiscard]] double at(int axis, Index n) const { return is_narrow() ? narrow_[axis][n] : wide_[axis][n]; }
   /// The part of K that multiplies a wind's flux, and not the gradient.
@@ -25,10 +25,13 @@ class FaceCoefficients {
 
   /// Whether K is more than an open fraction.
   [[nodiscard]] bool has_k() const { return has_k_; }
-  /// The greatest K over the least that is not 0, on all ranks.
+  /// On all ranks: the greatest K, and that over the least that is not 0.
+  [[nodiscard]] double greatest() const { return greatest_; }
   [[nodiscard]] double contrast() const { return contrast_; }
   /// Whether there may be solids or closed faces.
   [[nodiscard]] bool has_walls() const { return !solid_.empty(); }
+  /// Whether some solids were given by their height.
+  [[nodiscard]] bool has_heights() const { return has_heights_; }
   [[nodiscard]] Walls walls() const { return walls_; }
 
   /// K is held in single precision where that changes no value, as with a mask.
@@ -44,8 +47,10 @@ class FaceCoefficients {
   std::array<WorkArray<float>, 3> narrow_;
   std::array<Vector, 3> open_;
   WorkArray<std::uint8_t> solid_;
+  double greatest_ = 1;
   double contrast_ = 1;
   bool has_k_ = false;
+  bool has_heights_ = false;
   Walls walls_;
 };
 

@@ -7,8 +7,8 @@ namespace {
 
 /// result[i] = the sum over the six faces of term(weight K, i, i + the step to the point beyond), and for lambda
 /// own_term(lambda mass, i).
-template <class Stored, class Term, class OwnTerm>
-void sum_faces(const FaceRows& rows, const std::array<WorkArray<Stored>, 3>& faces, const Run& run, double* result,
+template <class Stored, class Real, class Term, class OwnTerm>
+void sum_faces(const FaceRows& rows, const std::array<WorkArray<Stored>, 3>& faces, const Run& run, Real* result,
                Term term, OwnTerm own_term) {
   const FluxWeights& weights = rows.weights;
   const Indices& at = run.start;
@@ -39,34 +39,38 @@ void sum_faces(const FaceRows& rows, const std::array<WorkArray<Stored>, 3>& fac
   const Index length = run.length;
 #pragma omp simd
   for (Index i = 0; i < length; ++i) {
-    result[i] =
+    result[i] = static_cast<Real>(
         across * (term(lower[i] * k[i], i, i - 1) + term(upper[i] * k[i + 1], i, i + 1)) +
         a.factor[i] * (term(a.lower * a.k[i], i, i - a.stride) + term(a.upper * a.k[i + a.stride], i, i + a.stride)) +
-        b.factor[i] * (term(b.lower * b.k[i], i, i - b.stride) + term(b.upper * b.k[i + b.stride], i, i + b.stride));
+        b.factor[i] * (term(b.lower * b.k[i], i, i - b.stride) + term(b.upper * b.k[i + b.stride], i, i + b.stride)));
   }
   if (rows.lambda == 0) return;
   const double* mass = &weights.masses[along][at[along]];
   const double reaction = rows.lambda * weights.masses[second][at[second]] * weights.masses[third][at[third]];
 #pragma omp simd
-  for (Index i = 0; i < length; ++i) result[i] += own_term(reaction * mass[i], i);
+  for (Index i = 0; i < length; ++i) result[i] += static_cast<Real>(own_term(reaction * mass[i], i));
 }
 
-template <class Term, class OwnTerm>
-void sum_faces(const FaceRows& rows, const Run& run, double* result, Term term, OwnTerm own_term) {
+template <class Real, class Term, class OwnTerm>
+void sum_faces(const FaceRows& rows, const Run& run, Real* result, Term term, OwnTerm own_term) {
   if (rows.faces.is_narrow()) return sum_faces(rows, rows.faces.narrow(), run, result, term, own_term);
   sum_faces(rows, rows.faces.wide(), run, result, term, own_term);
 }
 
 }  // namespace
 
-void FaceRows::apply(const Run& run, const Vector& u, Vector& result) const {
-  with_wide_vectors([&, values = &u[run.offset]] {
+template <class Real>
+void FaceRows::apply(const Run& run, const WorkArray<Real>& u, Real* result) const {
+  with_widest_vectors(any_simd, [&, values = &u[run.offset]] {
     sum_faces(
-        *this, run, &result[run.offset],
+        *this, run, result,
         [values](double weight, Index i, Index beyond) { return weight * (values[beyond] - values[i]); },
         [values](double weight, Index i) { return weight * values[i]; });
   });
 }
+
+template void FaceRows::apply(const Run&, const Vector&, double*) const;
+template void FaceRows::apply(const Run&, const SingleVector&, float*) const;
 
 void FaceRows::sizes(const Run& run, double* result) const {
   with_wide_vectors([&] {

@@ -24,7 +24,8 @@ struct FaceRows {
   }
 
   /// Writes a run of A u, once the ghosts of u have been filled.
-  void apply(const Run& run, const Vector& u, Vector& result) const;
+  template <class Real>
+  void apply(const Run& run, const WorkArray<Real>& u, Real* result) const;
   /// Writes the sum of the magnitudes in each of a run's rows, or a little more.
   void sizes(const Run& run, double* result) const;
 
@@ -33,6 +34,8 @@ struct FaceRows {
   FluxWeights weights;
   int axes;
   double lambda;
+  /// The caller has not held the instruction set back.
+  bool any_simd;
 };
 
 }  // namespace poisson3d::detail

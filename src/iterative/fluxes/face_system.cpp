@@ -8,13 +8,19 @@ namespace poisson3d::detail {
 FaceSystem::FaceSystem(SystemContext context, std::shared_ptr<const FaceCoefficients> faces)
     : FluxSystem(std::move(context)),
       faces_(std::move(faces)),
-      rows_{grid_, *faces_, FluxWeights(domain_), domain_.problem.dimensions(), domain_.problem.lambda} {
+      rows_{grid_,
+            *faces_,
+            FluxWeights(domain_),
+            domain_.problem.dimensions(),
+            domain_.problem.lambda,
+            domain_.options.simd.empty()} {
   find_unknowns();
   find_pole_row_sizes();
-  const Vector nearness = find_nearness_to_walls(domain_, grid_, rows_, unknowns());
+  const Vector nearness = nearness_to_walls();
   // The rows of cut cells may be tiny, but the smoother solves them.
   find_stiff_rows(nearness);
   plan_preconditioner(nearness);
+  prepare_to_rebalance();
 }
 
 std::unique_ptr<BoxSystem> FaceSystem::in(SystemContext context) const {
@@ -30,15 +36,7 @@ void FaceSystem::find_unknowns() {
         [&, along = grid_.order()[0]](Index n) { return faces_->at(along, n) != 0; });
     const auto is_solid = [&](const Indices& /*at*/, Index n) { return faces_->is_solid(n); };
     solids_ = Runs(grid_.describe(domain_), grid_.runs(faces_->has_walls() ? domain_.unknowns : Box{}, is_solid));
-    std::vector<Run> copies;
-    for (const SharedPoint& pole : domain_.equations.shared) {
-      for (Run run :
-           grid_.runs(is_at_end(domain_, 0, pole.side) ? end_layer(domain_, 0, pole.side) : Box{}, is_fluid)) {
-        run.group = pole.side;
-        copies.push_back(run);
-      }
-    }
-    poles_ = Runs(grid_.describe(domain_), std::move(copies), 2);
+    poles_ = Poles(domain_, grid_, domain_.unknowns, is_fluid);
   });
   double given = faces_->walls() == Walls::given_values ? static_cast<double>(solids_.points()) : 0;
   domain_.ranks.max({&given, 1});
@@ -52,22 +50,8 @@ void FaceSystem::find_unknowns() {
   set_unknowns(std::move(unknowns), std::move(volumes));
 }
 
-/// By side, the mean over a pole's copies. of_run(run) gives a run's values, as something to index.
-template <class OfRun>
-std::array<double, 2> FaceSystem::pole_means(const OfRun& of_run) const {
-  std::array<double, 2> means{};
-  const AxisStencil& longitude = domain_.equations.axes[1];
-  poles_.sum_by_group(means, [&](const Run& run, Sum& total) {
-    const auto values = of_run(run);
-    total.add(run.length,
-              [&](Index i) { return longitude.volume[domain_.row(1, poles_.place(run, i)[1])] * values[i]; });
-  });
-  return means;
-}
-
 void FaceSystem::find_pole_row_sizes() {
-  if (domain_.equations.shared.empty()) return;
-  pole_row_sizes_ = pole_means([&](const Run& run) {
+  pole_row_sizes_ = poles_.means([&](const Run& run) {
     std::array<double, Run::longest> sizes;
     rows_.sizes(run, sizes.data());
     return sizes;
@@ -80,7 +64,8 @@ void FaceSystem::row_sizes(const Run& run, double* sizes) const {
   for (const SharedPoint& pole : domain_.equations.shared) {
     const Index row = pole.side * (domain_.equations.extents[0] - 1) - domain_.box.begin[0];
     for (Index i = 0; i < run.length; ++i) {
-      if (unknowns().place(run, i)[0] == row) sizes[i] = pole_row_sizes_[pole.side];
+      const Indices at = unknowns().place(run, i);
+      if (at[0] == row) sizes[i] = pole_row_sizes_[poles_.group(pole.side, at)];
     }
   }
 }
@@ -121,7 +106,6 @@ void FaceSystem::plan_preconditioner(const Vector& nearness) {
       !faces_->has_k() && rows_.lambda <= 0 && shift == 0 && domain_.equations.shared.empty();
   domain_.ranks.together([&] {
     direct_problem_ = problem_in_double(domain_, is_solved_directly() ? rows_.lambda : scaling_->direct_lambda - shift);
-    imbalances_.resize(unknowns().groups());
     if (!nearness.empty()) smoother_.emplace(domain_, grid_, rows_, unknowns(), nearness);
   });
   if (!nearness.empty() && is_exact_elsewhere) find_inexact_rows(nearness);
@@ -140,65 +124,102 @@ void FaceSystem::find_inexact_rows(const Vector& nearness) {
       }
     }
     inexact_rows_.emplace(grid_.describe(domain_), std::move(runs), unknowns().groups());
-    inexact_volumes_.resize(unknowns().groups());
   });
-  inexact_rows_->sum_by_group(inexact_volumes_,
-                              [&](const Run& run, Sum& total) { total.add(run.length, unknowns().volumes(run)); });
 }
 
-void FaceSystem::rebalance(Vector& r) {
-  // The direct solver itself ignores the mean of a single region.
-  if (!singular() || unknowns().groups() == 1) return;
-  if (!inexact_rows_) return make_solvable(r, imbalances_);
-  inexact_rows_->sum_by_group(imbalances_, [&](const Run& run, Sum& total) {
-    total.add(run.length, [&, volume = unknowns().volumes(run)](Index i) { return volume(i) * r[run.offset + i]; });
-  });
-  inexact_rows_->each([&](const Run& run) {
-    const double constant = singular(run.group) ? imbalances_[run.group] / inexact_volumes_[run.group] : 0;
-    Runs::along(run, [constant, values = r.data()](Index n) { values[n] -= constant; });
-  });
+void FaceSystem::strengthen() {
+  coarse_.emplace(domain_, grid_, rows_, unknowns());
+  domain_.ranks.together([&] { coarse_sum_ = grid_.allocate(); });
+  inexact_rows_.reset();
+  prepare_to_rebalance();
 }
 
 void FaceSystem::apply(Vector& u, Vector& result) {
   grid_.exchange(u);
-  unknowns().each([&](const Run& run) { rows_.apply(run, u, result); });
-  join_copies(result);
+  unknowns().each([&](const Run& run) { rows_.apply(run, u, &result[run.offset]); });
+  poles_.join(result);
 }
 
-double FaceSystem::apply_and_dot(Vector& u, Vector& result, const Runs& rows) {
+template <class Real>
+double FaceSystem::multiply(WorkArray<Real>& u, WorkArray<Real>& result, const Runs& rows) {
   grid_.exchange(u);
   const double dot = rows.sum([&](const Run& run, Sum& total) {
-    rows_.apply(run, u, result);
+    rows_.apply(run, u, &result[run.offset]);
     total.add(run.length, [volume = rows.volumes(run), a = &u[run.offset], b = &result[run.offset]](Index i) {
-      return volume(i) * (a[i] * b[i]);
+      return volume(i) * (double{a[i]} * b[i]);
     });
   });
-  join_copies(result);
+  poles_.join(result);
   return dot;
 }
 
-void FaceSystem::precondition(Vector& r, Vector& z) {
-  const double gain = 1 / scaling_->typical_k;
-  const float* inverse = scaling_->inverse.data();
-  if (smoother_) smoother_->before(r);
-  if (scaling_->inverse.empty()) {
+template double FaceSystem::multiply(Vector&, Vector&, const Runs&);
+template double FaceSystem::multiply(SingleVector&, SingleVector&, const Runs&);
+
+/// z = M^-1 r, for the M of KScaling. r may be z.
+template <class Real>
+void FaceSystem::solve_box(WorkArray<Real>& r, WorkArray<Real>& z) {
+  const auto gain = static_cast<Real>(1 / scaling_->typical_k);
+  const float* const inverse = scaling_->inverse.data();
+  Real* const values = z.data();
+  if (inverse != nullptr || &r == &z) solids_.each_offset([=](Index n) { values[n] = 0; });
+  if (inverse == nullptr) {
     solve_directly(r, z);
-    // Only the smoother minds the scale.
-    if (smoother_ && gain != 1) unknowns().copy(z, z, gain);
-  } else {
-    unknowns().each_offset([inverse, from = r.data(), to = z.data()](Index n) { to[n] = from[n] * inverse[n]; });
-    solids_.fill(z, 0);
-    solve_directly(z, z);
-    unknowns().each_offset([inverse, gain, values = z.data()](Index n) { values[n] *= gain * inverse[n]; });
+    // Only the smoother and the coarse space mind the scale.
+    if (smoother_ && gain != 1) unknowns().each_offset([=](Index n) { values[n] *= gain; });
+    return;
   }
+  unknowns().each_offset([=, from = r.data()](Index n) { values[n] = from[n] * inverse[n]; });
+  solve_directly(z, z);
+  unknowns().each_offset([=](Index n) { values[n] *= gain * inverse[n]; });
+}
+
+//   t = Q r,   t += M^-1 (r - A t),   z = t + Q (r - A t)
+//
+// That is symmetric and definite however roughly the coarse equations are solved, which deflation is not.
+void FaceSystem::solve_box_and_coarse_space(Vector& r, Vector& z) {
+  Vector& t = coarse_sum_;
+  const auto residual = [&](const Run& run, double* line) {
+    rows_.apply(run, t, line);
+    Runs::along({.length = run.length}, [line, from = &r[run.offset]](Index i) { line[i] = from[i] - line[i]; });
+    return line;
+  };
+  const auto write = [&](const auto& of_run) {
+    unknowns().each([&](const Run& run) {
+      double* const line = &z[run.offset];
+      if (const double* found = of_run(run, line); found != line) std::copy_n(found, run.length, line);
+    });
+    poles_.join(z);
+  };
+  // `sum` is t, or z while that equals t.
+  const auto add_coarse = [&](const auto& of_run, Vector& sum) {
+    if (domain_.equations.shared.empty()) return coarse_->add(unknowns(), of_run, sum);
+    write(of_run);
+    coarse_->add(
+        unknowns(), [&](const Run& run, double* /*buffer*/) { return &z[run.offset]; }, t);
+    poles_.join(t);
+    unknowns().copy(t, z);
+  };
+  unknowns().fill(t, 0);
+  add_coarse([&](const Run& run, double* /*buffer*/) { return &r[run.offset]; }, t);
+  grid_.exchange(t);
+  write(residual);
+  solve_box(z, z);
+  unknowns().each_offset([sum = t.data(), values = z.data()](Index n) { values[n] = sum[n] += values[n]; });
+  grid_.exchange(t);
+  add_coarse(residual, z);
+}
+
+void FaceSystem::precondition(Vector& r, Vector& z) {
+  if (smoother_) smoother_->before(r);
+  coarse_ ? solve_box_and_coarse_space(r, z) : solve_box(r, z);
   if (smoother_) smoother_->after(r, z);
 }
 
-/// A pole node has one equation, the mean over its copies.
-void FaceSystem::join_copies(Vector& values) const {
-  if (domain_.equations.shared.empty()) return;
-  const std::array means = pole_means([&](const Run& run) { return &values[run.offset]; });
-  poles_.each([&](const Run& run) { std::fill_n(&values[run.offset], run.length, means[run.group]); });
+void FaceSystem::precondition(SingleVector& r, SingleVector& z) {
+  if (smoother_) smoother_->before(r);
+  solve_box(r, z);
+  if (smoother_) smoother_->after(r, z);
 }
 
 void FaceSystem::load_right_side(const AnyView& rhs, const AnyFaces& faces, WorkVectors& work) {
@@ -211,7 +232,7 @@ void FaceSystem::load_right_side(const AnyView& rhs, const AnyFaces& faces, Work
     }
   }
   if (has_given_values_ || domain_.equations.unknowns() != domain_.problem.box()) {
-    subtract_given_values(rhs, faces, work);
+    subtract_given_values(rhs, faces, work, [&](Vector& u, Vector& result) { apply(u, result); });
   }
   join_copies(work.residual);
 }
@@ -230,32 +251,10 @@ void FaceSystem::subtract_face(int axis, int side, const AnyView& g, Vector& b) 
   });
 }
 
-// A Dirichlet node or a solid may be on another rank than the equation that holds its value, so A is applied to them.
-void FaceSystem::subtract_given_values(const AnyView& rhs, const AnyFaces& faces, WorkVectors& work) {
-  Vector& values = work.operand;
-  const auto write_nodes = [&](const AnyFaces& data) {
-    domain_.for_each_dirichlet_layer([&](int axis, int side, const Box& nodes) {
-      for_each_point(nodes, [&](const Indices& at) {
-        Indices on_face = at;
-        on_face[axis] = 0;
-        values[grid_.offset(at)] = data[side][axis].given() ? data[side][axis][on_face] : 0;
-      });
-    });
-  };
-  unknowns().fill(values, 0);
-  write_nodes(faces);
-  if (has_given_values_) rhs.read(solids_, values);
-  const bool finite = !has_given_values_ || std::isfinite(solids_.largest(values));
-  apply(values, work.product);
-  write_nodes({});
-  solids_.fill(values, 0);
-  if (!finite) fail(ErrorCode::not_finite, "there is a NaN or an infinity in the values given at solid points");
-  unknowns().add(work.product, work.residual, -1);
-}
-
 Index FaceSystem::bytes() const {
   return faces_->bytes() + unknowns().bytes() + solids_.bytes() + scaling_->inverse.bytes() +
-         (smoother_ ? smoother_->bytes() : 0) + (inexact_rows_ ? inexact_rows_->bytes() : 0);
+         (smoother_ ? smoother_->bytes() : 0) + (inexact_rows_ ? inexact_rows_->bytes() : 0) +
+         (coarse_ ? coarse_->bytes() + coarse_sum_.bytes() : 0);
 }
 
 }  // namespace poisson3d::detail

@@ -3,7 +3,18 @@
 #include <algorithm>
 #include <limits>
 
+#include "grid/penalties.hpp"
+#include "iterative/fluxes/k_scaling.hpp"
+
 namespace poisson3d::detail {
+
+namespace {
+
+constexpr double widest_in_single = 1e15;
+constexpr double worst_condition_in_single = 1e9;
+constexpr double most_contrast_in_single = 1e4;
+
+}  // namespace
 
 void FluxSystem::find_stiff_rows(const Vector& ignored) {
   constexpr double ordinary_range = 1000;
@@ -16,8 +27,52 @@ void FluxSystem::find_stiff_rows(const Vector& ignored) {
   });
   if (!std::isfinite(greatest))
     fail(ErrorCode::not_finite, "the coefficients are so large that the equations overflow");
+  // Rounding a smooth vector leaves noise, which A magnifies by up to the condition of the grid's own operator.
+  double condition = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    condition += domain_.equations.axes[axis].matrix.norm() * extreme_weight(domain_.equations, axis, true);
+  }
+  condition *= std::pow(longest_side(domain_.problem) / domain_.problem.radius, 2);
+  is_in_single_range_ =
+      greatest < widest_in_single && inverse_least_of_all < widest_in_single && condition < worst_condition_in_single;
   stiff_size_ = ordinary_range / (inverse_least > 0 ? inverse_least : inverse_least_of_all);
   if (greatest <= stiff_size_) stiff_size_ = std::numeric_limits<double>::infinity();
+}
+
+bool FluxSystem::suits_single() const {
+  return is_in_single_range_ && fit_.contrast <= most_contrast_in_single && domain_.problem.lambda <= 0 &&
+         !is_solved_directly();
+}
+
+void FluxSystem::prepare_to_rebalance() {
+  domain_.ranks.together([&] { balanced_volumes_ = imbalances_ = std::vector<double>(unknowns().groups()); });
+  balanced_rows().sum_by_group(balanced_volumes_,
+                               [&](const Run& run, Sum& total) { total.add(run.length, unknowns().volumes(run)); });
+}
+
+template <class Real>
+void FluxSystem::take_means(WorkArray<Real>& r) {
+  // The direct solver itself ignores the mean of a single region.
+  if (!singular() || unknowns().groups() == 1) return;
+  balanced_rows().sum_by_group(imbalances_, [&](const Run& run, Sum& total) {
+    total.add(run.length, [&, volume = unknowns().volumes(run)](Index i) { return volume(i) * r[run.offset + i]; });
+  });
+  balanced_rows().each([&](const Run& run) {
+    const auto mean =
+        static_cast<Real>(singular(run.group) ? imbalances_[run.group] / balanced_volumes_[run.group] : 0);
+    Runs::along(run, [mean, values = r.data()](Index n) { values[n] -= mean; });
+  });
+}
+
+template void FluxSystem::take_means(Vector&);
+template void FluxSystem::take_means(SingleVector&);
+
+void FluxSystem::write_dirichlet_nodes(const AnyFaces& data, Vector& values) const {
+  domain_.for_each_dirichlet_layer([&](int axis, int side, const Box& nodes) {
+    for_each_point(nodes, [&](const Indices& at) {
+      values[grid_.offset(at)] = data[side][axis].given() ? data[side][axis][moved(at, axis, -at[axis])] : 0;
+    });
+  });
 }
 
 /// The norm of value(offset, the size of that row).

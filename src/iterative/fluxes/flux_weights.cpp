@@ -2,12 +2,14 @@
 
 #include <algorithm>
 
+#include "grid/geometry.hpp"
+
 namespace poisson3d::detail {
 
 void require_fluxes(const Subdomain& domain, const char* user) {
   const Problem& problem = domain.problem;
-  if (problem.geometry != Geometry::cartesian && problem.geometry != Geometry::sphere) {
-    fail(ErrorCode::unsupported, user, " needs the Cartesian geometry or the surface of a sphere");
+  if (problem.geometry != Geometry::cartesian && !has_radius(problem.geometry)) {
+    fail(ErrorCode::unsupported, user, " needs the Cartesian geometry, the surface of a sphere or a layer");
   }
   for (int axis = 0; axis < problem.dimensions(); ++axis) {
     if (std::ranges::all_of(problem.axes[axis].definition().coefficients, &std::vector<double>::empty)) continue;
@@ -32,6 +34,9 @@ double flux_coupling(const Subdomain& domain, int axis, Index row, int side) {
     // The flux through an end is face_term (g - u), or face_term (g - alpha u).
     if (given.ends[side] == Boundary::dirichlet) coupling += stencil.face_term[side];
     if (given.ends[side] == Boundary::robin) coupling += stencil.face_term[side] * given.alpha[side];
+    // Past an open end, u is that of the endless grid.
+    coupling +=
+        stencil.unknown_data[side] ? stencil.face_term[side] / stencil.ghost[side].data : matrix.open[side].coupling;
   }
   return coupling / stencil.row_scale[row];
 }
@@ -43,7 +48,7 @@ double cell_width(const Subdomain& domain, int axis, Index cell) {
 
 FluxWeights::FluxWeights(const Subdomain& domain) {
   const Discretisation& equations = domain.equations;
-  const double area = domain.problem.geometry == Geometry::sphere ? domain.problem.radius * domain.problem.radius : 1;
+  const double area = domain.problem.radius * domain.problem.radius;
   for (int axis = 0; axis < 3; ++axis) {
     const std::vector ones(domain.box.extent(axis), 1.0);
     coupling[axis][0] = coupling[axis][1] = std::vector(ones.size(), 0.0);

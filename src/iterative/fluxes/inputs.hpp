@@ -18,6 +18,11 @@ struct AnyMedium {
         solid_height(medium.solid_height),
         walls(medium.walls) {}
 
+  /// For a loop over all the arrays.
+  [[nodiscard]] std::array<AnyView*, 9> views() {
+    return {&k, &face_k[0], &face_k[1], &face_k[2], &open[0], &open[1], &open[2], &solid, &solid_height};
+  }
+
   AnyView k;
   std::array<AnyView, 3> face_k;
   std::array<AnyView, 3> open;
@@ -31,10 +36,20 @@ struct AnyTerrain {
   explicit AnyTerrain(const Terrain<T>& terrain)
       : height(terrain.height), face_heights(terrain.face_heights), density(terrain.density) {}
 
+  [[nodiscard]] std::array<AnyView*, 3> views() { return {&height, &face_heights, &density}; }
+
   AnyView height;
   AnyView face_heights;
   AnyView density;
 };
+
+/// Collective. Whether no rank gives any array of the AnyMedium or AnyTerrain.
+template <class Arrays>
+bool is_empty(const Subdomain& domain, Arrays arrays) {
+  double given = std::ranges::any_of(arrays.views(), &AnyView::given) ? 1 : 0;
+  domain.ranks.max({&given, 1});
+  return given == 0;
+}
 
 /// Collective. Whether any rank gives the view. If so, it must have these extents on each rank that has points.
 inline bool is_given(const Subdomain& domain, const AnyView& view, const Indices& extents, const char* what) {

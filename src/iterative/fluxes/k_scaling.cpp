@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "grid/geometry.hpp"
+
 namespace poisson3d::detail {
 namespace {
 
@@ -62,7 +64,7 @@ double k_at_point(const FaceRows& rows, Index n) {
 }  // namespace
 
 double longest_side(const Problem& problem) {
-  if (problem.geometry == Geometry::sphere) return std::numbers::pi * problem.radius;
+  if (has_radius(problem.geometry)) return std::numbers::pi * problem.radius;
   double longest = 0;
   for (const Axis& axis : problem.axes) {
     if (axis.size() > 1) longest = std::max(longest, axis.edge(axis.definition().intervals) - axis.edge(0));

@@ -1,38 +1,12 @@
 #include "iterative/fluxes/regions.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "iterative/fluxes/inputs.hpp"
+#include "iterative/krylov/run_sets.hpp"
 
 namespace poisson3d::detail {
 namespace {
-
-/// Sets of runs that merge. Each has a label: the least that any of its runs was given.
-class RunSets {
- public:
-  RunSets() = default;
-  explicit RunSets(std::vector<double> labels) : parents_(labels.size()), labels_(std::move(labels)) {
-    std::iota(parents_.begin(), parents_.end(), 0);
-  }
-
-  double& label(Index run) { return labels_[root(run)]; }
-
-  void merge(Index one, Index other) {
-    const double least = std::min(label(one), label(other));
-    parents_[root(one)] = root(other);
-    label(other) = least;
-  }
-
- private:
-  Index root(Index run) {
-    while (parents_[run] != run) run = parents_[run] = parents_[parents_[run]];
-    return run;
-  }
-
-  std::vector<Index> parents_;
-  std::vector<double> labels_;
-};
 
 /// A region's label is 1 + the index in the whole grid of its first point, which is the start of a run.
 class Labelling {
@@ -55,21 +29,11 @@ class Labelling {
 
   /// Collective. Those of all ranks, in order.
   std::vector<double> all_labels() {
-    const Ranks& ranks = domain_.ranks;
     std::vector<double> mine;
     for (Index run = 0; run < std::ssize(runs_); ++run) {
       if (label(run) == own_label(runs_[run])) mine.push_back(label(run));
     }
-    std::vector<double> counts(ranks.size());
-    counts[ranks.rank()] = static_cast<double>(mine.size());
-    ranks.sum(counts);
-    const auto before = [&](int rank) {
-      return static_cast<Index>(std::reduce(counts.begin(), counts.begin() + rank));
-    };
-    std::vector<double> all;
-    ranks.together([&] { all.resize(before(ranks.size())); });
-    std::ranges::copy(mine, all.begin() + before(ranks.rank()));
-    ranks.sum(all);
+    std::vector<double> all = domain_.ranks.gathered(mine);
     std::ranges::sort(all);
     return all;
   }

@@ -164,7 +164,8 @@ void WallSmoother::sweep(int colour) {
   });
 }
 
-void WallSmoother::before(Vector& r) {
+template <class Real>
+void WallSmoother::before(WorkArray<Real>& r) {
   each(1, std::ssize(offsets_), [&](Index place) { r_[place] = r[offsets_[place]]; });
   z_.clear(threads_);
   for (int half = 0; half < 2 * sweeps; ++half) {
@@ -174,22 +175,29 @@ void WallSmoother::before(Vector& r) {
   for (const std::vector<Row>& rows : rows_) {
     each(0, std::ssize(rows), [&](Index n) {
       const Row& row = rows[n];
-      r[offsets_[row.own]] = r_[row.own] - (neighbours(row) - entries_[row.entries].diagonal * z_[row.own]);
+      r[offsets_[row.own]] =
+          static_cast<Real>(r_[row.own] - (neighbours(row) - entries_[row.entries].diagonal * z_[row.own]));
     });
   }
 }
 
-void WallSmoother::after(Vector& r, Vector& z) {
+template <class Real>
+void WallSmoother::after(WorkArray<Real>& r, WorkArray<Real>& z) {
   each(1, std::ssize(offsets_), [&](Index place) {
-    r[offsets_[place]] = r_[place];
+    r[offsets_[place]] = static_cast<Real>(r_[place]);
     z_[place] += z[offsets_[place]];
   });
   for (int half = 2 * sweeps; half-- > 0;) {
     exchange();
     sweep(half % 2);
   }
-  each(1, std::ssize(offsets_), [&](Index place) { z[offsets_[place]] = z_[place]; });
+  each(1, std::ssize(offsets_), [&](Index place) { z[offsets_[place]] = static_cast<Real>(z_[place]); });
 }
+
+template void WallSmoother::before(Vector&);
+template void WallSmoother::before(SingleVector&);
+template void WallSmoother::after(Vector&, Vector&);
+template void WallSmoother::after(SingleVector&, SingleVector&);
 
 Index WallSmoother::bytes() const {
   return std::ssize(offsets_) * Index{sizeof(Row) + sizeof(Index)} + std::ssize(entries_) * Index{sizeof(Entries)} +

@@ -24,9 +24,11 @@ class WallSmoother {
                const Vector& nearness);
 
   /// Collective. Puts r - A S r in place of r.
-  void before(Vector& r);
+  template <class Real>
+  void before(WorkArray<Real>& r);
   /// Collective. Takes z = M^-1 r, completes it, and gives r its first values again.
-  void after(Vector& r, Vector& z);
+  template <class Real>
+  void after(WorkArray<Real>& r, WorkArray<Real>& z);
 
   [[nodiscard]] Index bytes() const;
 

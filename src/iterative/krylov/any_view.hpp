@@ -17,6 +17,8 @@ class AnyView {
   [[nodiscard]] bool given() const { return wide_.data != nullptr || narrow_.data != nullptr; }
   double operator[](const Indices& at) const { return is_narrow_ ? narrow_[at] : wide_[at]; }
 
+  [[nodiscard]] Indices extents() const { return is_narrow_ ? narrow_.extents : wide_.extents; }
+
   void check(const Indices& extents, const char* what) const {
     is_narrow_ ? check_view(narrow_, extents, what) : check_view(wide_, extents, what);
   }

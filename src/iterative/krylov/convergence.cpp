@@ -18,27 +18,31 @@ bool limits_error(const IterationOptions& options) {
   return options.fixed_iterations == 0 && options.tolerance < 1 / error_over_tolerance;
 }
 
-Convergence::Convergence(const IterationOptions& options, double rhs_norm, double unit_norm)
+Convergence::Convergence(const IterationOptions& options, const Rounding& rounding, double rhs_norm, double unit_norm)
     : options_(options),
+      rounding_(rounding),
       rhs_norm_(rhs_norm),
       unit_norm_(unit_norm),
       most_iterations_(options.fixed_iterations > 0 ? options.fixed_iterations : options.max_iterations),
-      tolerance_(std::max(options.tolerance > 0 ? options.tolerance : default_tolerance,
+      tolerance_(std::max(options.tolerance > 0 ? options.tolerance : rounding.default_tolerance,
                           options.absolute_tolerance * unit_norm / rhs_norm)),
-      allowed_error_(error_over_tolerance * std::max(options.tolerance, default_tolerance)) {}
+      allowed_error_(std::max(error_over_tolerance * options.tolerance, rounding.default_error)),
+      progress_(options) {}
 
-Cycle Convergence::next_cycle() const {
-  return {.options = &options_,
-          .target = target_ * rhs_norm_,
-          .most_iterations = most_iterations_ - report_.iterations,
-          .measures_change = needed_for_error_ > 0,
-          .lowest_target =
-              std::max(report_.residual * rhs_norm_ * deepest_cycle, options_.absolute_tolerance * unit_norm_)};
+Cycle Convergence::next_cycle() {
+  return {
+      .options = &options_,
+      .target = target_ * rhs_norm_,
+      .most_iterations = most_iterations_ - report_.iterations,
+      .measures_change = needed_for_error_ > 0,
+      .lowest_target = std::max(report_.residual * rhs_norm_ * deepest_cycle, options_.absolute_tolerance * unit_norm_),
+      .progress = &progress_};
 }
 
 void Convergence::count(const Cycle& cycle) {
   report_.iterations += cycle.iterations;
   estimate_ = cycle.estimate / rhs_norm_;
+  was_single_ = cycle.single_scale != 0;
   change_ = unknown;
   if (cycle.measures_change) change_ = cycle.change;
 }
@@ -58,9 +62,10 @@ bool Convergence::meets_tolerance(double residual) {
 
 bool Convergence::gives_up(double terms) {
   const double residual = report_.residual;
-  const double round_off = 2 * std::numeric_limits<double>::epsilon() * terms / rhs_norm_;
+  const double round_off = 2 * rounding_.epsilon * terms / rhs_norm_;
   const bool at_round_off = residual <= round_off;
-  const bool stalled = !(residual < (at_round_off ? 0.8 : 0.999) * earlier_residual_);
+  const bool stalled =
+      progress_.has_stalled() || (!was_single_ && !(residual < (at_round_off ? 0.8 : 0.999) * earlier_residual_));
   const bool spent = report_.iterations >= most_iterations_;
   if (options_.fixed_iterations > 0) {
     target_ = residual * deepest_cycle;
@@ -69,7 +74,7 @@ bool Convergence::gives_up(double terms) {
 
   // The exact solution, once rounded, leaves about a tenth of the bound.
   const bool out_of_reach = at_round_off && tolerance_ < round_off / 20;
-  const bool excused = options_.tolerance == 0 && at_round_off && residual <= worst_round_off;
+  const bool excused = options_.tolerance == 0 && at_round_off && residual <= rounding_.worst_round_off;
   report_.converged = excused && (out_of_reach || stalled || spent);
   if (report_.converged) return true;
   if (!stalled && !spent) {
@@ -81,7 +86,7 @@ bool Convergence::gives_up(double terms) {
   const char* cause = "the iteration makes no progress, so the equations may be singular or nearly so";
   if (spent) cause = "max_iterations was reached";
   if (at_round_off) cause = "round-off allows no less, so raise the tolerance";
-  if (at_round_off && residual > worst_round_off) cause = "the equations are too ill-conditioned for less";
+  if (at_round_off && residual > rounding_.worst_round_off) cause = "the equations are too ill-conditioned for less";
   fail(ErrorCode::not_converged, "not converged: after ", report_.iterations, " iterations the relative residual is ",
        residual, ", above the tolerance of ", tolerance_, ": ", cause);
 }
@@ -99,6 +104,7 @@ bool Convergence::ends_with(const ErrorEstimate& error) {
   least_error_ = std::min(least_error_, error.from_residual);
   const bool spent = report_.iterations >= most_iterations_;
   if (!is_hopeless && !spent && idle_cycles_ < most_idle_cycles) {
+    progress_ = Progress(options_);
     needed_for_error_ = report_.residual * allowed_error_ / error.from_residual / 2;
     target_ = std::max(needed_for_error_, report_.residual * deepest_cycle);
     return false;

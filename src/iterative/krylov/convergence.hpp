@@ -8,11 +8,6 @@
 
 namespace poisson3d::detail {
 
-/// What IterationOptions::tolerance 0 asks for.
-constexpr double default_tolerance = 1e-10;
-/// Round-off excuses no relative residual above this. A huge u, as near a resonance, would otherwise excuse any.
-constexpr double worst_round_off = 1e-6;
-
 /// A count of iterations asks for no particular error, and a loose tolerance would allow any.
 bool limits_error(const IterationOptions& options);
 
@@ -23,12 +18,12 @@ class Convergence {
  public:
   /// `rhs_norm` is |b|, and is positive. `unit_norm` is the norm of a residual that is 1, in f's units, everywhere.
   /// The options must outlive it.
-  Convergence(const IterationOptions& options, double rhs_norm, double unit_norm);
+  Convergence(const IterationOptions& options, const Rounding& rounding, double rhs_norm, double unit_norm);
 
   /// Beside the largest |u|.
   [[nodiscard]] double allowed_error() const { return allowed_error_; }
 
-  [[nodiscard]] Cycle next_cycle() const;
+  [[nodiscard]] Cycle next_cycle();
   /// Takes that cycle once it has run.
   void count(const Cycle& cycle);
 
@@ -64,6 +59,7 @@ class Convergence {
   bool ends_with(const ErrorEstimate& error);
 
   const IterationOptions& options_;
+  Rounding rounding_;
   double rhs_norm_;
   double unit_norm_;
   int most_iterations_;
@@ -78,8 +74,11 @@ class Convergence {
   double least_error_ = unknown;
   /// Of the cycles that were run for the error, those that have not halved it.
   int idle_cycles_ = 0;
+  /// The last cycle was in single precision, so a lack of progress says nothing of the equations.
+  bool was_single_ = false;
   /// The last cycle's, if it measured that.
   double change_ = unknown;
+  Progress progress_;
   IterationReport report_{.residual = unknown};
 };
 

@@ -4,6 +4,7 @@
 #include <functional>
 #include <limits>
 
+#include "iterative/krylov/progress.hpp"
 #include "parallel/ranks.hpp"
 #include "poisson3d/iteration.hpp"
 #include "support/errors.hpp"
@@ -26,18 +27,24 @@ struct Cycle {
       });
     }
     estimate = norm;
-    return ++iterations < most_iterations && estimate > target;
+    ++iterations;
+    if (progress != nullptr) progress->count(norm);
+    return !is_spent() && estimate > target;
   }
 
   /// Collective. For a method that keeps its residual as a vector, once `advance` has said no: lowers the target if
   /// that vector falls short, and says whether the cycle goes on after all. A new cycle would have to find the weak
   /// modes again.
   [[nodiscard]] bool extend() {
-    if (!shortfall || iterations < 2 || iterations >= most_iterations || !(estimate > lowest_target)) return false;
+    if (!shortfall || iterations < 2 || is_spent() || !(estimate > lowest_target)) return false;
     const double factor = shortfall();
     if (!(factor > 1)) return false;
     target = std::max(estimate / factor / 2, lowest_target);
     return true;
+  }
+
+  [[nodiscard]] bool is_spent() const {
+    return iterations >= most_iterations || (progress != nullptr && progress->has_stalled());
   }
 
   const IterationOptions* options;
@@ -49,6 +56,10 @@ struct Cycle {
   double lowest_target = 0;
   /// The factor by which the residual in the work vectors has yet to fall. It may be empty.
   std::function<double()> shortfall{};
+  /// Of all the cycles so far. It may be null.
+  Progress* progress = nullptr;
+  /// If not 0, the cycle is in single precision, and holds the residual times this.
+  double single_scale = 0;
 
   int iterations = 0;
   double estimate = std::numeric_limits<double>::infinity();

@@ -10,7 +10,7 @@ namespace {
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double infinity = std::numeric_limits<double>::infinity();
 /// A row whose residual is within this of its size times the largest |u| is as good as solved.
-constexpr double round_off = 32 * epsilon;
+double round_off(const LinearSystem& system) { return 32 * system.rounding().epsilon; }
 /// A weak mode that is still unsolved leaves about 0.5 in D^-1 r.
 constexpr double probe_tolerance = 0.03;
 /// The probe stirs modes that the caller's right side may not, so it can need more than a solve.
@@ -147,19 +147,20 @@ bool ErrorGauge::solve_probe(LinearSystem& system, KrylovMethod& method, WorkVec
   const Runs& unknowns = system.unknowns();
   unknowns.fill(work.solution, 0);
   double earlier_norm = infinity;
+  Progress progress(options, probe_iterations);
   for (int left = options.max_iterations;;) {
     ran_out_ = false;
     const auto [scaled, largest] = largest_of(system, work);
     if (!std::isfinite(scaled + largest)) return false;
-    if (scaled <= std::max(probe_tolerance * scale_, round_off * largest)) return true;
+    if (scaled <= std::max(probe_tolerance * scale_, round_off(system) * largest)) return true;
     const double norm = unknowns.norm(work.residual);
-    ran_out_ = left == 0;
+    ran_out_ = left == 0 || progress.has_stalled();
     if (ran_out_ || std::exchange(earlier_norm, norm) == norm) return false;
 
     // The residual gathers in a few rows, so its norm has to fall by more than its largest element.
     const double target = norm * std::max(probe_tolerance * scale_ / scaled / 4, deepest_cycle);
     const auto shortfall = [&] { return largest_of(system, work)[0] / (probe_tolerance * scale_); };
-    Cycle cycle{&options, target, left, false, norm * deepest_cycle, std::cref(shortfall)};
+    Cycle cycle{&options, target, left, false, norm * deepest_cycle, std::cref(shortfall), &progress};
     method.run_cycle(system, work, cycle);
     if (cycle.iterations == 0) return false;
     left -= cycle.iterations;
@@ -187,7 +188,7 @@ ErrorEstimate ErrorGauge::estimate(LinearSystem& system, WorkVectors& work, doub
 
   const auto [scaled, largest] = largest_of(system, work);
   error.largest = largest;
-  error.at_round_off = scaled <= round_off * largest;
+  error.at_round_off = scaled <= round_off(system) * largest;
   if (!is_probed) return error;
   error.from_entries = system.works_on_differences() ? 0 : amplification_ * epsilon / 4;
   error.from_residual = scaled == 0 ? 0 : amplification_ * (scaled / largest);

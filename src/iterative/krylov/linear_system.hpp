@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "iterative/krylov/any_view.hpp"
+#include "iterative/krylov/rounding.hpp"
 #include "iterative/krylov/runs.hpp"
 
 namespace poisson3d::detail {
@@ -26,10 +27,26 @@ struct PreconditionerFit {
   double known_gain = 0;
 };
 
+/// What an iteration of conjugate gradients asks of the equations, for vectors in one precision. All is collective.
+template <class Real>
+class Steps {
+ public:
+  /// z = M^-1 r, for an M near A. r is 0 at the other points of the grid, and comes back unchanged.
+  virtual void precondition(WorkArray<Real>& r, WorkArray<Real>& z) = 0;
+  /// As LinearSystem::apply, but only `rows` are needed. Returns their part of the volume_dot of u and A u.
+  virtual double apply_and_dot(WorkArray<Real>& u, WorkArray<Real>& result, const Runs& rows) = 0;
+  /// With thin cells, round-off soon gives a singular group's residual a mean, on which conjugate gradients diverge.
+  /// This takes it out, from the inexact rows if there are such.
+  virtual void rebalance(WorkArray<Real>& /*r*/) {}
+
+ protected:
+  ~Steps() = default;
+};
+
 /// The matrix of A u = b, as the Krylov methods see it. An equation must provide its unknowns, which have the dot
 /// products; `apply`; `precondition`; and the sizes of its rows. The rest serves singular equations, the stopping rule
 /// and speed. What takes a whole vector is collective, and nothing allocates.
-class LinearSystem {
+class LinearSystem : public Steps<double> {
  public:
   LinearSystem() = default;
   LinearSystem(const LinearSystem&) = delete;
@@ -41,10 +58,13 @@ class LinearSystem {
   /// result = A u at the unknowns. u is 0 at the other points of the grid, and its ghosts may be written.
   virtual void apply(Vector& u, Vector& result) = 0;
 
-  /// z = M^-1 r, for an M near A. r is 0 at the other points of the grid, and comes back unchanged.
-  virtual void precondition(Vector& r, Vector& z) = 0;
+  double apply_and_dot(Vector& u, Vector& result, const Runs& rows) override;
+
+  /// Null unless single precision serves to lower a residual by some decades.
+  [[nodiscard]] virtual Steps<float>* in_single() { return nullptr; }
 
   [[nodiscard]] virtual PreconditionerFit fit() const { return {}; }
+  [[nodiscard]] virtual Rounding rounding() const { return double_rounding; }
   /// Whether M is A, so that one step solves the equations.
   [[nodiscard]] virtual bool is_solved_directly() const { return false; }
 
@@ -75,12 +95,6 @@ class LinearSystem {
 
   /// If not null, A M^-1 r = r at all unknowns but these, so one step confines the residual to them.
   [[nodiscard]] virtual const Runs* inexact_rows() const { return nullptr; }
-  /// With thin cells, round-off soon gives a singular group's residual a mean, on which conjugate gradients diverge.
-  /// This takes it out, from the inexact rows if there are such.
-  virtual void rebalance(Vector& /*r*/) {}
-
-  /// As `apply`, but only `rows` are needed. Returns their part of the volume_dot of u and A u.
-  virtual double apply_and_dot(Vector& u, Vector& result, const Runs& rows);
 
   /// Whether constants solve the homogeneous equations of any group of the unknowns, or of that one.
   [[nodiscard]] bool singular() const { return singular_; }

@@ -38,10 +38,11 @@ double Runs::dot(const Vector& a, const Vector& b) const {
   });
 }
 
-double Runs::volume_dot(const Vector& a, const Vector& b) const {
+template <class Real>
+double Runs::volume_dot(const WorkArray<Real>& a, const WorkArray<Real>& b) const {
   return sum([&](const Run& run, Sum& total) {
     total.add(run.length, [volume = volumes(run), u = &a[run.offset], v = &b[run.offset]](Index i) {
-      return volume(i) * (u[i] * v[i]);
+      return volume(i) * (double{u[i]} * v[i]);
     });
   });
 }
@@ -93,6 +94,8 @@ void Runs::write(const Vector& from, double factor, View<T> to) const {
   });
 }
 
+template double Runs::volume_dot(const Vector&, const Vector&) const;
+template double Runs::volume_dot(const SingleVector&, const SingleVector&) const;
 template void Runs::read(View<const double>, Vector&) const;
 template void Runs::read(View<const float>, Vector&) const;
 template void Runs::write(const Vector&, double, View<double>) const;

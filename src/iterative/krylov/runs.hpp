@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "domain/line_loop.hpp"
+#include "kernels/simd/wide_vectors.hpp"
 #include "parallel/exact_sum.hpp"
 #include "parallel/ranks.hpp"
 #include "support/hash.hpp"
@@ -16,6 +17,7 @@
 namespace poisson3d::detail {
 
 using Vector = WorkArray<double>;
+using SingleVector = WorkArray<float>;
 
 /// A power of two that brings an extreme `largest` near 1, so that sums of squares neither overflow nor underflow.
 inline double normalising_factor(double largest) {
@@ -114,7 +116,9 @@ class Runs : public LineLoop<Runs> {
   /// Calls work(offset) for each point, in vector registers. Captures should be by value.
   template <class Work>
   void each_offset(const Work& work) const {
-    each([&](const Run& run) { along(run, work); });
+    each_portion([&](const Portion& portion) {
+      with_wide_vectors([&] { portion.each([&](const Run& run) { along(run, work); }); });
+    });
   }
 
   template <class Work>
@@ -129,7 +133,7 @@ class Runs : public LineLoop<Runs> {
   [[nodiscard]] double sum(const Work& work) const {
     double total = sum_of_portions([&](const Portion& portion) {
       Sum part(grid_.reproducible ? &exact_[portion.thread] : nullptr);
-      portion.each([&](const Run& run) { work(run, part); });
+      with_wide_vectors([&] { portion.each([&](const Run& run) { work(run, part); }); });
       return part.finish();
     });
     grid_.reproducible ? exact_.finish(ranks(), {&total, 1}, threads_) : ranks().sum({&total, 1});
@@ -174,7 +178,8 @@ class Runs : public LineLoop<Runs> {
 
   /// These four are collective.
   [[nodiscard]] double dot(const Vector& a, const Vector& b) const;
-  [[nodiscard]] double volume_dot(const Vector& a, const Vector& b) const;
+  template <class Real>
+  [[nodiscard]] double volume_dot(const WorkArray<Real>& a, const WorkArray<Real>& b) const;
   [[nodiscard]] double norm(const Vector& a) const { return std::sqrt(dot(a, a)); }
   /// Infinite if there is a NaN.
   [[nodiscard]] double largest(const Vector& a) const;

@@ -1,89 +1,108 @@
 #pragma once
 
 #include <array>
+#include <cmath>
+#include <optional>
+#include <tuple>
 #include <vector>
 
-#include "iterative/terrain/terrain_levels.hpp"
+#include "iterative/terrain/brick_fluxes.hpp"
 
 namespace poisson3d::detail {
 
-/// The fluxes of rho grad p through the faces of cells that follow the ground. With t a cell's thickness, w = rho t,
-/// s the slope of a level's face, m = 1 + |s|^2 and g the differences along the levels:
-///
-///   on a level's face   c = s . (the w-weighted mean of the adjacent g)
-///                       q = (p above - p below) / mean(t),   flux = (m q - c) mean(w) / mean(t)
-///   on a side face      flux = mean(w) g - mean(w (the mean of s q over the cell's two level faces))
-///
-/// At a Neumann ground or lid, q is what makes the flux the given one. These are the derivatives of one quadratic form,
-/// so their divergence is symmetric. A face has the offset of the cell above it. The horizontal axes are numbered 0 and
-/// 1 here; in two dimensions, the second is the axis that the problem lacks.
+/// The TerrainFormulas on a rank's box: their arrays, the boundary conditions, and the loop over the bricks.
 class TerrainFluxes {
  public:
-  /// Local. The first two arguments must outlive it.
-  TerrainFluxes(const Subdomain& domain, VectorGrid& grid, TerrainLevels levels);
+  /// Collective. `faces` is null for no medium. All but the levels must outlive it.
+  TerrainFluxes(const Subdomain& domain, VectorGrid& grid, TerrainLevels levels, const FaceCoefficients* faces);
 
-  /// Collective. Fills the ghosts of p, writes the fluxes through the levels' faces, and prepares `side_flux`.
-  void find_level_fluxes(Vector& p, const AnyFaces& data, Vector& fluxes);
-  /// Turns those fluxes into J (div(rho grad p) + lambda rho p), where J is t over the thickness above flat ground.
-  void finish_rows(const Vector& p, Vector& fluxes) const;
+  /// Local. Lets the calls below take single precision.
+  void add_single_precision();
 
-  [[nodiscard]] double side_flux(int h, const Vector& p, const Indices& face) const;
-  /// The mean of w on a side face.
-  [[nodiscard]] double side_mass(int h, const Indices& face) const;
-  [[nodiscard]] double slope(int h, const Indices& face) const;
-  /// rho on a level's face.
-  [[nodiscard]] double level_density(const Indices& face) const;
-  /// rho m / mean(t) on a level's face.
-  [[nodiscard]] double level_conductance(const Indices& face) const;
-  [[nodiscard]] double thickness(Index n) const { return altitudes_[n + grid_.stride(up_)] - altitudes_[n]; }
-  [[nodiscard]] double mass(Index n) const { return masses_[n]; }
-  [[nodiscard]] double inverse_width(int h, const Indices& at) const { return sides_[h].inverse_width[at[axis(h)]]; }
-  [[nodiscard]] double inverse_flat_thickness(Index level) const { return inverse_thickness_[level]; }
-  /// The sum of the magnitudes in a row, roughly.
-  [[nodiscard]] double row_size(const Indices& at) const;
+  /// Collective. Writes J (div(rho k grad p) + lambda rho p), where J is t over the thickness above flat ground. Given
+  /// a grid's `cells`, it returns this rank's part of their volume_dot of p and the result.
+  template <class Real>
+  double apply(WorkArray<Real>& p, const AnyFaces& data, WorkArray<Real>& result, const Runs* cells = nullptr);
 
-  [[nodiscard]] int vertical() const { return up_; }
-  /// The problem's axis.
-  [[nodiscard]] int axis(int h) const { return h == 0 ? 0 : 3 - up_; }
-  [[nodiscard]] const Runs& ground() const { return ground_; }
+  /// Collective. Fills the ghosts of p, and finds the ends' fluxes and tilts. At a Neumann end, q is what makes the
+  /// flux the given one. With `has_ground_flux`, the ground's is in `ends()` already.
+  template <class Real>
+  void prepare(WorkArray<Real>& p, const AnyFaces& data, bool has_ground_flux = false);
+
+  /// Calls work(the TerrainFormulas).
+  template <class Real, class Work>
+  decltype(auto) with_formulas(const Work& work) const {
+    const auto call = [&]<MediumKind Kind>() -> decltype(auto) {
+      const Indices strides{grid_.stride(axes_[0]), grid_.stride(axes_[1]), grid_.stride(axes_[2])};
+      return work(TerrainFormulas<Real, Kind>(std::get<TerrainMetric<Real>>(metrics_), medium_, strides));
+    };
+    if (medium_.mask[0] != nullptr) return call.template operator()<MediumKind::mask>();
+    if (!medium_.k[0].empty()) return call.template operator()<MediumKind::general>();
+    return call.template operator()<MediumKind::none>();
+  }
+
+  /// Calls work(a BrickFluxes, the brick's number, the thread) for each brick.
+  template <class Real, class Work>
+  void each_brick(const Work& work) const {
+    with_formulas<Real>([&]<MediumKind Kind>(const TerrainFormulas<Real, Kind>& formulas) {
+      const auto run = [&]<bool Upright>() {
+        in_shares(bricks_.count(), threads_, [&](Index first, Index end, int thread) {
+          Real* const scratch = std::get<Scratch<Real>>(scratch_).of(thread);
+          for (Index number = first; number < end; ++number) {
+            const BrickFluxes<Real, Kind, Upright> brick(formulas, grid_, bricks_, *ends_, axes_, number, scratch);
+            // A general medium waits for its six arrays, whatever the registers.
+            if constexpr (Kind == MediumKind::general) {
+              with_wide_vectors([&] { work(brick, number, thread); });
+            } else {
+              with_widest_vectors(domain_.options.simd.empty(), [&] { work(brick, number, thread); });
+            }
+          }
+        });
+      };
+      grid_.order()[0] == vertical() ? run.template operator()<true>() : run.template operator()<false>();
+    });
+  }
+
+  /// Calls work(the place of a column's ground).
+  template <class Work>
+  void each_column(const Work& work) const {
+    const Box ground = domain_.box.empty() ? Box{} : layer(own_box(domain_), vertical(), 0);
+    const bool upright = grid_.order()[0] == vertical();
+    const std::array order = upright ? std::array{grid_.order()[1], grid_.order()[2], vertical()} : grid_.order();
+    BoxLines(ground, order, domain_.options.threads).each_point(work);
+  }
+
+  [[nodiscard]] const TerrainMetric<double>& metric() const { return std::get<0>(metrics_); }
+  [[nodiscard]] TerrainEnds& ends() { return *ends_; }
   [[nodiscard]] const TerrainLevels& levels() const { return levels_; }
+  /// The axis of each direction.
+  [[nodiscard]] const std::array<int, 3>& axes() const { return axes_; }
+  [[nodiscard]] int vertical() const { return axes_[2]; }
+  [[nodiscard]] double thickness(Index n) const {
+    return (*levels_.altitudes)[n + grid_.stride(vertical())] - (*levels_.altitudes)[n];
+  }
+  /// rho m / mean(t) on a level's face, with no medium.
+  [[nodiscard]] double level_conductance(Index n, Index level) const;
+  /// As LinearSystem::row_sizes.
+  void row_sizes(const Run& run, double* sizes) const;
   [[nodiscard]] Index bytes() const;
 
  private:
-  /// One horizontal axis. The first five are by the box's faces, and the others by its cells.
-  struct Side {
-    std::vector<double> inverse_gap;
-    /// The shares of the cells below and above a face in mean(w), and halved in the term with s q.
-    std::array<std::vector<double>, 2> share;
-    std::array<std::vector<double>, 2> tilt_share;
-    std::vector<double> inverse_width;
-    /// The factors in s on the rise from the cell below, and to the one above.
-    std::array<std::vector<double>, 2> slope_factor;
-    /// The factor on s^2 in m: less at a Neumann side, where g is given and takes no part in the form.
-    std::vector<double> freedom;
-  };
-  struct Horizontal;
-  struct Kernel;
-
-  [[nodiscard]] Side tabulate(int axis) const;
-  [[nodiscard]] Horizontal horizontal(int h) const;
-  [[nodiscard]] Kernel kernel(const double* p) const;
-  void fill_end_ghosts(Vector& p, const AnyFaces& data) const;
-  void find_end_flux(const Kernel& kernel, const Indices& column, int side, Vector& fluxes);
+  template <class Real>
+  void fill_side_ghosts(WorkArray<Real>& p, const AnyFaces& data) const;
 
   const Subdomain& domain_;
   VectorGrid& grid_;
   TerrainLevels levels_;
-  const Vector& altitudes_;
-  const Vector& masses_;
-  int up_;
-  std::array<Side, 2> sides_;
-  std::vector<double> inverse_thickness_;
-  Runs ground_;
-  Runs inner_faces_;
-  /// s q on the levels' faces.
-  std::array<Vector, 2> tilts_;
-  std::array<Halo, 2> exchanges_;
+  std::array<int, 3> axes_;
+  Bricks bricks_;
+  int threads_;
+  std::tuple<TerrainMetric<double>, TerrainMetric<float>> metrics_;
+  TerrainMedium medium_;
+  std::optional<TerrainEnds> ends_;
+  std::tuple<Scratch<double>, Scratch<float>> scratch_;
+  /// By brick.
+  std::vector<double> dots_;
 };
 
 }  // namespace poisson3d::detail

@@ -148,6 +148,7 @@ std::shared_ptr<const Vector> weigh_cells(const Subdomain& domain, VectorGrid& g
 TerrainLevels::TerrainLevels(const Subdomain& domain, VectorGrid& grid, const AnyTerrain& terrain) {
   require_columns(domain);
   altitudes = std::make_shared<const Vector>(read_altitudes(domain, grid, terrain));
+  is_squeezed = terrain.height.given();
   has_own_density = is_given(domain, terrain.density, domain.box.extents(), "the terrain's density");
   if (has_own_density) {
     require_values(domain, grid, terrain.density, own_box(domain), "the terrain's density", "be positive and finite",
@@ -163,10 +164,9 @@ TerrainLevels TerrainLevels::in(const Subdomain& domain, VectorGrid& grid) const
   return changed;
 }
 
-Halo exchange_of_levels(const Subdomain& domain, const VectorGrid& grid, int axis) {
+Halo exchange_of_levels(const Subdomain& domain, const VectorGrid& grid) {
   HaloPieces pieces = grid.halo.pieces();
   for (std::vector<HaloPiece>* list : {&pieces.outgoing, &pieces.incoming}) {
-    std::erase_if(*list, [&](const HaloPiece& piece) { return axis >= 0 && piece.axis != axis; });
     for (HaloPiece& piece : *list) {
       ++piece.points.end[vertical_of(domain)];
       piece.count = piece.points.count();

@@ -21,9 +21,11 @@ struct TerrainLevels {
   /// Each cell's density times its thickness.
   std::shared_ptr<const Vector> masses;
   bool has_own_density = false;
+  /// Each column is the flat one, squeezed.
+  bool is_squeezed = false;
 };
 
-/// Local. Fills the ghosts of an array on the levels' faces, the lid's too: along one axis, or all for -1.
-Halo exchange_of_levels(const Subdomain& domain, const VectorGrid& grid, int axis = -1);
+/// Local. Fills the ghosts of an array on the levels' faces, the lid's too.
+Halo exchange_of_levels(const Subdomain& domain, const VectorGrid& grid);
 
 }  // namespace poisson3d::detail

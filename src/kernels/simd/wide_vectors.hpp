@@ -50,6 +50,12 @@ void with_widest_vectors(bool /*is_allowed*/, const Work& work) {
 
 #endif
 
+/// Asks for the entry at an offset. It is not read, so it may lie past the end of the array.
+template <class Value>
+void fetch_entry(const Value* array, Index offset) {
+  __builtin_prefetch(array + offset);
+}
+
 /// On a large box such loops wait for memory. This asks for the part of an array that a later line will need.
 template <class Value>
 void fetch_ahead(const Value* line, Index length) {

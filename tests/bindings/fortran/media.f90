@@ -3,6 +3,13 @@ module media_checks
   use support
   implicit none
 
+  !> Second differences, with a drift along the arrays' second index.
+  type, extends(poisson3d_model_real32) :: drifting
+    real(sp) :: speed
+  contains
+    procedure :: apply => apply_drifting
+  end type
+
 contains
 
   !> Arrays p(k, i, j) in single precision. A thin wall across x and a slab of solid part the channel in two.
@@ -100,7 +107,9 @@ contains
     type(poisson3d_projection) :: projection
     type(poisson3d_problem) :: problem
     type(poisson3d_terrain) :: terrain
+    type(poisson3d_medium) :: medium
     real(dp) :: u(17, 8), w(16, 9), p(16, 8), f(16, 8), again(17, 8), lifted(16, 9)
+    logical :: mask(16, 8)
     integer :: i, k
 
     problem%axes(1) = poisson3d_cells(16, 0.0, 16.0, poisson3d_periodic)
@@ -122,8 +131,23 @@ contains
     w = 0
     call poisson3d_subtract_gradient(projection, p, again, w, 2.0_dp)
     call check(all(abs(again - u) < 1e-12_dp), 'the gradient alone')
-    call poisson3d_project(projection, u(:16, :), w, p, 1.0_dp, stat=stat, errmsg=errmsg)
+    call poisson3d_project(projection, u(:15, :), w, p, 1.0_dp, stat=stat, errmsg=errmsg)
     call check_refused('needs 17 x 8')
+
+    mask = .false.
+    mask(3:4, 1:2) = .true.
+    medium%solid = poisson3d_values(mask)
+    call poisson3d_set_medium(projection, medium)
+    u = 1
+    w = 0
+    call poisson3d_project(projection, u, w, p, 1.0_dp)
+    call check(all(u(3:5, 1:2) == 0) .and. u(4, 3) > 1.5_dp, 'a logical mask on terrain')
+    medium%solid = poisson3d_values(merge(7, 0, mask))
+    call poisson3d_set_medium(projection, medium)
+    again = 1
+    w = 0
+    call poisson3d_project(projection, again(:16, :), w, p, 1.0_dp)
+    call check(all(again(:16, :) == u(:16, :)) .and. all(again(17, :) == 1), 'an integer mask, and lower faces alone')
     call poisson3d_destroy(projection)
   end subroutine
 
@@ -195,6 +219,44 @@ contains
     deallocate (u, left)
     call poisson3d_destroy(solver)
   end subroutine
+
+  subroutine apply_drifting(self, u, result)
+    class(drifting), intent(inout) :: self
+    real(sp), pointer, intent(in) :: u(:, :, :), result(:, :, :)
+    integer :: i, j, k
+
+    do concurrent(i=1:ubound(u, 1) - 1, j=1:ubound(u, 2) - 1, k=1:ubound(u, 3) - 1)
+      result(i, j, k) = u(i - 1, j, k) + u(i + 1, j, k) + (1 - self%speed) * u(i, j - 1, k) &
+                        + (1 + self%speed) * u(i, j + 1, k) + u(i, j, k - 1) + u(i, j, k + 1) - 6 * u(i, j, k)
+    end do
+  end subroutine
+
+  subroutine check_model_in_every_order
+    integer, parameter :: orders(3, 6) = reshape([1, 2, 3, 1, 3, 2, 2, 1, 3, 2, 3, 1, 3, 1, 2, 3, 2, 1], [3, 6])
+    integer, parameter :: cells(3) = [6, 4, 5]
+    type(poisson3d_custom_solver) :: solver
+    type(poisson3d_problem) :: problem
+    type(drifting), target :: model
+    real(sp), pointer :: f(:, :, :), u(:, :, :), left(:, :, :)
+    integer :: n, m(3)
+
+    do n = 1, 3
+      problem%axes(n) = poisson3d_cells(cells(n), 0.0, real(cells(n)), merge(poisson3d_periodic, poisson3d_dirichlet, n == 1))
+    end do
+    do n = 1, 6
+      m = cells(orders(:, n))
+      model%speed = 0.1 * n
+      allocate (f(m(1), m(2), m(3)), left(m(1), m(2), m(3)), u(0:m(1) + 1, 0:m(2) + 1, 0:m(3) + 1))
+      call random_number(f)
+      call poisson3d_plan_custom(solver, problem, model, kind=sp, &
+                                 options=poisson3d_options(order=orders(:, n), fill_ghosts=.true.))
+      call poisson3d_solve(solver, f, u)
+      call model%apply(u, left)
+      call check(all(abs(left - f) < 1e-5), 'a model in single precision')
+      deallocate (f, u, left)
+    end do
+    call poisson3d_destroy(solver)
+  end subroutine
 end module
 
 program media
@@ -207,5 +269,6 @@ program media
   call check_near_resonance
   call check_wrong_kinds
   call check_own_operator
+  call check_model_in_every_order
   if (failures > 0) error stop 1
 end program

@@ -61,7 +61,7 @@ class Guide : public testing::Test {
   void for_each_face(const Visit& visit) const {
     for (int axis = 0; axis < 3; ++axis) {
       poisson3d::Indices last = tile_.extents();
-      ++last[axis];
+      if (axis == 2) ++last[axis];
       for (Index k = 1; k <= last[2]; ++k) {
         for (Index j = 1; j <= last[1]; ++j) {
           for (Index i = 1; i <= last[0]; ++i) visit(axis, {i, j, k});

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "iterative/vector_grid.hpp"
+
+namespace poisson3d::detail {
+
+/// The fluxes and the tilts on the ground and the lid. Those depend on the columns beside them, so the ranks exchange
+/// them, where inner faces' tilts follow from p alone.
+class TerrainEnds {
+ public:
+  enum Quantity { first_tilt, second_tilt, flux };
+  static Quantity tilt(int h) { return h == 0 ? first_tilt : second_tilt; }
+
+  /// Local.
+  TerrainEnds(const Subdomain& domain, const VectorGrid& grid);
+
+  /// Any level's index serves, and so do those of the columns round the box.
+  [[nodiscard]] View<double> view(Quantity quantity, int side) const {
+    View<double> plane = values_.view();
+    plane.data += (2 * quantity + side) * std::exchange(plane.strides[up_], 0);
+    return plane;
+  }
+  /// Collective. Fills the tilts of the columns round the box.
+  void exchange() { halo_.fill_around(values_.view()); }
+
+  [[nodiscard]] Index levels() const { return levels_; }
+  [[nodiscard]] Index bytes() const { return values_.bytes() + halo_.bytes(); }
+
+ private:
+  int up_;
+  Index levels_;
+  PaddedField<double> values_;
+  Halo halo_;
+};
+
+}  // namespace poisson3d::detail
