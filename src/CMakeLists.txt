@@ -52,3 +52,12 @@ add_subdirectory(iterative)
 add_subdirectory(projection)
 add_subdirectory(labelled)
 add_subdirectory(bindings)
+
+# With the sanitizers' checks inlined into their unrolled loops, GCC takes a quarter of an hour over each of these.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
+  get_target_property(unrolled poisson3d SOURCES)
+  list(FILTER unrolled INCLUDE REGEX "_(double|float|differences)\\.cpp|terrain_fluxes|kernels/seams")
+  set_property(SOURCE ${unrolled} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
+  set_property(SOURCE ${unrolled} APPEND PROPERTY COMPILE_OPTIONS -Dalways_inline=unused -Dflatten=unused
+    -fno-sanitize-address-use-after-scope --param=asan-instrumentation-with-call-threshold=0)
+endif()

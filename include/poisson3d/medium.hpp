@@ -35,7 +35,8 @@ struct Medium {
   /// At the points: solid where it is not 0.
   View<const T> solid{};
   /// With extent 1 along the last axis: a point is solid if its altitude is below this. It counts from the origin of
-  /// that axis's coordinates, and not from the ground. A positive one that lies under the ground is refused.
+  /// that axis's coordinates, and not from the ground. Where there is no solid give 0, or the axis's first edge if that
+  /// is lower. A roof under the ground is refused.
   View<const T> solid_height{};
   /// The condition at the solids.
   Walls walls = Walls::no_flux;

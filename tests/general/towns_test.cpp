@@ -125,6 +125,12 @@ TEST(Towns, ARoofUnderTheGroundIsRefused) {
   expect_error(ErrorCode::invalid_argument, "It is an altitude",
                [&] { solver.set_terrain({.height = level_ground(problem, 0.3).view()}); });
   EXPECT_EQ(solver.regions()[0].points, problem.box().count() - 2);
+
+  VariableSolver<double> sunken(valley(-1));
+  sunken.set_terrain({.height = level_ground(problem, 0.5).view()});
+  sunken.set_medium({.solid_height = level_ground(problem, -1).view()});
+  expect_error(ErrorCode::invalid_argument, "under the ground",
+               [&] { sunken.set_medium({.solid_height = level_ground(problem, -0.8).view()}); });
 }
 
 }  // namespace

@@ -110,6 +110,10 @@ class GlobalFiles(ProgramCase):
         walls = 'geometry = "sphere"\naxis.lon.boundary = "neumann"\n'
         self.assertIn("radius", self.solve(walls + from_file())["warnings"][0])
 
+    def test_a_layer_needs_the_boundary_of_its_levels(self) -> None:
+        self.write(LATITUDES, LONGITUDES)
+        self.assert_refused(PROBLEM.replace("sphere", "layer"), "[axis.z]", "boundary")
+
     def test_a_pole_at_the_wrong_end(self) -> None:
         self.write(np.arange(90, -1, -3.0), LONGITUDES)
         self.assert_refused(PROBLEM + '[axis.lat]\nboundary = ["dirichlet", "pole"]', "0 is not a pole", "that order")

@@ -31,6 +31,7 @@ void read_axis_spacing(const Setting& root, Grid& grid, int n, const std::option
         .reject(fmt::format("[axis.{}] needs intervals and a range, since [rhs] names no file to take them from",
                             axis.name));
   }
+  if (!table && !axis.is_geographic()) root.reject(fmt::format("add a table [axis.{}] with its boundary", axis.name));
   const bool has_ends = table && (table->has("boundary") || !axis.is_geographic());
   const Points points = table ? read_points(*table, axis.is_geographic() ? Points::nodes : usual) : Points::nodes;
   read_spacing_from_file(grid, n, *rhs, has_ends ? std::optional(read_ends(*table)) : std::nullopt, points);

@@ -53,8 +53,9 @@ class SolidPoints {
     const GridAxis& vertical = job_.file.grid.back();
     const Index last = vertical.axis.definition().intervals;
     const bool rises = vertical.direction() > 0;
-    const double ground = altitude(at, vertical.axis.edge(rises ? 0 : last));
-    if (!detail::is_lost_roof(height, ground, altitude(at, vertical.axis.edge(rises ? 1 : last - 1)),
+    const double lowest = vertical.axis.edge(rises ? 0 : last);
+    const double ground = altitude(at, lowest);
+    if (!detail::is_lost_roof(height, lowest, ground, altitude(at, vertical.axis.edge(rises ? 1 : last - 1)),
                               job_.ground.has_value()))
       return;
     refuse("{}: a height of {:g} stands on ground at {:g}, but must {}", job_.file.solid->height->place, height, ground,

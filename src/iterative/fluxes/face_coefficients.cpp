@@ -96,9 +96,10 @@ class FaceCoefficients::Reader {
                    [](const Indices& /*at*/, double height) { return std::isfinite(height); });
     require_values(domain_, grid_, medium_.solid_height, ground(), "solid_height", roof_rule,
                    [&](const Indices& at, double height) {
-                     if (altitudes_ == nullptr) return !is_lost_roof(height, levels.edge(0), levels.edge(1), false);
+                     if (altitudes_ == nullptr)
+                       return !is_lost_roof(height, levels.edge(0), levels.edge(0), levels.edge(1), false);
                      const double* const column = &(*altitudes_)[grid_.offset(at)];
-                     return !is_lost_roof(height, column[0], column[grid_.stride(up)], true);
+                     return !is_lost_roof(height, levels.edge(0), column[0], column[grid_.stride(up)], true);
                    });
   }
 

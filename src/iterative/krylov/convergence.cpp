@@ -84,6 +84,12 @@ bool Convergence::gives_up(double terms) {
   }
   if (options_.keep_unconverged) return true;
   const char* cause = "the iteration makes no progress, so the equations may be singular or nearly so";
+  if (progress_.has_stalled()) {
+    cause =
+        "the iteration makes no progress. The equations may be singular, or only hard: with a max_iterations it goes "
+        "on "
+        "that far";
+  }
   if (spent) cause = "max_iterations was reached";
   if (at_round_off) cause = "round-off allows no less, so raise the tolerance";
   if (at_round_off && residual > rounding_.worst_round_off) cause = "the equations are too ill-conditioned for less";

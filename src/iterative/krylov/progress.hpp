@@ -33,8 +33,10 @@ class Progress {
     greatest_ = 0;
   }
 
+  /// The longer a solve has gained, the longer its plateaus are.
   [[nodiscard]] bool has_stalled() const {
-    return is_watching_ && idle_stretches_ >= most_idle_stretches && iterations_ >= patience_;
+    return is_watching_ && idle_stretches_ >= std::max(most_idle_stretches, iterations_ / stretch / 2) &&
+           iterations_ >= patience_;
   }
 
  private:
