@@ -22,7 +22,8 @@ endfunction()
 
 set(modules "")
 poisson3d_python_module(_native poisson3d_labelled
-  extension/convert.cpp extension/iterative.cpp extension/labelled.cpp extension/module.cpp extension/ranks.cpp)
+  extension/convert.cpp extension/iterative.cpp extension/labelled.cpp extension/module.cpp
+  extension/python_array.cpp extension/ranks.cpp)
 if(POISSON3D_MPI)
   poisson3d_python_module(_mpi poisson3d_mpi extension/mpi.cpp)
 endif()

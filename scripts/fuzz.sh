@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Fuzzes what the program parses itself, with libFuzzer and the address and undefined-behaviour sanitizers.
-# It needs clang and a release build. Findings, and the inputs that later runs start from, stay in build/fuzz/.
+# It needs clang, the packages of the lint and a release build.
+# Findings, and the inputs that later runs start from, stay in build/fuzz/.
 # Usage: scripts/fuzz.sh [seconds for each, default 600] [problem_file | expression | classic_header | scaling_csv]...
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/..")
@@ -9,6 +10,7 @@ harnesses=("${@:2}")
 ((${#harnesses[@]} > 0)) || harnesses=(problem_file expression classic_header scaling_csv)
 work=$root/build/fuzz
 library=$root/build/release/lib
+openmp=$(dirname "$(find /usr/lib/llvm-* -name omp.h -print -quit)")
 mkdir -p "$work"
 cd "$work"
 
@@ -16,19 +18,19 @@ cd "$work"
 describe_build() {
   local program=$root/apps/poisson3d source
   local -A parts=(
-    [problem_file]=$(echo "$program"/problem_file/*.cpp "$root"/src/labelled/{coordinate,grid,index_map,spacing,units}.cpp \
-      "$program"/input/{classic_length,coordinates,expression,input_variable,packing}.cpp \
-      "$root"/apps/common/{errors,hyperslab,netcdf_file}.cpp)
+    [problem_file]=$(echo "$program"/{problem_file,input}/*.cpp "$root"/src/labelled/{.,variables,winds,fields}/*.cpp \
+      "$root"/apps/common/netcdf_file.cpp)
     [expression]=$program/input/expression.cpp
     [classic_header]=$program/input/classic_length.cpp
     [scaling_csv]=$program/bench/csv_file.cpp)
   cat <<END
-flags = -std=c++20 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+flags = -std=c++20 -idirafter $openmp -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 rule compile
   command = ${CXX:-clang++} \$flags -I$root/include -I$root/src -I$root/apps -I$program -MD -MF \$out.d -c \$in -o \$out
   depfile = \$out.d
 rule link
-  command = ${CXX:-clang++} \$flags \$in -L$library -Wl,-rpath,$library -lpoisson3d -lfmt -lmuparser -lnetcdf -o \$out
+  command = ${CXX:-clang++} \$flags \$in -L$library -Wl,-rpath,$library -lpoisson3d_labelled -lpoisson3d -lfmt -lmuparser \
+    -lnetcdf -ludunits2 -lgomp -o \$out
 END
   for source in ${parts[problem_file]} ${parts[scaling_csv]} "$root"/tests/fuzz/*.cpp; do
     echo "build ${source//"$root"/objects}.o: compile $source"

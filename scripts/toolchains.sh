@@ -43,7 +43,7 @@ toolchain_conda() {
   command -v micromamba >/dev/null || fail "the toolchain conda needs micromamba."
   [[ -d $folder/root ]] || micromamba create --quiet --yes --prefix "$folder/root" --channel conda-forge \
     gcc gxx gfortran cmake ninja pkg-config mpich libhwy fmt fftw openblas libnetcdf tomlplusplus muparser cli11 \
-    nlohmann_json gtest
+    nlohmann_json udunits2 gtest
   rm -rf "$folder/root/lib/cmake/netCDF"
   export PATH=$folder/root/bin:$PATH CC=gcc CXX=g++ FC=gfortran
   configure -DCMAKE_PREFIX_PATH="$folder/root" -DCMAKE_IGNORE_PREFIX_PATH="/usr;/" -DPOISSON3D_APPS=ON \

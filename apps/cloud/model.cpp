@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "cloud/thermodynamics.hpp"
-#include "common/field.hpp"
+#include "labelled/field.hpp"
 
 namespace poisson3d::cloud {
 namespace {

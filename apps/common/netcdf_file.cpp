@@ -50,6 +50,10 @@ NetcdfFile::NetcdfFile(const std::filesystem::path& path, Mode mode, std::string
     : mode_(mode), name_(std::move(name)) {
   // netCDF-C would take some relative paths for the addresses of servers.
   const std::filesystem::path local = std::filesystem::weakly_canonical(std::filesystem::absolute(path));
+  if (local.string().find('\\') != std::string::npos) {
+    refuse("cannot {} {}: netCDF takes the backslash in its path for a slash", mode == Mode::read ? "read" : "write",
+           name_);
+  }
   const int status = open_file(local.c_str(), mode, id_);
   const bool vague = status == NC_EHDFERR || status == EACCES;
   const std::string fault = vague ? locking_fault(local.c_str(), mode != Mode::read) : "";

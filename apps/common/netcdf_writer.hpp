@@ -11,10 +11,10 @@
 #include <variant>
 #include <vector>
 
-#include "common/hyperslab.hpp"
 #include "common/netcdf_file.hpp"
 #include "common/process.hpp"
 #include "common/staged_file.hpp"
+#include "labelled/variables/hyperslab.hpp"
 #include "poisson3d/prediction.hpp"
 #include "poisson3d/view.hpp"
 

@@ -23,6 +23,7 @@ class Process {
   [[nodiscard]] int rank() const { return ranks_.rank(); }
   [[nodiscard]] int size() const { return ranks_.size(); }
   [[nodiscard]] bool is_root() const { return rank() == 0; }
+  [[nodiscard]] const detail::Ranks& ranks() const { return ranks_; }
   [[nodiscard]] Distribution distribute(const Box& box) const;
   /// As many as the library would take on these ranks.
   [[nodiscard]] int default_threads() const { return default_threads_; }

@@ -14,7 +14,7 @@ target_compile_definitions(poisson3d_simulation PRIVATE POISSON3D_WITH_MPI)
 target_include_directories(poisson3d_simulation PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/apps ${program})
 target_include_directories(poisson3d_simulation SYSTEM PRIVATE ${POISSON3D_SMPI_INCLUDE_DIR}/smpi)
 target_link_libraries(poisson3d_simulation PRIVATE $<TARGET_FILE:poisson3d_bench_parts>
-  $<TARGET_FILE:poisson3d_app_common> poisson3d FFTW::FFTW fmt::fmt OpenMP::OpenMP_CXX ${POISSON3D_SIMGRID_LIBRARY})
+  $<TARGET_FILE:poisson3d_app_common> poisson3d_labelled FFTW::FFTW ${POISSON3D_SIMGRID_LIBRARY})
 target_link_options(poisson3d_simulation PRIVATE LINKER:-Bsymbolic-functions LINKER:--no-undefined)
 add_dependencies(poisson3d_simulation poisson3d_bench_parts)
 poisson3d_warnings(poisson3d_simulation)

@@ -1,154 +1,225 @@
-// Grids from xarray's coordinates, by the code that the program uses for NetCDF files.
+// Solves xarray's fields, by the code that the program uses for NetCDF files.
 #include "labelled/labelled.hpp"
 
-#include <cmath>
-#include <optional>
+#include <limits>
 
 #include "convert.hpp"
+#include "labelled/index_map.hpp"
+#include "labelled/variables/coordinates.hpp"
+#include "poisson3d/solver.hpp"
+#include "python_array.hpp"
 
 namespace poisson3d::python {
 namespace {
 
-using namespace labelled;
+using labelled::Field;
 
-/// From the package's Coordinate.
-Labels to_labels(py::handle given) {
-  const auto text = [&](const char* name) { return given.attr(name).cast<std::string>(); };
-  return {text("name"), text("units"), text("standard_name"), text("long_name"), text("axis"), text("positive")};
-}
-
-Coordinate to_coordinate(py::handle given) { return {to_labels(given), to_vector(given.attr("values"))}; }
-
-py::list list_of(const std::vector<Index>& indices) {
-  py::list list;
-  for (const Index index : indices) list.append(index);
-  return list;
-}
-
-/// From the package's AxisRequest. Lengths become metres.
-GridAxis to_grid_axis(py::handle given) {
-  const auto name = given.attr("name").cast<std::string>();
-  const auto points = to_enum<Points>(given.attr("points"), "points", {"cells", "nodes"});
-  const Coordinate coordinate = to_coordinate(given.attr("coordinate"));
-  std::optional<std::array<Boundary, 2>> ends;
-  if (!given.attr("ends").is_none()) ends = to_ends(given.attr("ends"));
-  if (name == "lat" || name == "lon") return geographic_axis(name, coordinate, ends, points);
-
-  if (!ends) refuse("axis " + name + " needs its ends");
-  std::optional<Coordinate> faces;
-  if (!given.attr("faces").is_none()) faces = to_coordinate(given.attr("faces"));
-  GridAxis axis = cartesian_axis(name, coordinate, *ends, points, faces);
-  if (const auto factor = conversion(coordinate.labels.units, "m")) {
-    axis.rescale(*factor);
-    axis.units = "m";
+labelled::GridRequest to_grid_request(py::handle request) {
+  labelled::GridRequest wanted;
+  for (const py::handle axis : request.attr("axes")) {
+    if (!axis.attr("ends").is_none()) wanted.ends.at(wanted.axes.size()) = to_ends(axis.attr("ends"));
+    wanted.axes.push_back({axis.attr("name").cast<std::string>()});
+    wanted.axes.back().dimension = axis.attr("dimension").cast<std::string>();
   }
-  return axis;
+  if (!request.attr("points").is_none())
+    wanted.points = to_enum<Points>(request.attr("points"), "points", {"cells", "nodes"});
+  if (!request.attr("radius").is_none()) wanted.radius = request.attr("radius").cast<double>();
+  wanted.lambda = request.attr("lambda_").cast<double>();
+  wanted.has_rim = !request.attr("rim").is_none();
+  return wanted;
 }
 
-py::object describe(const Axis& axis) {
-  const Axis::Definition& given = axis.definition();
-  const auto tuple = [](const std::vector<double>& values) { return py::tuple(to_python(values).attr("tolist")()); };
-  const auto end = [&](int side) { return std::string(traits(given.ends.at(side)).name); };
-  return py::make_tuple(given.points == Points::nodes ? "nodes" : "cells", given.intervals,
-                        py::make_tuple(given.range[0], given.range[1]), tuple(given.edges), tuple(given.centres),
-                        py::make_tuple(end(0), end(1)));
+py::dict to_python(const labelled::Labels& labels) {
+  py::dict attributes;
+  for (const auto& [key, text] :
+       {std::pair{"long_name", labels.long_name}, {"standard_name", labels.standard_name}, {"units", labels.units}}) {
+    if (!text.empty()) attributes[key] = text;
+  }
+  return attributes;
 }
 
-class LabelledGrid {
+/// One equation on the fields' own grid, from the package's Request. It solves one field at a time.
+class Inversion {
  public:
-  void add_axis(py::handle request) { grid_.push_back(to_grid_axis(request)); }
-
-  /// For each axis: the first members of its Definition, where its points are stored, and which point each index holds.
-  [[nodiscard]] py::list axes() const {
-    const std::vector<Axis> solved =
-        solver_axes(grid_, grid_.at(0).is_geographic() ? Geometry::sphere : Geometry::cartesian);
-    py::list list;
-    for (std::size_t n = 0; n < grid_.size(); ++n) {
-      const IndexMap& index_map = grid_[n].index_map;
-      list.append(
-          py::make_tuple(describe(solved[n]), list_of(index_map.indices), list_of(stored_points(grid_[n], index_map))));
+  explicit Inversion(py::handle request) {
+    for (const py::handle field : request.attr("fields")) source_.fields.push_back(add_input(field));
+    if (!request.attr("derivative").is_none()) {
+      source_.wind = {
+          to_enum<labelled::WindDerivative>(request.attr("derivative"), "derivative", {"curl", "divergence"})};
     }
+    source_.missing = to_enum<labelled::Missing>(request.attr("missing"), "missing", {"error", "zero", "solid"});
+    source_.has_chosen_coast = !request.attr("coast").is_none();
+    if (source_.has_chosen_coast && choice(request.attr("coast"), "coast", {"no-flux", "zero"}) == 1)
+      walls_ = Walls::given_values;
+    stored_ = labelled::stored_problem(source_, to_grid_request(request));
+    const auto& [grid, problem] = stored_;
+    validate(problem);
+    const Box box = problem.box();
+    peers_ = {{}, {nullptr, box}, to_options(request.attr("options"))};
+    reader_.emplace(source_, grid, problem, box, nullptr);
+    open_rim(request.attr("rim"));
+    for (const auto& input : inputs_) {
+      for (const labelled::GridAxis& axis : grid) {
+        const std::optional<labelled::Dimension> found = find_dimension(labelled::Variable(input), grid, axis);
+        if (!found) labelled::refuse("{} has no dimension for the axis {}", input->path(), axis.name);
+        input->core.push_back(found->name);
+      }
+    }
+
+    const labelled::Order order = grid.size() == 3 ? labelled::Order{2, 1, 0} : labelled::Order{1, 0, 2};
+    if (request.attr("options").attr("get")("contiguous_axis").is_none())
+      peers_.options.contiguous_axis = problem.dimensions() - 1;
+    f_ = Field<double>(box.extents(), order);
+    if (source_.missing != labelled::Missing::solid) {
+      direct_.emplace(problem, peers_.options);
+      return;
+    }
+    solid_ = Field<double>(box.extents(), order);
+    iterated_.emplace(problem, peers_.options);
+  }
+
+  /// The dimensions of the axes: in each input, and then in the results with their lengths.
+  [[nodiscard]] py::tuple dimensions() const {
+    const labelled::DimensionMatch& match = reader_->match();
+    py::list inputs;
+    for (const auto& input : inputs_) {
+      py::list names;
+      for (const std::string& name : input->core) names.append(name);
+      inputs.append(names);
+    }
+    py::dict results;
+    for (std::size_t n = 0; n < stored_.grid.size(); ++n)
+      results[match.axes.at(n).c_str()] = match.index_map.at(n).length;
+    return py::make_tuple(inputs, results);
+  }
+
+  /// The name and attributes of the solution, and for a wind of its parts.
+  [[nodiscard]] py::list results() const {
+    std::vector<labelled::Labels> all{{"u"}};
+    if (source_.wind) {
+      const std::array parts = describe_wind_parts(source_.wind->derivative, source_.fields[0].open());
+      all.assign(parts.begin(), parts.end());
+    }
+    all[0].units = reader_->solution_units();
+    py::list list;
+    for (const labelled::Labels& labels : all) list.append(py::make_tuple(labels.name, to_python(labels)));
     return list;
   }
 
-  /// Returns what was found at each pole that has a row.
-  [[nodiscard]] py::list mend_poles(py::handle f) const {
-    constexpr std::array verdicts{"sound", "missing", "garbage", "doubtful"};
+  /// Takes one field of each input, and writes the first results. All have the axes' dimensions, in the axes' order.
+  /// Returns the warnings so far.
+  py::list solve(py::handle fields, py::handle results) {
     Arrays arrays;
-    const auto rows = arrays.view<double>(f);
-    py::list found;
-    for (int side = 0; side < 2; ++side) {
-      const GridAxis& latitude = grid_.at(0);
-      if (!has_pole_row(latitude, side)) continue;
-      const PoleRow verdict = mend_pole_row(latitude, side, rows);
-      const Index index = side == 0 ? latitude.index_map.indices.front() : latitude.index_map.indices.back();
-      if (index != IndexMap::absent) found.append(verdicts.at(static_cast<std::size_t>(verdict)));
-    }
-    return found;
-  }
-
-  /// `coordinates` are the component's own, one for each axis.
-  [[nodiscard]] WindTerm wind_term(double radius, bool curl, int component, py::handle coordinates) const {
-    std::array<IndexMap, 3> index_map;
-    Box box{{0, 0, 0}, {1, 1, 1}};
-    for (std::size_t n = 0; n < grid_.size(); ++n) {
-      const Coordinate coordinate = to_coordinate(coordinates[py::int_(n)]);
-      std::optional<IndexMap> found = find_index_map(grid_[n], coordinate);
-      if (!found) found = find_index_map(grid_[n], coordinate, true);
-      if (!found)
-        refuse("the coordinate '" + coordinate.labels.name + "' is neither at the grid's points nor between them");
-      index_map.at(n) = *found;
-      box.end.at(n) = grid_[n].axis.size();
-    }
-    return {grid_, radius, curl ? WindDerivative::curl : WindDerivative::divergence, component, index_map, box};
+    std::size_t number = 0;
+    for (const py::handle field : fields) inputs_.at(number++)->hold(arrays, field);
+    std::vector<View<double>> outputs;
+    for (const py::handle result : results) outputs.push_back(arrays.view<double>(result));
+    unlocked([&] {
+      solve_field();
+      if (outputs.size() > 1) {
+        const std::array parts = reader_->wind()->parts<double>(peers_, f_.view());
+        for (std::size_t n = 0; n < parts.size(); ++n) store(parts.at(n).view(), outputs.at(n + 1));
+      }
+      if (iterated_) {
+        labelled::for_each_index(stored_.problem.extents(), [solid = solid_.view(), u = f_.view()](const Indices& at) {
+          if (solid[at] != 0) u[at] = std::numeric_limits<double>::quiet_NaN();
+        });
+      }
+      store(f_.view(), outputs.at(0));
+    });
+    py::list warnings;
+    for (const std::string& warning : reader_->warnings()) warnings.append(warning);
+    return warnings;
   }
 
  private:
-  Grid grid_;
-};
-
-void add_term(const WindTerm& term, py::handle wind, py::handle f, double factor) {
-  Arrays arrays;
-  const auto values = arrays.view<const double>(wind);
-  const auto sum = arrays.view<double>(f);
-  unlocked([&] { term.add(values, sum, factor); });
-}
-
-/// Or None.
-py::object undeclared_fill(py::handle field) {
-  Arrays arrays;
-  const auto values = arrays.view<const double>(field);
-  FillWatch watch;
-  for (Index i = 0; i < values.extents[0]; ++i) {
-    for (Index j = 0; j < values.extents[1]; ++j) {
-      for (Index k = 0; k < values.extents[2]; ++k) {
-        const double value = values(i, j, k);
-        if (std::isfinite(value)) watch.add(value);
-      }
-    }
+  labelled::Source add_input(py::handle description) {
+    const auto& array = inputs_.emplace_back(std::make_shared<PythonArray>(description));
+    const labelled::Variable variable(array);
+    const std::vector<double> declared = variable.numeric_attribute("missing_value");
+    const bool is_all_data = declared.size() == 1 && std::isnan(declared[0]);
+    return {labelled::NamedVariable{[variable] { return variable; },
+                                    is_all_data ? std::optional(declared[0]) : std::nullopt}};
   }
-  return watch.sees_fill() ? py::object(py::float_(watch.extreme())) : py::none();
-}
+
+  void open_rim(py::handle description) {
+    const labelled::Grid& grid = stored_.grid;
+    labelled::PerFace<std::optional<labelled::Source>> sources;
+    if (!description.is_none()) {
+      const labelled::Source rim = add_input(description);
+      for (std::size_t n = 0; n < grid.size(); ++n) {
+        for (int side = 0; side < 2; ++side)
+          sources.at(n).at(side) = grid[n].has_dirichlet_node(side) ? std::optional(rim) : std::nullopt;
+      }
+      if (labelled::unknowns(grid) == labelled::all_points(grid)) refuse("rim needs a Dirichlet end on nodes");
+    }
+    boundary_.emplace(sources, grid, stored_.problem.box(), *reader_,
+                      [&](const labelled::Source& source, const Box& needed, labelled::Face face) {
+                        return labelled::FieldReader(source, grid, needed, face, &reader_->match());
+                      });
+  }
+
+  void solve_field() {
+    const View<double> f = f_.view();
+    const View<double> solid = iterated_ ? solid_.view() : View<double>();
+    std::ranges::fill(solid_.values(), 0);
+    reader_->read({}, f, solid);
+    reader_->complete(peers_, f, solid);
+    boundary_->read({});
+    if (direct_) return reader_->finish(peers_, f, direct_->solve(f, f, boundary_->data()).perturbation, {});
+    if (!std::ranges::equal(planned_solids_, solid_.values())) {
+      iterated_->set_medium({.solid = solid, .walls = walls_});
+      planned_solids_.assign(solid_.values().begin(), solid_.values().end());
+    }
+    const double perturbation = iterated_->solve(f, f, boundary_->data()).perturbation;
+    reader_->finish(peers_, f, perturbation, iterated_->regions());
+  }
+
+  /// In the input's order, with any repeated longitudes.
+  void store(View<const double> values, View<double> stored) const {
+    std::array<std::vector<labelled::IndexRun>, 3> runs{{{{}}, {{}}, {{}}}};
+    for (std::size_t n = 0; n < stored_.grid.size(); ++n) {
+      runs.at(n) = labelled::runs_of(stored_points(stored_.grid[n], reader_->match().index_map.at(n)));
+    }
+    labelled::for_each_index({std::ssize(runs[0]), std::ssize(runs[1]), std::ssize(runs[2])},
+                             [&](const Indices& which) {
+                               View<const double> from = values;
+                               View<double> to = stored;
+                               for (int n = 0; n < 3; ++n) {
+                                 const labelled::IndexRun& run = runs.at(n)[which.at(n)];
+                                 from.data += run.index * values.strides.at(n);
+                                 from.strides.at(n) *= run.step;
+                                 to.data += run.position * stored.strides.at(n);
+                                 from.extents.at(n) = to.extents.at(n) = run.count;
+                               }
+                               detail::copy_view(from, to);
+                             });
+  }
+
+  std::vector<std::shared_ptr<PythonArray>> inputs_;
+  labelled::RightSideSource source_;
+  labelled::StoredProblem stored_;
+  labelled::Peers peers_;
+  std::optional<labelled::RightSideReader> reader_;
+  std::optional<labelled::BoundaryFields<double>> boundary_;
+  /// f, and then the solution.
+  Field<double> f_;
+  Field<double> solid_;
+  Walls walls_ = Walls::no_flux;
+  /// Those that the iterated solver has.
+  std::vector<double> planned_solids_;
+  std::optional<Solver<double>> direct_;
+  std::optional<VariableSolver<double>> iterated_;
+};
 
 }  // namespace
 
 void add_labelled(py::module_& module) {
-  module.def("undeclared_fill", undeclared_fill);
-  module.def("axis_score",
-             [](py::handle labels, const std::string& axis) { return axis_score(to_labels(labels), axis); });
-  module.def("conversion", [](const std::string& from, const std::string& to) -> py::object {
-    const std::optional<double> factor = conversion(from, to);
-    return factor ? py::object(py::float_(*factor)) : py::none();
-  });
-  py::class_<WindTerm>(module, "WindTerm")
-      .def("picks", [](const WindTerm& term, int axis) { return list_of(term.picks().at(axis)); })
-      .def("add", add_term);
-  py::class_<LabelledGrid>(module, "LabelledGrid")
-      .def(py::init())
-      .def("add_axis", &LabelledGrid::add_axis)
-      .def("axes", &LabelledGrid::axes)
-      .def("mend_poles", &LabelledGrid::mend_poles)
-      .def("wind_term", &LabelledGrid::wind_term);
+  py::class_<Inversion>(module, "Inversion")
+      .def(py::init<py::handle>())
+      .def("dimensions", &Inversion::dimensions)
+      .def("results", &Inversion::results)
+      .def("solve", &Inversion::solve);
 }
 
 }  // namespace poisson3d::python

@@ -21,7 +21,7 @@ from ._errors import (Error, InternalError, InvalidArgumentError, NotConvergedEr
                       ResonanceError, UnsupportedError)
 from ._general import Diagnostic, EdgeCondition, GeneralProblem, GeneralSolver, SevenPointSystem, assemble, diagnose
 from ._iterative import CustomSolver, Iterating, Projection, VariableSolver
-from ._labelled import invert, streamfunction, velocity_potential
+from ._labelled import decompose, invert, streamfunction, velocity_potential
 from ._planning import export_wisdom, import_wisdom, predict, simd_targets, split_evenly, suggest_boxes
 from ._problem import (Axis, Problem, axisymmetric_cylindrical, axisymmetric_spherical, cartesian, cylindrical, layer,
                        polar, sphere, spherical)
@@ -37,7 +37,7 @@ __all__ = [
     "Axis", "Problem", "cartesian", "polar", "cylindrical", "axisymmetric_cylindrical", "spherical",
     "axisymmetric_spherical", "sphere", "layer",
     "Solver", "Operator",
-    "invert", "streamfunction", "velocity_potential",
+    "invert", "streamfunction", "velocity_potential", "decompose",
     "Iterating", "VariableSolver", "Projection", "CustomSolver",
     "GeneralProblem", "EdgeCondition", "GeneralSolver", "assemble", "diagnose", "Diagnostic", "SevenPointSystem",
     "suggest_boxes", "split_evenly", "predict", "simd_targets", "export_wisdom", "import_wisdom",

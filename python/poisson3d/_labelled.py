@@ -2,31 +2,30 @@
 
 from __future__ import annotations
 
-import re
 import sys
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Optional, Union
 
 import numpy as np
 
-from . import _native
-from ._arguments import DOUBLE, items, number, numbers
-from ._errors import InvalidArgumentError, UnsupportedError
-from ._inversion import AxisRequest, Coordinate, Inversion, Request, Source
+from ._arguments import DOUBLE, items, number
+from ._errors import Error, InvalidArgumentError, UnsupportedError
+from ._inversion import AxisRequest, Inversion, Request
 from ._problem import End
+from ._stored import stored_field, without_pint
 
 if TYPE_CHECKING:
-    from xarray import DataArray
-
-#: In metres.
-EARTH_RADIUS = 6371200.0
+    from xarray import DataArray, Dataset
 
 Ends = Optional[Mapping[str, Union[End, tuple[End, End]]]]
 Coordinates = Optional[Mapping[str, Hashable]]
 Points = Optional[Literal["cells", "nodes"]]
+Missing = Optional[Literal["zero", "solid"]]
 
 GEOGRAPHIC, CARTESIAN = ("lat", "lon"), ("x", "y", "z")
+# How a coordinate that the user names is made known.
+MARKS = {"lat": {"standard_name": "latitude"}, "lon": {"standard_name": "longitude"},
+         **{axis: {"axis": axis.upper()} for axis in CARTESIAN}}
 
 
 def checked_field(field: Any, name: str) -> DataArray:
@@ -35,48 +34,7 @@ def checked_field(field: Any, name: str) -> DataArray:
         raise InvalidArgumentError(f"{name} must be an xarray DataArray, not {type(field).__name__}")
     if field.dtype.kind not in "fiub":
         raise InvalidArgumentError(f"{name} has dtype {field.dtype}, but must hold real numbers")
-    if field.attrs.get("scale_factor", 1) != 1 or field.attrs.get("add_offset", 0) != 0:
-        raise InvalidArgumentError(f"{name} is still packed: open its file with mask_and_scale=True")
-    return field
-
-
-def labels_of(variable: DataArray) -> Coordinate:
-    texts = (str(variable.attrs.get(key, "")) for key in ("units", "standard_name", "long_name", "axis", "positive"))
-    return Coordinate(variable.dims[0], (), str(variable.name), *texts)
-
-
-def find_coordinate(field: DataArray, axis: str, named: Mapping[str, Hashable]) -> Optional[Coordinate]:
-    """Of equally likely ones, a dimension's own coordinate comes before an auxiliary one."""
-    lines = {name: each for name, each in field.coords.items() if each.ndim == 1 and each.dtype.kind in "fiu"}
-    scores = {name: _native.axis_score(labels_of(each), axis) for name, each in lines.items()}
-    if axis in named:
-        scores = {name: 1 for name in lines if name == named[axis]}
-    best = max(((score, name in field.dims) for name, score in scores.items()), default=(0, False))
-    found = [name for name, score in scores.items() if score > 0 and (score, name in field.dims) == best]
-    if len({lines[name].dims for name in found}) > 1:
-        raise InvalidArgumentError(f"the axis {axis} may be any of {found}: choose with coordinates={{'{axis}': ...}}")
-    if not found:
-        return None
-    return replace(labels_of(lines[found[0]]), values=numbers(lines[found[0]].values, str(found[0])))
-
-
-def coordinates_of(field: DataArray, name: str, axes: Sequence[str],
-                   named: Mapping[str, Hashable]) -> tuple[Coordinate, ...]:
-    found = []
-    for axis in axes:
-        coordinate = find_coordinate(field, axis, named)
-        if coordinate is not None:
-            found.append(coordinate)
-        elif any(each.ndim == 2 and _native.axis_score(labels_of(each), axis) > 0 for each in field.coords.values()):
-            raise UnsupportedError(f"{name} is on a curvilinear grid, whose {axis} has two dimensions. Interpolate it "
-                                   "to latitudes and longitudes, or solve in x and y by giving their ends")
-        else:
-            advice = "" if axis in CARTESIAN else ", or give a Cartesian grid's ends={'x': ..., 'y': ...}"
-            raise InvalidArgumentError(f"{name} has no coordinate for the axis {axis} among {list(field.coords)}. "
-                                       f"Name it with coordinates={{'{axis}': ...}}{advice}")
-    if len({each.dimension for each in found}) < len(found):
-        raise UnsupportedError(f"{name} has {' and '.join(axes)} along one dimension. Interpolate it to a regular grid")
-    return tuple(found)
+    return without_pint(field)
 
 
 def checked_mapping(given: Any, name: str) -> Mapping[str, Any]:
@@ -85,7 +43,10 @@ def checked_mapping(given: Any, name: str) -> Mapping[str, Any]:
     return given or {}
 
 
-def axis_names(ends: Mapping[str, Any]) -> tuple[str, ...]:
+def axis_names(ends: Mapping[str, Any], named: Mapping[str, Any]) -> tuple[str, ...]:
+    """None where the field must tell."""
+    if not ends and not set(named) & set(GEOGRAPHIC):
+        return ()
     if set(ends) <= set(GEOGRAPHIC):
         return GEOGRAPHIC
     if not set(ends) <= set(CARTESIAN):
@@ -102,80 +63,90 @@ def pair_of(ends: Any, axis: str) -> Optional[tuple[str, str]]:
     return lower, upper
 
 
-def source_of(field: DataArray, name: str, coordinates: tuple[Coordinate, ...], wind: bool) -> Source:
-    """A field that was opened without masking still lists its fill values."""
-    precision = field.dtype if field.dtype.kind == "f" else DOUBLE
-    fills = [float(value.astype(precision)) for key in ("_FillValue", "missing_value")
-             for value in np.ravel(field.attrs.get(key, [])) if isinstance(value, np.number)]
-    factor = _native.conversion(str(field.attrs.get("units", "")), "m/s") if wind else None
-    return Source(name, coordinates, tuple(fills), factor or 1.0)
+def dimension_of(field: DataArray, axis: str, named: Mapping[str, Hashable]) -> str:
+    if axis not in named:
+        return axis
+    if named[axis] not in field.coords:
+        raise InvalidArgumentError(f"the coordinate {named[axis]!r} for axis {axis} is none of {list(field.coords)}")
+    dimensions = field[named[axis]].dims
+    return str(dimensions[0]) if len(dimensions) == 1 else axis
+
+
+def is_text(coordinate: DataArray) -> bool:
+    return coordinate.dtype.kind in "SU" or coordinate.dtype.kind == "O" and isinstance(coordinate.values.flat[0], str)
+
+
+def applied(inversion: Inversion, inputs: list[DataArray], dtype: np.dtype) -> list[DataArray]:
+    """To every time and level. The results have the first input's order of dimensions, and its further coordinates."""
+    first, core, dimensions = inputs[0], inversion.input_dimensions, list(inversion.sizes)
+    fields: list[DataArray] = []
+    for field, own in zip(inputs, core):
+        field = field.copy(deep=False)  # apply_ufunc would strip the attributes of the caller's coordinates.
+        if fields:
+            # The library has compared these by their meaning, and xarray would by their numbers.
+            field = field.squeeze([name for name, size in field.sizes.items() if size == 1 and name not in own])
+            field = field.drop_vars([name for name, each in field.coords.items()
+                                     if not set(each.dims) & set(own) and (each.ndim == 0 or not is_text(each))])
+        fields.append(field.chunk(dict.fromkeys(own, -1)) if field.chunks is not None else field)
+    count = len(inversion.results)
+    labels = [{name: each.variable.copy(deep=False) for name, each in field.coords.items()} for field in fields]
+    try:
+        results = sys.modules["xarray"].apply_ufunc(
+            inversion, *(field.drop_vars([name for name, each in field.coords.items() if set(each.dims) & set(own)])
+                         for field, own in zip(fields, core)),
+            input_core_dims=core, output_core_dims=[dimensions] * count, exclude_dims={*sum(core, dimensions)},
+            join="exact", dask="parallelized", output_dtypes=[dtype] * count, keep_attrs=False,
+            dask_gufunc_kwargs={"output_sizes": inversion.sizes})
+    except ValueError as error:
+        if "align" not in str(error) or isinstance(error, Error):
+            raise
+        raise InvalidArgumentError(f"the fields have unlike coordinates: {error}") from None
+    renamed: dict[Hashable, Hashable] = dict(zip(core[0], dimensions))
+    order = [renamed.get(name, name) for name in first.dims]
+    coordinates = {name: each for own in labels[::-1] for name, each in own.items()
+                   if all(inversion.sizes.get(str(key), first.sizes.get(key)) == size and key in order
+                          for key, size in each.sizes.items())}
+    return [result.assign_coords(coordinates).transpose(*order) for result in (results if count > 1 else [results])]
 
 
 def solve(fields: dict[str, Any], derivative: Optional[str], *, radius: Any, ends: Any, coordinates: Any, points: Any,
-          missing: Any, rim: Any, options: dict[str, Any], lambda_: Any = 0.0) -> tuple[DataArray, bool]:
-    """The solution, and whether its lengths are metres. `fields` holds the right side, or u and v."""
+          missing: Any, rim: Any, dataset: Any, options: dict[str, Any], lambda_: Any = 0.0, coast: Any = None,
+          with_parts: bool = False) -> list[DataArray]:
+    """The solution, and any parts of the wind. `fields` holds the right side, or u and v."""
     ends, named = checked_mapping(ends, "ends"), checked_mapping(coordinates, "coordinates")
-    names = axis_names(ends)
-    if derivative and names not in (GEOGRAPHIC, ("x", "y")):
+    names = axis_names(ends, named)
+    if derivative and names not in ((), GEOGRAPHIC, ("x", "y")):
         raise InvalidArgumentError("a wind on a Cartesian grid needs the ends of x and y, and no others")
-    choices = (None, "zero") if derivative else (None, "zero", "solid")
-    if not (missing is None or isinstance(missing, str)) or missing not in choices:
-        raise InvalidArgumentError(f"missing is {missing!r}, but must be one of {', '.join(map(repr, choices))}")
+    if not (missing is None or isinstance(missing, str) and missing in ("zero", "solid")):
+        raise InvalidArgumentError(f"missing is {missing!r}, but must be one of None, 'zero', 'solid'")
+    if coast is not None and missing != "solid":
+        raise InvalidArgumentError("coast needs missing='solid'")
     if {"comm", "box", "fill_ghosts", "dtype"} & set(options):
         raise InvalidArgumentError("comm, box, fill_ghosts and dtype need a Problem and a Solver")
-    inputs = {name: checked_field(field, name) for name, field in fields.items()}
-    if rim is not None:
-        inputs["rim"] = checked_field(rim, "rim")
-    found = {name: coordinates_of(field, name, names, named) for name, field in inputs.items()}
+    inputs = {name: checked_field(field, name) for name, field in {**fields, "rim": rim}.items()
+              if name in fields or rim is not None}
+    if not (dataset is None or isinstance(dataset, sys.modules["xarray"].Dataset)):
+        raise InvalidArgumentError(f"dataset must be an xarray Dataset, not {type(dataset).__name__}")
 
-    axes = []
-    for index, axis in enumerate(names):
-        # A staggered component lies on the faces along its own axis, so the other one has that axis's points.
-        along, across = ("u", "v") if axis in ("lon", "x") else ("v", "u")
-        own = found[across if derivative else next(iter(fields))][index]
-        faces = found[along][index] if derivative and found[along][index].values != own.values else None
-        kind = points or ("nodes" if names == GEOGRAPHIC else "cells")
-        axes.append(AxisRequest(axis, own, pair_of(ends.get(axis), axis), kind, faces))
-    dimensions = [axis.coordinate.dimension for axis in axes]
-    if rim is not None and [each.values for each in found["rim"]] != [axis.coordinate.values for axis in axes]:
-        raise InvalidArgumentError("rim must have the solution's coordinates")
-
+    marks = {coordinate: MARKS[axis] for axis, coordinate in named.items()}
+    stored = {name: stored_field(field, name, dataset, marks) for name, field in inputs.items()}
+    first = next(iter(inputs.values()))
     lazy = any(field.chunks is not None for field in inputs.values())
-    single = all(inputs[name].dtype == np.float32 for name in fields)
-    inversion = Inversion(Request(
-        tuple(axes), tuple(source_of(inputs[name], name, found[name], bool(derivative) and name in fields)
-                           for name in inputs),
-        derivative, number(radius, "radius"), number(lambda_, "lambda_"), missing,
-        {"threads": 1, **options} if lazy else options, np.dtype(np.float32) if single else DOUBLE))
-    if not inversion.prepare().given and rim is not None:
-        raise InvalidArgumentError("rim needs a Dirichlet end on nodes")
-
-    core = [[each.dimension for each in found[name]] for name in inputs]
-    whole_fields = [field.chunk(dict.fromkeys(dims, -1)) if field.chunks is not None else field
-                    for field, dims in zip(inputs.values(), core)]
-    result = sys.modules["xarray"].apply_ufunc(
-        inversion, *whole_fields, input_core_dims=core, output_core_dims=[dimensions], join="exact",
-        dask="parallelized", output_dtypes=[inversion.request.dtype], keep_attrs=False)
-
-    # xarray drops the coordinates' attributes together with the field's.
-    for name, coordinate in result.coords.items():
-        coordinate.attrs.update(next(field[name].attrs for field in inputs.values() if name in field.coords))
-    first = next(iter(fields))
-    renamed = dict(zip(core[0], dimensions))
-    result = result.transpose(..., *(renamed.get(each, each) for each in inputs[first].dims))
-    metres = names == GEOGRAPHIC or all(_native.conversion(axis.coordinate.units, "m") for axis in axes)
-    return result, metres
+    request = Request(
+        tuple(stored[name] for name in fields), stored.get("rim"),
+        tuple(AxisRequest(axis, dimension_of(first, axis, named), pair_of(ends.get(axis), axis)) for axis in names),
+        points, derivative, None if radius is None else number(radius, "radius"), number(lambda_, "lambda_"),
+        missing or "error", coast, {"threads": 1, **options} if lazy else options)
+    dtype = np.dtype(np.float32) if all(inputs[name].dtype == np.float32 for name in fields) else DOUBLE
+    inversion = Inversion(request, dtype, with_parts)
+    return [result.rename(name).assign_attrs(attributes)
+            for result, (name, attributes) in zip(applied(inversion, list(inputs.values()), dtype), inversion.results)]
 
 
-def times_square_metres(units: str) -> str:
-    if re.fullmatch(r"\s*(1?\s*/\s*(s|sec|second)|(s|sec|second)\s*(\*\*|\^)?\s*-1|per second)\s*", units):
-        return "m2 s-1"
-    return "m2" if units.strip() == "1" else f"m2 {units}" if units[:1].isalpha() else f"m2 ({units})"
-
-
-def invert(field: DataArray, *, radius: float = EARTH_RADIUS, lambda_: float = 0.0, ends: Ends = None,
+def invert(field: DataArray, *, radius: Optional[float] = None, lambda_: float = 0.0, ends: Ends = None,
            points: Points = None, coordinates: Coordinates = None, rim: Optional[DataArray] = None,
-           missing: Optional[Literal["zero", "solid"]] = None, **options: Any) -> DataArray:
+           missing: Missing = None, coast: Optional[Literal["zero", "no-flux"]] = None,
+           dataset: Optional[Dataset] = None, **options: Any) -> DataArray:
     """Solves div(grad u) + lambda u = `field`, for every time and level of it.
 
     The result has the field's dimensions and coordinates. It is lazy if the field is backed by Dask. Where the problem
@@ -189,7 +160,7 @@ def invert(field: DataArray, *, radius: float = EARTH_RADIUS, lambda_: float = 0
     0.500 m2 s-1
 
     :param field: The right side. Its coordinates are found by their CF attributes or their names.
-    :param radius: Of the sphere, in metres.
+    :param radius: Of the sphere, in metres. By default it is that of the field's grid mapping, or the Earth's.
     :param lambda_: The equation's lambda, per square metre.
     :param ends: For a region, the conditions at the ends of ``"lat"`` and ``"lon"``, such as ``{"lat": "dirichlet"}``.
         For a Cartesian grid, those of each of ``"x"``, ``"y"`` and ``"z"`` to solve along. A pair gives the condition
@@ -200,37 +171,29 @@ def invert(field: DataArray, *, radius: float = EARTH_RADIUS, lambda_: float = 0
     :param rim: A field on the solution's grid, whose outermost values are u at Dirichlet nodes.
     :param missing: Missing values are refused, unless they count as ``"zero"``, or as ``"solid"``, as land does in an
         ocean. The result is NaN at solids.
+    :param coast: At those solids, u is ``"zero"``, as the streamfunction of a closed basin is, or has ``"no-flux"``, as
+        a potential has. By default it has no flux, but a vorticity is refused, and so is a field of which that would
+        drop much.
+    :param dataset: Holds the bounds and the grid mapping that attributes name. By default they are read from the
+        field's own file.
     :param options: Those of :class:`Solver`.
     """
-    result, metres = solve({"the field": field}, None, radius=radius, lambda_=lambda_, ends=ends, points=points,
-                           coordinates=coordinates, rim=rim, missing=missing, options=options)
+    result, = solve({"field": field}, None, radius=radius, lambda_=lambda_, ends=ends, points=points,
+                    coordinates=coordinates, rim=rim, missing=missing, coast=coast, dataset=dataset, options=options)
     name = field.attrs.get("long_name", field.name)
     relation = "solution for" if lambda_ else "inverse Laplacian of"
-    result.attrs["long_name"] = "solution" if name is None else f"{relation} {name}"
-    if metres and str(field.attrs.get("units", "")).strip():
-        result.attrs["units"] = times_square_metres(str(field.attrs["units"]))
-    return result.rename("u")
+    return result.assign_attrs(long_name="solution" if name is None else f"{relation} {name}")
 
 
-def from_wind(name: str, derivative: str, u: DataArray, v: DataArray, **settings: Any) -> DataArray:
-    units = [str(checked_field(field, label).attrs.get("units", "m/s")) for label, field in (("u", u), ("v", v))]
-    speeds = all(_native.conversion(each, "m/s") for each in units)
-    if not speeds and units[0] != units[1]:
-        raise InvalidArgumentError(f"u is in '{units[0]}', but v is in '{units[1]}'")
-    result, metres = solve({"u": u, "v": v}, derivative, **settings)
-    result.attrs["long_name"] = name.replace("_", " ")
-    if metres:
-        result.attrs["units"] = "m2 s-1" if speeds else f"m ({units[0]})"
-    return result.rename(name)
-
-
-def streamfunction(u: DataArray, v: DataArray, *, radius: float = EARTH_RADIUS, ends: Ends = None,
+def streamfunction(u: DataArray, v: DataArray, *, radius: Optional[float] = None, ends: Ends = None,
                    points: Points = None, coordinates: Coordinates = None, rim: Optional[DataArray] = None,
-                   missing: Optional[Literal["zero"]] = None, **options: Any) -> DataArray:
+                   missing: Missing = None, dataset: Optional[Dataset] = None, **options: Any) -> DataArray:
     """The psi whose wind, u = -dpsi/dy and v = dpsi/dx, has the vorticity of this one.
 
     `u` and `v` are the eastward and northward components, at the same points or on a staggered grid. Units such as
-    knots are converted, and without units they are taken for m/s. The other arguments are those of :func:`invert`.
+    knots are converted, and without units they are taken for m/s. A region or a map needs no `ends`: unless you give a
+    `rim`, the wind decides it. With ``missing="solid"``, each land mass gets a constant of its own. The other arguments
+    are those of :func:`invert`.
 
     >>> lat, lon = np.linspace(-90, 90, 91), np.arange(0, 360, 2)
     >>> u = xr.DataArray(np.outer(10 * np.cos(np.radians(lat)), np.ones(180)), {"lat": lat, "lon": lon})
@@ -238,13 +201,34 @@ def streamfunction(u: DataArray, v: DataArray, *, radius: float = EARTH_RADIUS, 
     >>> print(f"{float(psi.sel(lat=30, lon=0)):.2e} {psi.units}")
     -3.18e+07 m2 s-1
     """
-    return from_wind("streamfunction", "curl", u, v, radius=radius, ends=ends, points=points, coordinates=coordinates,
-                     rim=rim, missing=missing, options=options)
+    return solve({"u": u, "v": v}, "curl", radius=radius, ends=ends, points=points, coordinates=coordinates, rim=rim,
+                 missing=missing, dataset=dataset, options=options)[0]
 
 
-def velocity_potential(u: DataArray, v: DataArray, *, radius: float = EARTH_RADIUS, ends: Ends = None,
+def velocity_potential(u: DataArray, v: DataArray, *, radius: Optional[float] = None, ends: Ends = None,
                        points: Points = None, coordinates: Coordinates = None, rim: Optional[DataArray] = None,
-                       missing: Optional[Literal["zero"]] = None, **options: Any) -> DataArray:
+                       missing: Missing = None, dataset: Optional[Dataset] = None, **options: Any) -> DataArray:
     """The chi whose gradient has the divergence of this wind. The arguments are those of :func:`streamfunction`."""
-    return from_wind("velocity_potential", "divergence", u, v, radius=radius, ends=ends, points=points,
-                     coordinates=coordinates, rim=rim, missing=missing, options=options)
+    return solve({"u": u, "v": v}, "divergence", radius=radius, ends=ends, points=points, coordinates=coordinates,
+                 rim=rim, missing=missing, dataset=dataset, options=options)[0]
+
+
+def decompose(u: DataArray, v: DataArray, *, radius: Optional[float] = None, ends: Ends = None, points: Points = None,
+              coordinates: Coordinates = None, missing: Missing = None, dataset: Optional[Dataset] = None,
+              **options: Any) -> Dataset:
+    """Splits a wind into a part that turns and a part that spreads. The arguments are those of :func:`streamfunction`.
+
+    >>> lat, lon = np.linspace(20, 60, 41), np.linspace(-30, 40, 71)
+    >>> u = xr.DataArray(np.full((41, 71), 10.0), {"lat": lat, "lon": lon})
+    >>> parts = p3.decompose(u, 0 * u)
+    >>> print(f"{float((parts.u_rotational + parts.u_divergent).mean()):.1f}")
+    10.0
+
+    :return: ``streamfunction``, ``vorticity``, ``u_rotational`` and ``v_rotational``; and ``velocity_potential``,
+        ``divergence``, ``u_divergent`` and ``v_divergent``.
+    """
+    parts = [part for derivative in ("curl", "divergence")
+             for part in solve({"u": u, "v": v}, derivative, radius=radius, ends=ends, points=points,
+                               coordinates=coordinates, rim=None, missing=missing, dataset=dataset, options=options,
+                               with_parts=True)]
+    return sys.modules["xarray"].Dataset({part.name: part for part in parts})

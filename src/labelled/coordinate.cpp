@@ -14,13 +14,14 @@ int geographic_score(const Labels& labels, const std::string& axis) {
   std::erase_if(units, [](char letter) { return letter == '_' || letter == ' '; });
   const std::string heading = units.starts_with("degree") ? units.substr(units.starts_with("degrees") ? 7 : 6) : "";
   if (heading == (latitude ? "north" : "east") || heading == (latitude ? "n" : "e")) return 3;
+  if (heading == (latitude ? "south" : "west")) return 3;
   if (is_one_of(normalised(labels.standard_name), {word, "grid_" + word})) return 3;
   if (is_one_of(name, {axis, word, axis + "s", word + "s", "nav_" + axis, "r" + axis, "sr" + axis, "grid_" + word}))
     return 2;
   if (latitude ? name == "xlat" : is_one_of(name, {"long", "xlong"})) return 2;
   if (name.starts_with(axis + "_") || normalised(labels.long_name) == word) return 1;
   const bool marked = normalised(labels.axis) == (latitude ? "y" : "x");
-  return marked && (quantity(units) == Quantity::angle || units.empty()) ? 1 : 0;
+  return marked && (units.empty() || quantity(labels.units) == Quantity::angle) ? 1 : 0;
 }
 
 /// Such as xh, yt, zu_3d or x_stag, or CM1's ni and nip1.
@@ -50,6 +51,17 @@ int axis_score(const Labels& labels, std::string_view axis) {
   if (is_one_of(axis, {"lat", "lon"})) return geographic_score(labels, std::string(axis));
   if (is_one_of(axis, {"x", "y", "z"})) return cartesian_score(labels, std::string(axis));
   return normalised(labels.name) == axis ? 2 : 0;
+}
+
+bool is_rotated(const Labels& labels) {
+  return normalised(labels.standard_name) == "grid_latitude" ||
+         is_one_of(normalised(labels.name), {"rlat", "srlat", "grid_latitude"});
+}
+
+bool is_vorticity(const Labels& labels) {
+  return normalised(labels.name + ' ' + labels.standard_name + ' ' + labels.long_name).find("vorticity") !=
+             std::string::npos ||
+         is_one_of(normalised(labels.name), {"vo", "vor", "vort"});
 }
 
 bool grows_downwards(const Labels& labels) {

@@ -28,6 +28,12 @@ struct Coordinate {
 /// 1 by a hint, and 0 not at all. The coordinates of a rotated grid count as "lat" and "lon".
 int axis_score(const Labels& labels, std::string_view axis);
 
+/// Whether the coordinate is a latitude about another pole than the planet's.
+bool is_rotated(const Labels& labels);
+
+/// Whether the array is a vorticity.
+bool is_vorticity(const Labels& labels);
+
 /// Whether the coordinate is a depth or a pressure.
 bool grows_downwards(const Labels& labels);
 

@@ -82,11 +82,17 @@ std::vector<std::string> axis_names(const Grid& grid) {
   return names;
 }
 
-Box unknowns(const Grid& grid) {
+Box all_points(const Grid& grid) {
   Box box{{0, 0, 0}, {1, 1, 1}};
+  for (std::size_t n = 0; n < grid.size(); ++n) box.end.at(n) = grid[n].axis.size();
+  return box;
+}
+
+Box unknowns(const Grid& grid) {
+  Box box = all_points(grid);
   for (std::size_t n = 0; n < grid.size(); ++n) {
     box.begin.at(n) = grid[n].has_dirichlet_node(0) ? 1 : 0;
-    box.end.at(n) = grid[n].axis.size() - (grid[n].has_dirichlet_node(1) ? 1 : 0);
+    box.end.at(n) -= grid[n].has_dirichlet_node(1) ? 1 : 0;
   }
   return box;
 }

@@ -1,11 +1,19 @@
 #pragma once
 
+#include <array>
+#include <cmath>
+#include <numbers>
 #include <string>
 #include <vector>
 
 #include "poisson3d/problem.hpp"
 
 namespace poisson3d::labelled {
+
+constexpr double degree = std::numbers::pi / 180;
+
+/// For each axis, indices along an array's dimension.
+using Picks = std::array<std::vector<Index>, 3>;
 
 /// Where the values along an axis lie in one dimension of an array.
 struct IndexMap {
@@ -39,6 +47,10 @@ struct GridAxis {
   [[nodiscard]] double end_coordinate(int side) const { return axis.edge(side * axis.definition().intervals); }
   [[nodiscard]] bool has_nodes() const { return axis.definition().points == Points::nodes; }
   [[nodiscard]] bool has_dirichlet_node(int side) const { return has_nodes() && end(side) == Boundary::dirichlet; }
+  [[nodiscard]] bool has_node_on_pole(int side) const {
+    return name == "lat" && has_nodes() && std::abs(end_coordinate(side)) == 90;
+  }
+  [[nodiscard]] bool has_density() const { return !axis.definition().density_points.empty(); }
   /// 1, or -1 if the coordinate decreases.
   [[nodiscard]] double direction() const { return end_coordinate(1) < end_coordinate(0) ? -1 : 1; }
   /// The user's coordinate changes by this much for each unit of the solver's. Multiply Neumann and Robin data by it.
@@ -54,8 +66,45 @@ using Grid = std::vector<GridAxis>;
 
 std::vector<std::string> axis_names(const Grid& grid);
 
+Box all_points(const Grid& grid);
 /// All stored points but the Dirichlet nodes.
 Box unknowns(const Grid& grid);
+
+inline Indices shifted(const Indices& at, const Indices& by) { return {at[0] + by[0], at[1] + by[1], at[2] + by[2]}; }
+
+inline bool is_within(const Indices& point, const Box& box) {
+  return !box.intersection({point, shifted(point, {1, 1, 1})}).empty();
+}
+
+/// By axis and side.
+template <class T>
+using PerFace = std::array<std::array<T, 2>, 3>;
+
+/// One end of an axis.
+struct Face {
+  int axis = -1;
+  int side = 0;
+  /// False for a field over the other axes, such as the ground's height, which belongs to neither end.
+  bool is_boundary = true;
+
+  /// The box with one point, at index 0, along this face's axis.
+  [[nodiscard]] Box flatten(Box box) const {
+    box.begin.at(axis) = 0;
+    box.end.at(axis) = 1;
+    return box;
+  }
+  [[nodiscard]] bool touches(const Grid& grid, const Box& box) const {
+    return !box.empty() && (side == 0 ? box.begin.at(axis) == 0 : box.end.at(axis) == grid[axis].axis.size());
+  }
+  /// Its element of a PerFace.
+  template <class Values>
+  [[nodiscard]] auto& of(Values& values) const {
+    return values.at(axis).at(side);
+  }
+};
+
+/// Where a field over all axes but the last lies.
+inline Face ground_plane(const Grid& grid) { return {static_cast<int>(grid.size()) - 1, 0, false}; }
 
 /// The axes of the Problem, with their points in the same order. A coordinate that decreases is mirrored, and a
 /// latitude becomes the angle in radians from the pole where it starts, since the equation is the same from either.

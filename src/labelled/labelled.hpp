@@ -1,24 +1,17 @@
 #pragma once
 
-/// From arrays with named coordinates, as NetCDF files and xarray hold them, to what the solver takes.
+/// From arrays with CF's attributes to a problem and its right side. The program and the Python package both go this
+/// way, and only hand over their arrays, each as a StoredArray.
 ///
-///   1. coordinate.hpp  Which coordinate is the latitude, the longitude or the height.
-///   2. spacing.hpp     A coordinate's values become an axis.
-///   3. grid.hpp        The axes become a Problem.
-///   4. index_map.hpp   Where each of an axis's points lies in an array.
-///   5. poles.hpp       A right side's pole rows are made fit to use; or
-///      winds.hpp       the right side is the curl or the divergence of a wind.
-///   6. undeclared_fill.hpp  Finds a value such as -999 that stands for a missing one.
+///   this folder  Units, times, and the axes that coordinates make.
+///   variables/   One variable: its packing, coordinates and map, and where it holds the grid's points.
+///   winds/       A wind's curl or divergence, and the conditions that it sets at the rim and the coasts.
+///   fields/      The whole: stored_grid.hpp describes the problem, and right_side_reader.hpp gives f.
 ///
-/// Nothing here reads a file or communicates. Wrong input throws Error, whose message the caller should prefix with the
-/// name of the coordinate or array.
+/// Wrong input throws Error. A call is local unless it says otherwise.
 
-#include "labelled/coordinate.hpp"
-#include "labelled/grid.hpp"
-#include "labelled/index_map.hpp"
-#include "labelled/poles.hpp"
-#include "labelled/spacing.hpp"
-#include "labelled/undeclared_fill.hpp"
-#include "labelled/units.hpp"
-#include "labelled/winds.hpp"
+#include "labelled/fields/boundary_fields.hpp"
+#include "labelled/fields/right_side_reader.hpp"
+#include "labelled/fields/stored_grid.hpp"
+#include "labelled/winds/wind_parts.hpp"
 #include "support/ieee.hpp"

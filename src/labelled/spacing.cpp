@@ -6,6 +6,7 @@
 
 #include "labelled/index_map.hpp"
 #include "labelled/units.hpp"
+#include "labelled/words.hpp"
 #include "support/errors.hpp"
 
 namespace poisson3d::labelled {
@@ -36,8 +37,7 @@ class Positions {
     const auto step = [&](Index i) { return i < 1 || i >= size() ? 0 : std::abs(values_[i] - values_[i - 1]); };
     for (Index i = 1; i < size() && size() > 2; ++i) {
       require(step(i) <= most_growth * std::max(step(i - 1), step(i + 1)) + rounding(), "it has a gap, from ",
-              values_[i - 1], " to ", values_[i], " at index ", i,
-              ": store a region in one piece, or give the axis's `edges`");
+              values_[i - 1], " to ", values_[i], " at index ", i, ": store a region in one piece");
     }
   }
 
@@ -109,9 +109,8 @@ GridAxis placed(const std::string& name, const Axis& axis, const Coordinate& coo
 
 void require_global(bool global, const Positions& positions, const std::string& cause) {
   if (global) return;
-  throw RegionalGrid(
-      detail::concatenate("it runs from ", positions.end(0), " to ", positions.end(1), ", so the grid is regional and ",
-                          cause, ": give the axis a `boundary` with other conditions, for the ends in that order"));
+  throw RegionalGrid(detail::concatenate("it runs from ", positions.end(0), " to ", positions.end(1),
+                                         ", so the grid is regional and ", cause));
 }
 
 /// Nodes if a pole is among the points. Otherwise, as on a Gaussian grid, cells that reach the poles.
@@ -238,7 +237,7 @@ Axis periodic_nodes(const std::vector<double>& values) {
   const double step = Positions(values, 0).even_step();
   const Positions nodes(values, std::max(rounding_of(values), 1e-3 * std::abs(step)));
   Axis ring = Axis::nodes(nodes.size(), nodes.end(0), nodes.end(1) + step).periodic();
-  require(nodes.are_points_of(ring), "its spacing is uneven, so the period is not known: give the axis's `edges`");
+  require(nodes.are_points_of(ring), "its spacing is uneven, so the period is not known");
   return ring;
 }
 
@@ -251,6 +250,8 @@ GridAxis geographic_axis(const std::string& name, const Coordinate& coordinate,
   const auto [lower, upper] = ends.value_or(std::array{global, global});
   const std::string& units = coordinate.labels.units;
   require(quantity(units) != Quantity::length, "it is in ", units, ", not degrees: a projected grid is Cartesian");
+  require(quantity(units) == Quantity::none || quantity(units) == Quantity::angle, "it is in '", excerpt(units),
+          "', which is no angle that UDUNITS knows");
   std::vector<double> values = coordinate.values;
   const double factor = conversion(units, "degrees").value_or(1);
   for (double& value : values) value *= factor;

@@ -1,72 +1,139 @@
 #include "labelled/units.hpp"
 
-#include <array>
-#include <numbers>
+#include <udunits2.h>
 
+#include <array>
+#include <cmath>
+#include <memory>
+#include <mutex>
+
+#include "labelled/refusals.hpp"
 #include "labelled/words.hpp"
 
 namespace poisson3d::labelled {
 namespace {
 
-struct Unit {
-  Quantity quantity = Quantity::unknown;
-  /// In metres, pascals, degrees, or metres a second.
-  double size = 0;
+using Unit = std::unique_ptr<ut_unit, decltype(&ut_free)>;
+
+/// Weather files mean these, which UDUNITS does not know or takes for others, such as the millibarn.
+std::string_view in_udunits_words(std::string_view units) {
+  constexpr auto spellings = std::to_array<std::array<std::string_view, 2>>({{"mb", "mbar"},
+                                                                             {"hpa", "hPa"},
+                                                                             {"kpa", "kPa"},
+                                                                             {"pa", "Pa"},
+                                                                             {"mph", "mile/h"},
+                                                                             {"mps", "m/s"},
+                                                                             {"kn", "knot"},
+                                                                             {"ms-1", "m/s"},
+                                                                             {"ms^-1", "m/s"},
+                                                                             {"ms**-1", "m/s"},
+                                                                             {"cms-1", "cm/s"},
+                                                                             {"deg", "degree"},
+                                                                             {"gpm", "m"},
+                                                                             {"m/s", "m/s"},
+                                                                             {"none", "1"}});
+  const std::string word = normalised(units);
+  const auto found = std::ranges::find(spellings, word, [](const auto& pair) { return pair[0]; });
+  return found != spellings.end() ? (*found)[1] : units;
+}
+
+/// The library's parser and its handler of messages are global, so one thread at a time holds this.
+class Udunits {
+ public:
+  Udunits() : lock_(mutex()), hosts_handler_(ut_set_error_message_handler(ut_ignore)) {}
+  Udunits(const Udunits&) = delete;
+  Udunits& operator=(const Udunits&) = delete;
+  ~Udunits() { ut_set_error_message_handler(hosts_handler_); }
+
+  /// Null for text that is no unit. Text that fails is tried again without capitals and braces, as in "KM" or "s^{-1}",
+  /// and with other separators, as in "m_per_s" or "degrees north".
+  [[nodiscard]] Unit parse(std::string_view units) const {
+    std::string plain = normalised(units);
+    if (plain.empty()) return {nullptr, ut_free};
+    std::erase_if(plain, [](char letter) { return letter == '{' || letter == '}'; });
+    std::array<std::string, 4> forms{std::string(in_udunits_words(trimmed(units))), plain, plain, plain};
+    std::ranges::replace(forms[2], '_', ' ');
+    std::ranges::replace(forms[3], ' ', '_');
+    for (const std::string& form : forms) {
+      if (ut_unit* unit = ut_parse(system(), form.c_str(), UT_UTF8)) return {unit, ut_free};
+    }
+    return {nullptr, ut_free};
+  }
+
+  /// The library also converts between reciprocals, and takes an angle for a pure number. This does neither.
+  [[nodiscard]] std::optional<double> ratio(const Unit& from, const Unit& to) const {
+    if (!from || !to || has_angle(from) != has_angle(to)) return std::nullopt;
+    const Unit quotient(ut_divide(from.get(), to.get()), ut_free);
+    if (!quotient || ut_is_dimensionless(quotient.get()) == 0) return std::nullopt;
+    const std::optional<double> factor = convert(1, quotient, parse("1"));
+    return factor && std::isnormal(*factor) ? factor : std::nullopt;
+  }
+
+  [[nodiscard]] static std::optional<double> convert(double value, const Unit& from, const Unit& to) {
+    const std::unique_ptr<cv_converter, decltype(&cv_free)> converter(ut_get_converter(from.get(), to.get()), cv_free);
+    return converter ? std::optional(cv_convert_double(converter.get(), value)) : std::nullopt;
+  }
+
+ private:
+  static std::mutex& mutex() {
+    static std::mutex only;
+    return only;
+  }
+
+  static const ut_system* system() {
+    static const ut_system* const only = ut_read_xml(nullptr);
+    if (only == nullptr) {
+      refuse_as(ErrorCode::internal, "UDUNITS cannot read its units: set UDUNITS2_XML_PATH to its udunits2.xml");
+    }
+    return only;
+  }
+
+  static bool has_angle(const Unit& unit) {
+    std::array<char, 256> text{};
+    ut_format(unit.get(), text.data(), text.size() - 1, unsigned{UT_ASCII} | UT_DEFINITION);
+    return std::string_view(text.data()).find("rad") != std::string_view::npos;
+  }
+
+  std::scoped_lock<std::mutex> lock_;
+  ut_error_message_handler hosts_handler_;
 };
-
-Unit simple_unit(std::string_view word) {
-  using enum Quantity;
-  if (word.size() > 2 && word.ends_with('s')) word.remove_suffix(1);
-  if (is_one_of(word, {"m", "meter", "metre"})) return {length, 1};
-  if (is_one_of(word, {"km", "kilometer", "kilometre"})) return {length, 1e3};
-  if (is_one_of(word, {"cm", "centimeter", "centimetre"})) return {length, 1e-2};
-  if (is_one_of(word, {"mm", "millimeter", "millimetre"})) return {length, 1e-3};
-  if (is_one_of(word, {"ft", "foot", "feet"})) return {length, 0.3048};
-  if (is_one_of(word, {"pa", "pascal"})) return {pressure, 1};
-  if (is_one_of(word, {"hpa", "hectopascal", "mb", "mbar", "millibar"})) return {pressure, 1e2};
-  if (is_one_of(word, {"kpa", "kilopascal"})) return {pressure, 1e3};
-  if (is_one_of(word, {"dbar", "decibar"})) return {pressure, 1e4};
-  if (word == "bar") return {pressure, 1e5};
-  if (word == "deg" || word.starts_with("degree")) return {angle, 1};
-  if (word == "rad" || word.starts_with("radian")) return {angle, 180 / std::numbers::pi};
-  if (is_one_of(word, {"kt", "kn", "knot"})) return {speed, 1852.0 / 3600};
-  return {};
-}
-
-Unit parse(std::string_view units) {
-  std::string word = normalised(units);
-  for (const std::string_view blank : {" ", "_"}) {
-    const std::size_t at = word.find(std::string(blank) + "per" + std::string(blank));
-    if (at != std::string::npos) word.erase(at, 4)[at] = '/';
-  }
-  if (is_one_of(word, {"1000 m", "1000m"})) return {Quantity::length, 1e3};
-  std::erase_if(word, [](char letter) { return std::string_view(" _*^.{}").find(letter) != std::string_view::npos; });
-  constexpr std::array<std::pair<std::string_view, double>, 9> rates{{{"/s", 1},
-                                                                      {"/sec", 1},
-                                                                      {"/second", 1},
-                                                                      {"s-1", 1},
-                                                                      {"sec-1", 1},
-                                                                      {"second-1", 1},
-                                                                      {"/h", 3600},
-                                                                      {"/hour", 3600},
-                                                                      {"h-1", 3600}}};
-  for (const auto& [ending, seconds] : rates) {
-    if (!word.ends_with(ending)) continue;
-    const Unit distance = simple_unit(std::string_view(word).substr(0, word.size() - ending.size()));
-    if (distance.quantity == Quantity::length) return {Quantity::speed, distance.size / seconds};
-  }
-  return simple_unit(word);
-}
 
 }  // namespace
 
-Quantity quantity(std::string_view units) { return parse(units).quantity; }
+Quantity quantity(std::string_view units) {
+  using enum Quantity;
+  if (trimmed(units).empty()) return none;
+  const Udunits udunits;
+  const Unit unit = udunits.parse(units);
+  if (!unit) return unknown;
+  for (const auto& [kind, usual] : {std::pair{none, "1"},
+                                    {length, "m"},
+                                    {pressure, "Pa"},
+                                    {angle, "degree"},
+                                    {speed, "m/s"},
+                                    {geopotential, "m2/s2"}}) {
+    if (udunits.ratio(unit, udunits.parse(usual))) return kind;
+  }
+  return other;
+}
 
 std::optional<double> conversion(std::string_view from, std::string_view to) {
-  const Unit source = parse(from);
-  const Unit target = parse(to);
-  if (source.quantity == Quantity::unknown || source.quantity != target.quantity) return std::nullopt;
-  return source.size / target.size;
+  if (trimmed(from).empty() || trimmed(to).empty()) return std::nullopt;
+  const Udunits udunits;
+  const std::optional<double> factor = udunits.ratio(udunits.parse(from), udunits.parse(to));
+  // Degrees north and plain degrees are defined apart, and differ in the last bit.
+  return factor && std::abs(std::abs(*factor) - 1) < 1e-14 ? std::copysign(1, *factor) : factor;
+}
+
+std::optional<double> converted(double value, std::string_view from, std::string_view to) {
+  const Udunits udunits;
+  return Udunits::convert(value, udunits.parse(from), udunits.parse(to));
+}
+
+std::string times_metres(const std::string& units, int power) {
+  const std::string metres = power == 1 ? "m" : "m2";
+  if (conversion(units, power == 1 ? "m s-1" : "s-1") == 1) return "m2 s-1";
+  return conversion(units, "1") == 1 ? metres : fmt::format("{} ({})", metres, trimmed(units));
 }
 
 }  // namespace poisson3d::labelled

@@ -12,7 +12,7 @@
 #include "bench/measure.hpp"
 #include "bench/published/comparators.hpp"
 #include "bench/published/experiment.hpp"
-#include "common/field.hpp"
+#include "labelled/field.hpp"
 #include "poisson3d/prediction.hpp"
 #include "poisson3d/solver.hpp"
 

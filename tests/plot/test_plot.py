@@ -88,6 +88,18 @@ class PlotTest(unittest.TestCase):
 
 
 class Fields(PlotTest):
+    def test_a_section_has_pressure_downwards_land_and_plain_text(self) -> None:
+        write_field("sphere", {"p": [200, 500, 850], "lat": [-30, 0, 30], "lon": [0, 90, 180, 270]},
+                    lambda p, lat, lon: np.where(p + lat == 880, 9.96921e36, p))
+        with netCDF4.Dataset("u.nc", "a") as file:
+            file["p"].units, file["u"].long_name = "hPa", r"cost in $\nonsense$"
+        figure = self.plot("u.nc --at lon=90")
+        _, levels, values = cells(figure)
+        self.assertTrue(figure.axes[0].yaxis_inverted())
+        self.assertEqual(np.ma.masked_invalid(values).filled(0).tolist(), [200, 500, 850] * 2 + [200, 500, 0])
+        self.assertTrue((np.diff(levels[:3]) > 0).all())
+        figure.savefig("u.png")
+
     def test_cartesian_slices_in_any_order_of_dimensions(self) -> None:
         line = np.linspace(0, 1, 101)
         write_field("cartesian", {"y": line, "time": [0, 10], "x": 2 * line, "z": [0, 1, 2]},

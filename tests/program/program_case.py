@@ -110,8 +110,12 @@ class ProgramCase(unittest.TestCase):
             command = [*os.environ["POISSON3D_LAUNCHER"].rsplit(" ", 1), str(ranks), *command]
             environment["ASAN_OPTIONS"] = "detect_leaks=0"  # Open MPI does not free all it allocates.
             environment["OMPI_MCA_odls_base_sigkill_timeout"] = "0"  # It otherwise lingers after a failure.
-        return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", timeout=120,
-                              env=environment)
+        result = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", timeout=120,
+                                env=environment)
+        if "POISSON3D_HAS_PACKAGE" in os.environ and words and not ranks:
+            from package_twin import assert_package_agrees
+            assert_package_agrees(words, result)
+        return result
 
     def attempt(self, problem: str | bytes, *flags: str, ranks: int = 0) -> subprocess.CompletedProcess[str]:
         self.problem.write_bytes(problem.encode() if isinstance(problem, str) else problem)

@@ -103,12 +103,14 @@ class GlobalFiles(ProgramCase):
             """)
         self.assert_close(self.stored(), streamfunction, TRUNCATION)
 
-    def test_a_forgotten_radius(self) -> None:
+    def test_a_forgotten_radius_is_the_earths_for_a_field_with_units(self) -> None:
         streamfunction = self.write(LATITUDES, LONGITUDES)
-        self.assertIn("radius", self.solve('geometry = "sphere"\n' + from_file())["warnings"][0])
+        self.solve('geometry = "sphere"\n' + from_file())
         self.assert_close(self.stored(), streamfunction / RADIUS**2, TRUNCATION)
-        walls = 'geometry = "sphere"\naxis.lon.boundary = "neumann"\n'
-        self.assertIn("radius", self.solve(walls + from_file())["warnings"][0])
+        with netCDF4.Dataset(self.input, "a") as file:
+            file["f"].units = "s-1"
+        self.solve('geometry = "sphere"\n' + from_file())
+        self.assert_close(self.stored(), streamfunction, TRUNCATION)
 
     def test_a_layer_needs_the_boundary_of_its_levels(self) -> None:
         self.write(LATITUDES, LONGITUDES)
@@ -143,7 +145,7 @@ class GlobalFiles(ProgramCase):
         self.assertLess(errors[0], 1.5 * errors[1])
 
     def test_pole_rows(self) -> None:
-        for factor, warning in ((np.nan, "missing"), (2e7, "absurd"), (1e4 * np.cos(LONGITUDES), "absurd")):
+        for factor, warning in ((np.nan, "missing"), (1e4 * np.cos(LONGITUDES), "absurd")):
             streamfunction = self.write(LATITUDES, LONGITUDES)
             with netCDF4.Dataset(self.input, "a") as file:
                 file["f"][-1] *= factor
@@ -154,6 +156,10 @@ class GlobalFiles(ProgramCase):
         report = self.solve(PROBLEM)
         self.assertIn("point source", report["warnings"][0])
         self.assertGreater(report["perturbation"], 0)
+        with netCDF4.Dataset(self.input, "a") as file:
+            file["f"][-1] = 2e7
+        self.assert_refused(PROBLEM, "point source", "cos 90")
+        self.assertGreater(self.solve(PROBLEM + "missing_value = -999")["perturbation"], 1000)
 
     def test_radians_and_planes_of_coordinates(self) -> None:
         streamfunction, vorticity = harmonics(LATITUDES, LONGITUDES)

@@ -88,7 +88,13 @@ class NetcdfInput(ProgramCase):
         self.write(VALUES)
         with netCDF4.Dataset(self.input, "a") as file:
             add_variable(file, "x", ("x",), [1.0, 2.0, 3.0])
-        self.assertIn("the axis's value is used", self.solve(ECHO)["warnings"][0])
+        self.assertEqual(self.solve(ECHO)["warnings"], [])
+        with netCDF4.Dataset(self.input, "a") as file:
+            file["x"][:] = 7 + np.arange(3) * 1e12 / 3
+        self.assertIn("the axis's origin is used", self.solve(ECHO)["warnings"][0])
+        with netCDF4.Dataset(self.input, "a") as file:
+            file["x"][:] = [1.0, 3.0, 5.0]
+        self.assert_refused(ECHO, "x(x)", "is 3 at index 1")
         with netCDF4.Dataset(self.input, "a") as file:
             file["x"][:] = [3.0, 2.0, 1.0]
         self.assert_refused(ECHO, "against the direction of axis x")
@@ -114,7 +120,7 @@ class NetcdfInput(ProgramCase):
             write_levels(other, levels, units)
             self.assert_refused(problem, "exact", "other.nc", "another order")
         write_levels(other, [850, 700, 200], "hPa")
-        self.assertIn("700 at index 1", self.solve(problem)["warnings"][0])
+        self.assert_refused(problem, "700 at index 1")
         write_levels(other, [8.5e4, 5e4, 2e4], "Pa")
         self.assertEqual(self.solve(problem)["warnings"], [])
 

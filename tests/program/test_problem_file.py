@@ -116,7 +116,7 @@ class ProblemFile(ProgramCase):
 
     def test_angles(self) -> None:
         disk = 'geometry = "cylindrical"\nrhs = 1\naxis.r = { edges = [1, 2], boundary = "dirichlet" }\n'
-        self.assertIn("radians", self.solve(disk + axis("theta", 360, "periodic"))["warnings"][0])
+        self.assert_refused(disk + axis("theta", 360, "periodic"), "radians")
         globe = 'geometry = "sphere"\nrhs = 1\naxis.lat = { edges = [90, 0, 10, -90], boundary = "pole" }\n'
         self.assert_refused(globe + axis("lon", 360, "periodic"), "axis lat: edges[2] is 10")
 

@@ -65,6 +65,24 @@ class Ranks(ProgramCase):
         self.assertCountEqual(self.solve(problem, "--layout", "2x2", ranks=4)["warnings"], warnings)
         self.assert_close(self.stored(), u)
 
+    def test_the_parts_of_currents_in_a_region(self) -> None:
+        values = np.random.default_rng(5).normal(size=(2, 9, 12))
+        for missing, grid in (("zero", np.arange(12) * 30), ("zero", np.arange(12) * 5), ("solid", np.arange(12) * 5)):
+            values[:, 3:5, 4:7] = np.nan
+            with netCDF4.Dataset(self.input, "w") as file:
+                add_variable(file, "lat", ("lat",), np.linspace(60, 20, 9))
+                add_variable(file, "lon", ("lon",), grid)
+                for name, component in zip("uv", values):
+                    add_variable(file, name, ("lat", "lon"), component)
+            results = []
+            for ranks, layout in ((0, "auto"), (4, "2x2")):
+                run = self.start("winds", self.input, "-o", self.output, "--missing", missing, "--layout", layout,
+                                 ranks=ranks)
+                self.assertEqual(run.returncode, 0, run.stderr)
+                results.append([self.stored(name) for name in ("streamfunction", "u_divergent", "vorticity")])
+            for alone, shared in zip(*results):
+                self.assert_close(shared[alone < 1e30], alone[alone < 1e30], 1e-7)
+
     def test_two_runs_in_a_launched_shell(self) -> None:
         launcher = os.environ["POISSON3D_LAUNCHER"].rsplit(" ", 1)
         result = subprocess.run([*launcher, "1", "sh", "-c", '"$0" --version && "$0" --version', PROGRAM],

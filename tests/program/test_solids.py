@@ -85,16 +85,32 @@ class Solids(ProgramCase):
         self.assert_close(p.filled(0), -p[::-1].filled(0), 1e-7)
 
     def test_the_altitudes_of_terrain(self):
-        self.solve(BOX + '[terrain]\nheight = "x / 4"\n[rhs]\nexpression = "0"')
+        with netCDF4.Dataset(self.input, "w") as file:
+            add_variable(file, "h", ("x",), 9.80665 * np.arange(0.5, 8) / 4, units="m**2 s**-2")
+        self.solve(BOX.replace("[0, 6]", "[10, 16]") + '[terrain]\nheight = { file = "in.nc", variable = "h" }\n'
+                   '[rhs]\nexpression = "0"')
         x, z = self.stored("x")[:, None], self.stored("z")
-        self.assert_close(self.stored("altitude"), z + x / 4 * (6 - z) / 6)
+        self.assert_close(self.stored("altitude"), z + x / 4 * (16 - z) / 6)
+        self.assert_close(self.stored("ground"), 10 + x[:, 0] / 4)
         with netCDF4.Dataset(self.output) as file:
             self.assertEqual(file["u"].coordinates, "altitude")
             a, b, ground = (file[name][:] for name in file["z"].formula_terms.split()[1::2])
+            lowest = [file[name][0, 0] for name in file["z_bounds"].formula_terms.split()[1:4:2]]
         self.assert_close(self.stored("altitude"), a + b * ground[:, None])
+        self.assert_close(lowest, [0, 1])
+
+    def test_the_condition_on_a_coast(self):
+        with netCDF4.Dataset(self.input, "w") as file:
+            add_variable(file, "f", ("z", "x"), np.where(np.arange(8) == 0, np.nan, np.full((6, 8), -2.0)))
+        problem = BOX + from_file() + 'missing = "solid"\n'
+        self.assert_refused(problem, "100 % of f", 'coast = "zero"')
+        self.assertEqual(round(self.solve(problem + 'coast = "no-flux"')["perturbation"], 9), -2)
+        self.solve(problem + 'coast = "zero"')
+        self.assert_close(self.stored(), np.tile(np.arange(8) * (8 - np.arange(8)), (6, 1)), 1e-8)
 
     def test_solids_and_a_k_on_a_plateau(self):
-        tables = '[rhs]\nexpression = "z * cos(pi * x / 4)"\n[k]\nexpression = "1 + z"\n[solid]\nheight = "4.4 * (x < 2)"\n'
+        tables = '[rhs]\nexpression = "z * cos(pi * x / 4)"\n[k]\nexpression = "1 + z"\n'
+        tables += '[solid]\nheight = "4.4 * (x < 2)"\n'
         self.solve(BOX.replace("[0, 6]", "[3, 6]") + tables)
         with netCDF4.Dataset(self.output) as file:
             u = file["u"][...].filled(np.nan)

@@ -96,7 +96,9 @@ class StoredFields(ProgramCase):
                 self.assert_close(self.stored(), u)
                 self.assert_close(self.stored("z"), Z / units.get("z_unit", 1))
         self.write_section(z_unit=1000, x_unit=1000)
-        self.assertIn("kilometers", self.solve(section())["warnings"][0])
+        with netCDF4.Dataset(self.input, "a") as file:
+            file["f"].units = "s-1"
+        self.assert_refused(section(), "kilometers", "units =")
         self.assert_refused(section('units = "hPa"'), "cannot be converted")
 
     def test_coordinates_that_descend(self):
@@ -162,6 +164,21 @@ class StoredFields(ProgramCase):
         self.assert_refused(problem + "select = { sigma = 0.8 }", "no value 0.8")
         self.assert_refused(problem + "select = { level = 1 }", "no numeric coordinate 'level'")
         self.assert_refused(ECHO, "it has run/f")
+
+    def test_a_selection_by_date_and_unit(self):
+        with netCDF4.Dataset(self.input, "w") as file:
+            add_variable(file, "time", ("time",), [29.0, 29.25], units="days since 2020-02-01", calendar="360_day")
+            add_variable(file, "level", ("level",), [85000, 50000], units="Pa")
+            add_variable(file, "f", ("time", "level", "y", "x"), np.multiply.outer([[1, 2], [3, 4]], VALUES))
+        self.solve(ECHO + 'select = { time = "2020-02-30T06", level = "850 hPa" }')
+        self.assert_close(self.stored(), [[-3 * VALUES]])
+        self.assert_refused(ECHO + 'select = { time = "2020-01-31" }', "no date of the 360_day calendar")
+        self.assert_refused(ECHO + 'select = { level = "500 m" }', "cannot be converted")
+
+    def test_a_backslash_in_the_outputs_name(self):
+        self.write(VALUES)
+        self.output = self.folder / "a\\b.nc"
+        self.assert_refused(ECHO, "backslash")
 
     def test_interleaved_fields(self):
         values = np.random.default_rng(4).normal(size=(2, 2, 4, 3, 5))

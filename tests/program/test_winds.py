@@ -94,9 +94,7 @@ class Winds(ProgramCase):
         self.assert_close(self.stored("streamfunction")[1], psi, 5e-3)
         self.assertIn("overwrite", self.start("winds", self.input, "--u", "a", "--v", "b", "-o", self.input).stderr)
 
-    def test_regions_and_missing_winds(self):
-        self.write_globe(np.arange(20, 60, 5.0), np.arange(0, 360, 5.0))
-        self.assertIn("takes a problem file", self.start("winds", self.input, "-o", self.output).stderr)
+    def test_missing_winds(self):
         self.write_globe(np.linspace(90, -90, 7), np.arange(0, 360, 45.0))
         with netCDF4.Dataset(self.input, "a") as file:
             file["v"][1, 2, :3] = np.nan
@@ -125,6 +123,42 @@ class Winds(ProgramCase):
             axis.y = { boundary = "periodic", points = "nodes" }
             """)
         self.assert_close(self.stored(), psi)
+
+    def write_section(self, u, w, faces=5, **of_w):
+        """On 4 x 3 cells of 1 m, with w on all its faces. Returns the problem, without the end of z's table."""
+        with netCDF4.Dataset(self.input, "w") as file:
+            for name, values in (("x", np.arange(4) + 0.5), ("z", np.arange(3) + 0.5), ("xf", np.arange(faces)),
+                                 ("zf", np.arange(4))):
+                add_variable(file, name, (name,), np.float64(values), units="m")
+            add_variable(file, "u", ("xf", "z"), np.zeros((faces, 3)) + u)
+            add_variable(file, "w", ("x", "zf"), np.zeros((4, 4)) + w, **of_w)
+        return ('rhs.divergence = { file = "in.nc", u = "u", w = "w" }\n'
+                'axis.x.boundary = "neumann"\naxis.z.boundary = "neumann"\n')
+
+    def test_a_density_makes_the_wind_a_mass_flux(self):
+        chi, w = np.array([0, 1, 3.0]) - 4 / 3, np.array([0, 1, 2, 0.0])
+        density = 'axis.z.density = "exp(-z / 2)"'
+        for stored, attributes in ((w, {}), (-w, {"standard_name": "downward_air_velocity"})):
+            self.solve(self.write_section(0, stored, **attributes) + density)
+            self.assert_close(self.stored(), np.tile(chi, (4, 1)))
+
+    def test_what_a_staggered_wind_may_do_at_neumann_ends(self):
+        self.solve(self.write_section(5, 0))
+        self.assertLess(np.abs(self.stored()).max(), 1e-12)
+        self.assert_refused(self.write_section(5, 0, faces=4), "no wall")
+        self.assert_refused(self.write_section(np.arange(5.0)[:, None], 0), "leaves by the Neumann ends")
+
+    def test_the_curl_at_the_corners_of_a_region_needs_no_rim(self):
+        psi = np.random.default_rng(6).normal(size=(5, 6))
+        with netCDF4.Dataset(self.input, "w") as file:
+            for name, count, step in (("x", 6, 2.0), ("y", 5, -3.0)):
+                add_variable(file, name + "h", (name + "h",), np.arange(count) * step)
+                add_variable(file, name, (name,), (np.arange(count - 1) + 0.5) * step)
+            add_variable(file, "u", ("y", "xh"), np.diff(psi, axis=0) / 3)
+            add_variable(file, "v", ("yh", "x"), np.diff(psi, axis=1) / 2)
+        sides = '{ boundary = "dirichlet", points = "nodes" }'
+        self.solve(f'rhs.curl = {{ file = "in.nc", u = "u", v = "v" }}\naxis = {{ x = {sides}, y = {sides} }}')
+        self.assertLess(np.ptp(self.stored() - psi), 1e-12)
 
     def test_wrong_tables(self):
         problem, _ = write_staggered(self.input, "MicroHH")

@@ -1,4 +1,8 @@
-set(pytest ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python ${Python_EXECUTABLE} -B -m pytest -q)
+set(program "")
+if(POISSON3D_APPS)
+  set(program POISSON3D_PROGRAM=$<TARGET_FILE:poisson3d_program>)
+endif()
+set(pytest ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python ${program} ${Python_EXECUTABLE} -B -m pytest -q)
 poisson3d_add_test(python COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR})
 poisson3d_add_test(example_python_town COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python
   ${Python_EXECUTABLE} -B ${PROJECT_SOURCE_DIR}/examples/python/town.py ${CMAKE_CURRENT_BINARY_DIR}/town.png)

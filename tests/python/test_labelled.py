@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import poisson3d as p3
-from poisson3d import _inversion
+from poisson3d import _native
 
 LAT, LON = np.linspace(90, -90, 61), np.arange(0, 360, 3.0)
 
@@ -60,9 +60,9 @@ def test_global_grids(grid):
 
 
 def test_labels_precision_and_order_are_kept():
-    level = xr.DataArray([1.0, -2.0], {"level": ("level", [850, 200], {"units": "hPa"})})
+    level = xr.DataArray([1.0, -2.0], {"level": [850, 200]})
     field = (on_globe(vorticity, names=("row", "column")) * level).transpose("column", "level", "row").astype("f4")
-    field.row.attrs["units"], field.attrs["units"] = "degrees_north", "s**-1"
+    field.row.attrs["units"], field.level.attrs["units"], field.attrs["units"] = "degrees_north", "hPa", "s**-1"
     field = field.assign_coords(member=3)
     before = field.copy(deep=True)
     u = p3.invert(field, radius=1, coordinates={"lon": "column"})
@@ -107,13 +107,13 @@ def test_missing_values_are_never_data(hole, attributes):
     zeroed = field.copy()
     field[20:25, 30:40], zeroed[20:25, 30:40] = hole, 0
     for call in (lambda: p3.invert(field), lambda: p3.streamfunction(field, field)):
-        with pytest.raises(p3.NotFiniteError, match="50 missing"):
+        with pytest.raises(p3.NotFiniteError, match="missing value.*index 20"):
             call()
     xr.testing.assert_allclose(p3.invert(field, missing="zero"), p3.invert(zeroed))
     xr.testing.assert_allclose(p3.streamfunction(field, field, missing="zero"), p3.streamfunction(zeroed, zeroed))
 
 
-@pytest.mark.parametrize("fill", [-999, 9.96921e36])
+@pytest.mark.parametrize("fill", [-999, 1e20])
 def test_an_undeclared_fill_is_refused(fill):
     field = on_globe(vorticity)
     field[20, 30] = fill
@@ -133,6 +133,24 @@ def test_an_ocean():
     assert_close(found[sea], on_globe(lambda lat, lon: np.sin(lat)**3 - 0.75 * np.sin(lat), lat)[sea])
 
 
+def test_the_vorticity_of_a_sea_needs_a_word_on_its_coast():
+    x = xr.DataArray(np.arange(9.0), {"x": np.arange(9.0)})
+    field = xr.where(x % 8 > 0, -2.0, np.nan)
+    for unclear in (field, (field * (x - 4)).rename("vorticity")):
+        with pytest.raises(ValueError, match="coast='zero'"):
+            p3.invert(unclear, ends={"x": "neumann"}, missing="solid")
+    found = p3.invert(field, ends={"x": "neumann"}, missing="solid", coast="zero")
+    np.testing.assert_allclose(found[1:-1], (x * (8 - x))[1:-1], atol=1e-8)
+
+
+def test_units_in_the_data_and_packed_values():
+    u, v = on_globe(east), on_globe(north)
+    assert_close(p3.streamfunction((2 * u).assign_attrs(scale_factor=0.5), v, radius=1), on_globe(psi))
+    quantity = pytest.importorskip("pint").UnitRegistry(force_ndarray_like=True).Quantity
+    u, v = (each.copy(data=quantity(3.6 * each.values, "km / hour")) for each in (u, v))
+    assert_close(p3.streamfunction(u, v, radius=1), on_globe(psi))
+
+
 def test_a_pole_divided_by_its_cosine_is_mended():
     field = on_globe(vorticity)
     field[0] = 1e16 * np.sin(np.radians(LON))
@@ -141,8 +159,8 @@ def test_a_pole_divided_by_its_cosine_is_mended():
 
 
 def test_dask_stays_lazy_and_plans_once(monkeypatch):
-    plans, plan = [], _inversion.Plan
-    monkeypatch.setattr(_inversion, "Plan", lambda request: plans.append(request) or plan(request))
+    plans, plan = [], _native.Inversion
+    monkeypatch.setattr(_native, "Inversion", lambda request: plans.append(request) or plan(request))
     time = xr.DataArray(np.arange(6.0), dims="time")
     u, v = ((time * on_globe(part)).chunk({"time": 2, "lon": 50}) for part in (east, north))
 
@@ -162,14 +180,14 @@ FIELD = on_globe(vorticity)
 
 
 @pytest.mark.parametrize("call, cause", [
-    (lambda: p3.invert(FIELD.values), "DataArray"), (lambda: p3.invert(FIELD.drop_vars("lon")), "axis lon"),
+    (lambda: p3.invert(FIELD.values), "DataArray"), (lambda: p3.invert(FIELD.drop_vars("lon")), "longitude coordinate"),
     (lambda: p3.invert(FIELD, ends={"lat": "pole", "x": "periodic"}), "mixes"),
     (lambda: p3.invert(FIELD, ends={"lon": "wall"}), "'wall'"), (lambda: p3.invert(FIELD, radius=-1), "radius"),
     (lambda: p3.invert(FIELD, missing="skip"), "'zero'"), (lambda: p3.invert(FIELD, rim=FIELD), "Dirichlet"),
-    (lambda: p3.invert(FIELD.assign_attrs(scale_factor=0.1)), "packed"), (lambda: p3.invert(FIELD[:0]), "'lat'"),
-    (lambda: p3.invert(FIELD[:1]), "'lat'"), (lambda: p3.invert(FIELD.assign_coords(lon=LON * np.nan)), "'lon'"),
-    (lambda: p3.invert(FIELD.stack(cell=("lat", "lon"))), "one dimension"),
-    (lambda: p3.streamfunction(FIELD, FIELD[::2]), "v: "),
+    (lambda: p3.invert(FIELD, coast="zero"), "missing='solid'"), (lambda: p3.invert(FIELD[:0]), "latitude"),
+    (lambda: p3.invert(FIELD[:1]), "axis lat"), (lambda: p3.invert(FIELD.assign_coords(lon=LON * np.nan)), "lon.*NaN"),
+    (lambda: p3.invert(FIELD.stack(cell=("lat", "lon"))), "unstructured"),
+    (lambda: p3.streamfunction(FIELD, FIELD[::2]), "lat"),
     (lambda: p3.streamfunction(FIELD.assign_attrs(units="K"), FIELD), "'K'"),
     (lambda: p3.invert(xr.DataArray(np.eye(3), {"lat": (("j", "i"), np.eye(3))}, ("j", "i"))), "curvilinear")])
 def test_refusals(call, cause):

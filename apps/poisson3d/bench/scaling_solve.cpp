@@ -6,7 +6,7 @@
 #include "bench/layout.hpp"
 #include "bench/measure.hpp"
 #include "bench/six_transpose.hpp"
-#include "common/field.hpp"
+#include "labelled/field.hpp"
 #include "poisson3d/solver.hpp"
 
 namespace poisson3d::app::bench {

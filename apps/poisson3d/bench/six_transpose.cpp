@@ -173,7 +173,7 @@ SixTransposeSolver<T>::SixTransposeSolver(const Problem& problem, const Indices&
       count_(problem.box().count() / (parts[0] * parts[1])),
       has_real_modes_(rank / parts[0] == 0),
       has_constant_mode_(rank == 0),
-      arrays_{Field<T>({count_, 1, 1}), Field<T>({count_, 1, 1})} {
+      arrays_{labelled::Field<T>({count_, 1, 1}), labelled::Field<T>({count_, 1, 1})} {
   const auto [nx, ny, nz] = cells_;
   const Index plane = std::max((nx + 2) * (ny / parts[1]), (nz + 1) * strip_width);
   for (int n = 0; n < 2 * threads; ++n) planes_.emplace_back(Indices{plane, 1, 1});

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bench/all_to_all.hpp"
-#include "common/field.hpp"
+#include "labelled/field.hpp"
 #include "poisson3d/problem.hpp"
 #include "poisson3d/report.hpp"
 
@@ -60,9 +60,9 @@ class SixTransposeSolver {
   /// Whether this rank holds the x modes 0 and nx / 2, and whether the constant mode among them.
   bool has_real_modes_;
   bool has_constant_mode_;
-  std::array<Field<T>, 2> arrays_;
+  std::array<labelled::Field<T>, 2> arrays_;
   /// Two for each thread.
-  std::vector<Field<T>> planes_;
+  std::vector<labelled::Field<T>> planes_;
   /// Forward and backward.
   std::array<Plan, 2> x_plans_;
   std::array<Plan, 2> y_plans_;

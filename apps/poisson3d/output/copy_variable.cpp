@@ -9,7 +9,7 @@
 namespace poisson3d::app {
 namespace {
 
-void copy_attributes(const InputVariable& from, nc_type variable_type, const NetcdfFile& to, int variable) {
+void copy_attributes(const NetcdfArray& from, nc_type variable_type, const NetcdfFile& to, int variable) {
   const NetcdfFile& file = from.file();
   int count = 0;
   file.check(nc_inq_varnatts(from.group(), from.id(), &count));
@@ -26,12 +26,13 @@ void copy_attributes(const InputVariable& from, nc_type variable_type, const Net
   }
 }
 
-void copy_values(const InputVariable& from, nc_type type, const NetcdfFile& to, int variable) {
+void copy_values(const Variable& from, nc_type type, const NetcdfFile& to, int variable) {
   std::size_t value_bytes = 0;
-  from.file().check(nc_inq_type(from.group(), type, nullptr, &value_bytes));
+  const NetcdfArray& array = NetcdfArray::of(from);
+  array.file().check(nc_inq_type(array.group(), type, nullptr, &value_bytes));
   for (const Hyperslab& slab : from.whole().cut()) {
     std::vector<char*> storage(slab.size() * value_bytes / sizeof(char*) + 1);
-    from.read_raw(slab, storage.data());
+    array.read_raw(from.in_array(slab), storage.data());
     const std::vector<std::size_t> start(slab.start.begin(), slab.start.end());
     const std::vector<std::size_t> count(slab.count.begin(), slab.count.end());
     const int status = nc_put_vara(to.id(), variable, start.data(), count.data(), storage.data());
@@ -42,18 +43,18 @@ void copy_values(const InputVariable& from, nc_type type, const NetcdfFile& to, 
 
 }  // namespace
 
-void copy_variable(const InputVariable& from, const NetcdfFile& to) {
-  const nc_type type = from.type();
+void copy_variable(const Variable& from, const NetcdfFile& to) {
+  const nc_type type = NetcdfArray::of(from).netcdf_type();
   int variable = 0;
   if (type > NC_STRING || nc_inq_varid(to.id(), from.name().c_str(), &variable) == NC_NOERR) return;
   std::vector<int> dimensions;
-  for (const auto& [name, length, unlimited] : from.dimensions()) {
+  for (const auto& [name, length, unlimited, id] : from.dimensions()) {
     if (nc_inq_dimid(to.id(), name.c_str(), &dimensions.emplace_back()) == NC_NOERR) continue;
     to.check(nc_def_dim(to.id(), name.c_str(), unlimited ? NC_UNLIMITED : length, &dimensions.back()));
   }
   to.check(nc_def_var(to.id(), from.name().c_str(), type, static_cast<int>(dimensions.size()), dimensions.data(),
                       &variable));
-  copy_attributes(from, type, to, variable);
+  copy_attributes(NetcdfArray::of(from), type, to, variable);
   copy_values(from, type, to, variable);
   std::vector<std::string> names = split_words(from.text_attribute("formula_terms"));
   names.insert(names.begin(), {from.text_attribute("bounds"), from.text_attribute("climatology")});

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "input/input_variable.hpp"
+#include "input/netcdf_array.hpp"
 
 namespace poisson3d::app {
 
 /// Copies a variable with its dimensions and attributes, and the bounds and formula terms that it names, unless `to`
 /// has its name.
-void copy_variable(const InputVariable& from, const NetcdfFile& to);
+void copy_variable(const Variable& from, const NetcdfFile& to);
 
 }  // namespace poisson3d::app

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/field.hpp"
 #include "common/words.hpp"
+#include "labelled/field.hpp"
 #include "labelled/index_map.hpp"
 
 namespace poisson3d::app {

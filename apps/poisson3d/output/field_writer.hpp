@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/netcdf_writer.hpp"
-#include "input/field_index.hpp"
+#include "labelled/variables/field_index.hpp"
 
 namespace poisson3d::app {
 

@@ -40,7 +40,7 @@ std::vector<std::string> names_of(const std::vector<Dimension>& dimensions) {
 /// The variables that are not the input's.
 std::vector<std::string> own_variables(const ProblemFile& file) {
   std::vector<std::string> names{file.output.name, file.output.perturbation_name};
-  if (file.terrain) names.insert(names.end(), {"altitude", "ground", "ground_weight"});
+  if (file.terrain) names.insert(names.end(), {"altitude", "ground", "ground_weight", "level_height"});
   return names;
 }
 
@@ -86,7 +86,9 @@ void chunk_by_batch(const NetcdfFile& file, int variable, const DimensionMatch& 
 SolutionFile::SolutionFile(const Process& process, const std::filesystem::path& path, std::string command)
     : writer_(process, path), command_(std::move(command)) {}
 
-void SolutionFile::define(const ProblemFile& file, const DimensionMatch& rhs, const Box& box, const Ground* ground) {
+void SolutionFile::define(const ProblemFile& file, const RightSideReader& reader, const Box& box,
+                          const Ground* ground) {
+  const DimensionMatch& rhs = reader.match();
   check_names(file, rhs);
   if (solutions_.empty()) {
     for (const Dimension& dimension : rhs.dimensions) {
@@ -99,7 +101,18 @@ void SolutionFile::define(const ProblemFile& file, const DimensionMatch& rhs, co
     if (ground != nullptr) write_altitudes(file, rhs, box, *ground);
     write_global_attributes(file, rhs);
   }
-  const OutputVariable& output = file.output;
+  OutputVariable output = file.output;
+  if (output.units.empty() && reader.wind() != nullptr && !file.k && !file.general)
+    output.units = reader.solution_units();
+  define_field(file, rhs, output);
+  for (const OutputVariable& part : file.wind_parts) define_field(file, rhs, part);
+  writer_.variable(output.perturbation_name, names_of(rhs.further),
+                   {{"long_name", "constant subtracted from the right side"}});
+  solutions_.push_back(output.name);
+  writer_.global_attributes({{"solution_variables", joined(solutions_, " ")}});
+}
+
+void SolutionFile::define_field(const ProblemFile& file, const DimensionMatch& rhs, const OutputVariable& output) {
   Attributes attributes{{"long_name", output.long_name}};
   for (const auto& [name, text] :
        {std::pair{"standard_name", output.standard_name}, std::pair{"units", output.units},
@@ -118,10 +131,6 @@ void SolutionFile::define(const ProblemFile& file, const DimensionMatch& rhs, co
     const nc_type type = file.precision == Precision::float64 ? NC_DOUBLE : NC_FLOAT;
     opened.check(nc_put_att_double(opened.id(), variable, "_FillValue", type, 1, &solid_fill_value));
   });
-  writer_.variable(output.perturbation_name, names_of(rhs.further),
-                   {{"long_name", "constant subtracted from the right side"}});
-  solutions_.push_back(output.name);
-  writer_.global_attributes({{"solution_variables", joined(solutions_, " ")}});
 }
 
 void SolutionFile::write_global_attributes(const ProblemFile& file, const DimensionMatch& rhs) {
@@ -130,7 +139,7 @@ void SolutionFile::write_global_attributes(const ProblemFile& file, const Dimens
     if (!rhs.axes.at(n).empty()) present.push_back(file.grid[n].name + ": " + rhs.axes.at(n));
   }
   std::vector history{fmt::format("{:%Y-%m-%dT%H:%M:%SZ}: {}", fmt::gmtime(std::time(nullptr)), command_)};
-  const std::string earlier = rhs.variable ? rhs.variable->global_text_attribute("history") : "";
+  const std::string earlier = rhs.variable ? NetcdfArray::of(*rhs.variable).global_text_attribute("history") : "";
   if (!earlier.empty()) history.push_back(earlier);
   writer_.global_attributes({{"Conventions", "CF-1.8"},
                              {"title", "Solution of " + std::filesystem::path(file.name).filename().string()},
@@ -144,8 +153,8 @@ void SolutionFile::write_global_attributes(const ProblemFile& file, const Dimens
 }
 
 void SolutionFile::copy_coordinates(const ProblemFile& file, const DimensionMatch& rhs) {
-  const InputVariable& variable = *rhs.variable;
-  std::vector<InputVariable> copies;
+  const Variable& variable = *rhs.variable;
+  std::vector<Variable> copies;
   for (std::size_t n = 0; n < file.grid.size(); ++n) {
     if (copies_coordinate(file, rhs, n)) copies.push_back(*rhs.coordinates.at(n));
   }
@@ -158,7 +167,7 @@ void SolutionFile::copy_coordinates(const ProblemFile& file, const DimensionMatc
     return same != rhs.dimensions.end() ? same->length != dimension.length
                                         : contains(variable.dimension_names(), dimension.name);
   };
-  const auto is_free = [&](const InputVariable& other) {
+  const auto is_free = [&](const Variable& other) {
     return !contains(own_variables(file), other.name()) && !contains(names_of(rhs.dimensions), other.name()) &&
            std::ranges::none_of(other.dimensions(), is_foreign);
   };
@@ -166,14 +175,14 @@ void SolutionFile::copy_coordinates(const ProblemFile& file, const DimensionMatc
     if (auto coordinate = variable.neighbour(name); coordinate && is_free(*coordinate))
       copies.push_back(*std::move(coordinate));
   }
-  for (const InputVariable& copy : copies) {
+  for (const Variable& copy : copies) {
     if (is_free(copy) && !contains(auxiliary_, copy.name())) auxiliary_.push_back(copy.name());
   }
-  if (auto mapping = variable.neighbour(variable.text_attribute("grid_mapping")); mapping && is_free(*mapping)) {
+  if (auto mapping = grid_mapping_of(variable); mapping && is_free(*mapping)) {
     grid_mapping_ = copies.emplace_back(*std::move(mapping)).name();
   }
   writer_.edit([&](const NetcdfFile& opened) {
-    for (const InputVariable& copy : copies) copy_variable(copy, opened);
+    for (const Variable& copy : copies) copy_variable(copy, opened);
   });
 }
 
@@ -192,15 +201,18 @@ void SolutionFile::define_axis(const ProblemFile& file, const DimensionMatch& rh
   }
   Attributes attributes = coordinate_attributes(axis, file.geometry);
   if (cells) attributes.emplace_back("bounds", dimension + "_bounds");
-  if (file.terrain && n + 1 == std::ssize(file.grid)) {
+  const bool is_hybrid = file.terrain && n + 1 == std::ssize(file.grid);
+  if (is_hybrid) {
     attributes.emplace_back("standard_name", "atmosphere_hybrid_height_coordinate");
-    attributes.emplace_back("formula_terms", fmt::format("a: {} b: ground_weight orog: ground", dimension));
+    attributes.emplace_back("formula_terms", "a: level_height b: ground_weight orog: ground");
   }
   writer_.variable(dimension, {dimension}, attributes);
   writer_.put(dimension, points);
   if (!cells) return;
   writer_.dimension(ends_dimension, 2);
-  writer_.variable(dimension + "_bounds", {dimension, ends_dimension}, {});
+  Attributes terms;
+  if (is_hybrid) terms.emplace_back("formula_terms", "a: level_height_bounds b: ground_weight_bounds orog: ground");
+  writer_.variable(dimension + "_bounds", {dimension, ends_dimension}, terms);
   writer_.put(dimension + "_bounds", bounds);
 }
 
@@ -226,15 +238,34 @@ void SolutionFile::write_altitudes(const ProblemFile& file, const DimensionMatch
 
   const std::string vertical = std::exchange(shape.axes.at(ground.axis), "");
   std::erase_if(shape.dimensions, [&](const Dimension& dimension) { return dimension.name == vertical; });
-  write("ground", "surface_altitude", box, ground.height.view());
-  if (vertical.empty()) return;
-  std::vector<double> weights;
-  for (const Index k : labelled::stored_points(levels, rhs.index_map.at(ground.axis))) {
-    weights.push_back(ground.weight(levels.axis.point(k)));
+  Field<double> surface(ground.height.view().extents);
+  for_each_index(surface.view().extents,
+                 [&](const Indices& at) { surface.view()[at] = ground.altitude(at, levels.end_coordinate(0)); });
+  write("ground", "surface_altitude", box, surface.view());
+  if (!vertical.empty()) write_level_terms(vertical, rhs.index_map.at(ground.axis), ground);
+}
+
+/// altitude = level_height + ground_weight ground, at the levels and at their bounds.
+void SolutionFile::write_level_terms(const std::string& vertical, const IndexMap& index_map, const Ground& ground) {
+  const GridAxis& levels = *ground.levels;
+  for (const std::string suffix : {"", "_bounds"}) {
+    std::vector<double> heights;
+    for (const Index k : stored_points(levels, index_map)) {
+      if (suffix.empty()) heights.push_back(levels.axis.point(k));
+      if (!suffix.empty()) heights.insert(heights.end(), {levels.axis.edge(k), levels.axis.edge(k + 1)});
+    }
+    std::vector<double> weights;
+    for (double& height : heights) height -= levels.end_coordinate(0) * weights.emplace_back(ground.weight(height));
+    std::vector dimensions{vertical};
+    if (!suffix.empty()) dimensions.emplace_back(ends_dimension);
+    Attributes of_heights{{"long_name", "altitude over ground at 0"}};
+    if (!levels.units.empty()) of_heights.emplace_back("units", levels.units);
+    writer_.variable("level_height" + suffix, dimensions, of_heights);
+    writer_.put("level_height" + suffix, heights);
+    writer_.variable("ground_weight" + suffix, dimensions,
+                     {{"long_name", "share of the ground's altitude in the altitude"}, {"units", "1"}});
+    writer_.put("ground_weight" + suffix, weights);
   }
-  writer_.variable("ground_weight", {vertical},
-                   {{"long_name", "share of the ground's height in the altitude"}, {"units", "1"}});
-  writer_.put("ground_weight", weights);
 }
 
 }  // namespace poisson3d::app

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "common/netcdf_writer.hpp"
-#include "input/field_index.hpp"
-#include "input/ground.hpp"
+#include "labelled/fields/ground.hpp"
+#include "labelled/variables/field_index.hpp"
 #include "problem_file/problem_file.hpp"
 
 namespace poisson3d::app {
@@ -21,15 +21,18 @@ class SolutionFile {
   /// `command` goes into the history.
   SolutionFile(const Process& process, const std::filesystem::path& path, std::string command);
 
-  /// Defines a problem's solution and perturbation. The first call also writes the coordinates. `ground` may be null.
-  void define(const ProblemFile& file, const DimensionMatch& rhs, const Box& box, const Ground* ground);
+  /// Defines a problem's solution, its perturbation and any parts of the wind. The first call also writes the
+  /// coordinates. `ground` may be null.
+  void define(const ProblemFile& file, const RightSideReader& reader, const Box& box, const Ground* ground);
   [[nodiscard]] NetcdfWriter& writer() { return writer_; }
   void commit() { writer_.commit(); }
 
  private:
+  void define_field(const ProblemFile& file, const DimensionMatch& rhs, const OutputVariable& output);
   void write_global_attributes(const ProblemFile& file, const DimensionMatch& rhs);
   void copy_coordinates(const ProblemFile& file, const DimensionMatch& rhs);
   void define_axis(const ProblemFile& file, const DimensionMatch& rhs, int n);
+  void write_level_terms(const std::string& vertical, const IndexMap& index_map, const Ground& ground);
   void write_altitudes(const ProblemFile& file, const DimensionMatch& rhs, const Box& box, const Ground& ground);
 
   NetcdfWriter writer_;

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "input/grid.hpp"
-#include "input/source.hpp"
+#include "labelled/fields/right_side_reader.hpp"
+#include "labelled/grid.hpp"
 #include "problem_file/setting.hpp"
 
 namespace poisson3d::app {
@@ -15,7 +15,6 @@ std::optional<Setting> axis_table(const Setting& root, const std::string& name);
 
 /// The named axes without their boundary data, from their tables and the right side's coordinates, with their lengths
 /// in one unit.
-Grid read_grid(const Setting& root, const std::vector<std::string>& names, const std::optional<RightSideSource>& rhs,
-               std::vector<std::string>& warnings);
+Grid read_grid(const Setting& root, const std::vector<std::string>& names, const std::optional<RightSideSource>& rhs);
 
 }  // namespace poisson3d::app

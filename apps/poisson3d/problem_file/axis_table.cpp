@@ -3,9 +3,10 @@
 #include <fmt/format.h>
 
 #include "common/words.hpp"
-#include "input/coordinates.hpp"
 #include "labelled/index_map.hpp"
 #include "labelled/units.hpp"
+#include "labelled/variables/coordinates.hpp"
+#include "problem_file/problem_file.hpp"
 #include "problem_file/values.hpp"
 #include "support/control_groups.hpp"
 
@@ -32,12 +33,11 @@ std::array<double, 2> as_pair(const Setting& setting, const std::vector<double>&
   return {values[0], values[1]};
 }
 
-/// The factor from one unit to another, or 1 if either is unknown.
+/// The factor from one unit to another. Numbers with no units are taken as they are.
 double unit_factor(const Setting& setting, const std::string& subject, const std::string& from, const std::string& to) {
-  const std::optional<double> factor = labelled::conversion(from, to);
-  using enum labelled::Quantity;
-  if (!factor && labelled::quantity(from) != unknown && labelled::quantity(to) != unknown) {
-    setting.reject(fmt::format("{} is in {}, which cannot be converted to {}", subject, from, to));
+  const std::optional<double> factor = conversion(from, to);
+  if (!factor && from != to && quantity(from) != Quantity::none && quantity(to) != Quantity::none) {
+    setting.reject(fmt::format("{} is in {}, which cannot be converted to {}", subject, excerpt(from), excerpt(to)));
   }
   return factor.value_or(1);
 }
@@ -45,7 +45,7 @@ double unit_factor(const Setting& setting, const std::string& subject, const std
 /// A list of coordinates, in the axis's units. An axis that has none takes those of the list's variable.
 std::vector<double> read_positions(const Setting& setting, GridAxis& axis) {
   std::vector<double> values = read_list(setting);
-  const std::optional<InputVariable> variable = listed_variable(setting);
+  const std::optional<Variable> variable = listed_variable(setting);
   if (!variable) return values;
   const labelled::Labels labels = variable->labels();
   const bool radians = axis.name == "theta" || axis.name == "phi";
@@ -101,7 +101,7 @@ Axis read_diagonals(const Setting& table, const std::string& name) {
 /// Models store their levels from the top down as often as from the bottom up.
 std::vector<double> in_axis_order(const Setting& profile, const GridAxis& axis, bool staggered,
                                   std::vector<double> values) {
-  const std::optional<InputVariable> variable = listed_variable(profile);
+  const std::optional<Variable> variable = listed_variable(profile);
   if (!variable) return values;
   for (const Dimension& dimension : variable->dimensions()) {
     for (const FileCoordinate& found : coordinates_along(*variable, dimension.name, axis)) {

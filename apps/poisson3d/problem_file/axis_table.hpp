@@ -3,7 +3,7 @@
 #include <array>
 #include <string>
 
-#include "input/grid.hpp"
+#include "labelled/grid.hpp"
 #include "problem_file/setting.hpp"
 
 namespace poisson3d::app {

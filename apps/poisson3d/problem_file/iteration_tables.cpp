@@ -30,12 +30,21 @@ SolidTable read_solid(const Setting& table, const ProblemFile& file) {
   return solid;
 }
 
+void read_coast(const Setting& root, ProblemFile& file) {
+  const std::optional<Setting> coast = root.at("rhs").find("coast");
+  file.rhs->has_chosen_coast = coast || (file.solid && file.solid->value);
+  if (!coast) return;
+  if (file.rhs->missing != Missing::solid) coast->reject("it needs missing = \"solid\"");
+  if (file.solid->value) coast->reject("give it or the value in [solid], but not both");
+  if (coast->choice({"no-flux", "zero"}) == 1) file.solid->value = Source{0.0, coast->place()};
+}
+
 TerrainTable read_terrain(const Setting& root, const ProblemFile& file) {
   const Setting table = root.at("terrain");
   table.allow_keys({"height"});
   TerrainTable terrain{read_height(table.at("height"), file)};
   if (file.geometry != "cartesian") table.reject("terrain needs the Cartesian geometry. Give [solid] a height instead");
-  if (file.rhs && file.rhs->derivative) table.reject("over terrain, give f itself and not a wind");
+  if (file.rhs && file.rhs->wind) table.reject("over terrain, give f itself and not a wind");
   const GridAxis& levels = file.grid.back();
   if (levels.direction() < 0 || levels.downward) {
     table.reject(
@@ -94,6 +103,7 @@ void read_iteration_tables(const Setting& root, ProblemFile& file) {
   }
   if (missing_is_solid) file.solid = SolidTable();
   if (root.has("solid")) file.solid = read_solid(root.at("solid"), file);
+  if (file.rhs) read_coast(root, file);
   if (root.has("terrain")) file.terrain = read_terrain(root, file);
   if (!file.is_iterated() && !root.has("general")) {
     root.forbid({"iteration", "guess"}, "only a problem with [k], [solid], [terrain] or [general] is iterated");

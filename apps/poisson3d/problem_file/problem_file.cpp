@@ -3,11 +3,11 @@
 #include <cctype>
 
 #include "common/words.hpp"
+#include "labelled/fields/stored_grid.hpp"
 #include "problem_file/axes.hpp"
 #include "problem_file/axis_table.hpp"
 #include "problem_file/general_table.hpp"
 #include "problem_file/iteration_tables.hpp"
-#include "problem_file/spacing_from_file.hpp"
 #include "problem_file/values.hpp"
 
 namespace poisson3d::app {
@@ -117,11 +117,20 @@ void read_output(const Setting& table, OutputVariable& output) {
   if (const auto standard_name = table.find("standard_name")) output.standard_name = standard_name->text();
 }
 
-void warn_of_density(ProblemFile& file) {
-  const auto has_density = [](const GridAxis& axis) { return !axis.axis.definition().density_points.empty(); };
-  if (!file.rhs || !file.rhs->derivative || std::ranges::none_of(file.grid, has_density)) return;
-  file.warnings.emplace_back(
-      "the problem has a density, but f is taken from the wind as it is stored, not times the density");
+/// Only in the plain equation is the solution's gradient the wind.
+void settle_wind(ProblemFile& file) {
+  WindProblem& wind = *file.rhs->wind;
+  wind.has_coasts = file.solid && !file.solid->value;
+  const bool is_plain = !file.general && !file.k && file.problem.lambda == 0 && (!file.solid || wind.has_coasts);
+  const auto has_own_equation = [](const GridAxis& axis) {
+    return std::ranges::any_of(axis.axis.definition().coefficients, [](const auto& list) { return !list.empty(); });
+  };
+  if (!is_plain || std::ranges::any_of(file.grid, has_own_equation)) return;
+  PerFace<bool> has_data{};
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const Face face : {Face{axis, 0}, Face{axis, 1}}) face.of(has_data) = face.of(file.boundary_data).has_value();
+  }
+  wind.ends = take_ends_from_wind(wind.derivative, has_data, file.grid);
 }
 
 }  // namespace
@@ -168,39 +177,40 @@ ProblemFile read_problem_file(const std::filesystem::path& path) {
   read_constants(root, file.problem);
 
   if (root.has("rhs")) file.rhs = read_right_side(root.at("rhs"), names);
-  if (file.geometry == "layer" && file.rhs && file.rhs->derivative) {
+  if (file.geometry == "layer" && file.rhs && file.rhs->wind) {
     root.at("rhs").reject("in a layer, give f itself. To solve for each level of a wind, take geometry = \"sphere\"");
   }
   if (root.has("exact")) file.exact = read_source(root.at("exact"), names);
   if (root.has("output")) read_output(root.at("output"), file.output);
-  file.grid = read_grid(root, names, file.rhs, file.warnings);
+  file.grid = read_grid(root, names, file.rhs);
+  if (file.geometry == "sphere" && file.rhs && !root.has("radius"))
+    file.problem.radius = stored_radius(*file.rhs).value_or(1);
   read_iteration_tables(root, file);
   if (root.has("general")) {
     file.general = read_general_equation(root, file.grid);
   } else {
     read_boundary_data(root, file);
   }
+  if (file.rhs && file.rhs->wind) settle_wind(file);
   build_problem(file);
   if (!file.problem.has_local_equations()) {
     root.forbid({"k", "general", "solid", "terrain"},
                 "only the direct solver takes open ends, stencils, bands or order 4");
   }
   file.inputs = root.inputs();
-  warn_of_density(file);
   return file;
 }
 
-ProblemFile global_problem(const RightSideSource& rhs, double radius) {
+ProblemFile wind_problem(const RightSideSource& rhs, const std::vector<std::filesystem::path>& inputs,
+                         std::optional<double> radius) {
   ProblemFile file;
-  for (const Source& field : rhs.fields) file.inputs.push_back(field.variable()->file);
-  file.name = file.inputs.front().string();
-  file.geometry = "sphere";
-  file.problem.geometry = Geometry::sphere;
-  file.problem.radius = radius;
-  file.rhs = rhs;
-  file.grid = {{"lat"}, {"lon"}};
-  for (const int n : {0, 1}) read_spacing_from_file(file.grid, n, rhs, std::nullopt, Points::nodes);
-  build_problem(file);
+  file.inputs = inputs;
+  file.name = inputs.front().string();
+  StoredProblem stored = stored_problem(file.rhs.emplace(rhs), {.radius = radius});
+  file.grid = std::move(stored.grid);
+  file.problem = std::move(stored.problem);
+  file.geometry = file.grid[0].is_geographic() ? "sphere" : "cartesian";
+  if (rhs.missing == Missing::solid) file.solid = SolidTable();
   return file;
 }
 

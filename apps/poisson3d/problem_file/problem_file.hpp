@@ -9,15 +9,14 @@
 #include <vector>
 
 #include "common/errors.hpp"
-#include "input/grid.hpp"
-#include "input/source.hpp"
+#include "labelled/fields/stored_grid.hpp"
 #include "poisson3d/general.hpp"
 #include "poisson3d/prediction.hpp"
 
 namespace poisson3d::app {
 
-template <class T>
-using PerFace = std::array<std::array<T, 2>, 3>;
+/// A low estimate of the memory that each point of an axis takes, in its lists, its stencil and the plan.
+constexpr double bytes_an_axis_point = 200;
 
 /// The [general] table, and the edges' conditions.
 struct GeneralEquation {
@@ -77,10 +76,11 @@ struct ProblemFile {
   int remembered_solutions = 0;
 
   OutputVariable output;
+  /// Empty, or for a wind: its vorticity or divergence, and the u and v that the solution gives.
+  std::vector<OutputVariable> wind_parts;
 
   /// This file, and all that it names.
   std::vector<std::filesystem::path> inputs;
-  std::vector<std::string> warnings;
 
   [[nodiscard]] bool is_iterated() const { return k || solid || terrain || general; }
   [[nodiscard]] const char* precision_name() const { return precision == Precision::float64 ? "double" : "single"; }
@@ -93,7 +93,8 @@ struct ProblemFile {
 /// The call is local.
 ProblemFile read_problem_file(const std::filesystem::path& path);
 
-/// The Poisson equation on the whole sphere, on the grid of the right side's files. The call is local.
-ProblemFile global_problem(const RightSideSource& rhs, double radius);
+/// The Poisson equation for a wind, on the grid of its files. `inputs` are those. The call is local.
+ProblemFile wind_problem(const RightSideSource& rhs, const std::vector<std::filesystem::path>& inputs,
+                         std::optional<double> radius);
 
 }  // namespace poisson3d::app

@@ -9,6 +9,8 @@
 
 #include "poisson3d/box.hpp"
 
+#include "common/errors.hpp"
+
 namespace poisson3d::app {
 
 using Words = std::vector<std::string_view>;

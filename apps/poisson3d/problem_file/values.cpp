@@ -1,8 +1,8 @@
 #include "problem_file/values.hpp"
 
-#include "input/coordinates.hpp"
 #include "input/expression.hpp"
-#include "input/packing.hpp"
+#include "input/netcdf_array.hpp"
+#include "labelled/variables/packing.hpp"
 
 namespace poisson3d::app {
 namespace {
@@ -14,7 +14,9 @@ void read_variable_options(const Setting& table, VariableName& name) {
   if (!select) return;
   for (const std::string& key : select->keys()) {
     std::erase_if(name.select, [&](const auto& entry) { return entry.first == key; });
-    name.select.emplace_back(key, select->at(key).number());
+    const Setting value = select->at(key);
+    name.select.emplace_back(
+        key, value.is_text() && is_date_or_measure(value.text()) ? SelectedValue(value.text()) : value.number());
   }
 }
 
@@ -24,7 +26,7 @@ Source read_component(const Setting& rhs, const Setting& wind, const Setting& co
   VariableName name{(component.has("file") ? component : wind).at("file").input_path(),
                     (component.is_table() ? component.at("variable") : component).text()};
   for (const Setting* table : {&rhs, &wind, &component}) read_variable_options(*table, name);
-  return {name, component.place()};
+  return {named_variable(name), component.place()};
 }
 
 std::vector<Source> read_wind(const Setting& rhs, const Setting& wind, const std::vector<std::string>& names,
@@ -52,7 +54,10 @@ Source read_source(const Setting& setting, const std::vector<std::string>& varia
   if (setting.is_text()) {
     const std::string formula = setting.text();
     in_context(setting.place(), [&] { return Expression(formula, variables); });
-    return {formula, setting.place()};
+    const auto compile = [formula](const std::vector<std::string>& names) -> Formula::Evaluate {
+      return [expression = std::make_shared<Expression>(formula, names)](const auto& at) { return (*expression)(at); };
+    };
+    return {Formula{formula, compile}, setting.place()};
   }
   if (setting.is_list()) setting.reject("expected a number, an expression or { file, variable }, not a list");
   if (!setting.is_table()) return {setting.number(), setting.place()};
@@ -67,7 +72,7 @@ Source read_source(const Setting& setting, const std::vector<std::string>& varia
   if (!setting.has("file") && !setting.has("variable")) setting.reject("give an expression, or a file and a variable");
   VariableName name{setting.at("file").input_path(), setting.at("variable").text()};
   read_variable_options(setting, name);
-  return {name, setting.place()};
+  return {named_variable(name), setting.place()};
 }
 
 RightSideSource read_right_side(const Setting& setting, const std::vector<std::string>& names) {
@@ -80,9 +85,9 @@ RightSideSource read_right_side(const Setting& setting, const std::vector<std::s
     if (curl) setting.forbid({"divergence"}, "give curl or divergence, but not both");
     setting.allow_keys({key, "select", "missing_value", "missing"});
     rhs.fields = read_wind(setting, setting.at(key), names, curl);
-    rhs.derivative = curl ? labelled::WindDerivative::curl : labelled::WindDerivative::divergence;
+    rhs.wind = {curl ? WindDerivative::curl : WindDerivative::divergence};
   } else {
-    rhs.fields = {read_source(setting, names, {"curl", "divergence", "missing"})};
+    rhs.fields = {read_source(setting, names, {"curl", "divergence", "missing", "coast"})};
   }
   if (const auto missing = setting.find("missing")) {
     rhs.missing =
@@ -95,11 +100,10 @@ bool is_listed(const Setting& setting) {
   return setting.is_list() || (setting.is_table() && !setting.has("expression"));
 }
 
-std::optional<InputVariable> listed_variable(const Setting& setting) {
+std::optional<Variable> listed_variable(const Setting& setting) {
   if (!is_listed(setting) || setting.is_list()) return std::nullopt;
   setting.forbid({"missing_value"}, "a list can have no missing values");
-  const VariableName name = *read_source(setting, {}).variable();
-  return in_context(setting.place(), [&] { return open_variable(name); });
+  return read_source(setting, {}).open();
 }
 
 std::vector<double> read_list(const Setting& setting) {
@@ -126,7 +130,7 @@ std::vector<double> read_profile(const Setting& setting, const std::string& vari
   const auto* constant = std::get_if<double>(&source.origin);
   std::vector<double> values(count, constant != nullptr ? *constant : 0);
   if (constant != nullptr) return values;
-  Expression expression(std::get<std::string>(source.origin), {variable});
+  Expression expression(std::get<Formula>(source.origin).text, {variable});
   for (Index i = 0; i < count; ++i) values[i] = expression({coordinate(i), 0, 0});
   return values;
 }

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "input/input_variable.hpp"
-#include "input/source.hpp"
+#include "input/netcdf_array.hpp"
+#include "labelled/fields/right_side_reader.hpp"
 #include "problem_file/setting.hpp"
 
 namespace poisson3d::app {
@@ -21,7 +21,7 @@ RightSideSource read_right_side(const Setting& setting, const std::vector<std::s
 bool is_listed(const Setting& setting);
 
 /// The variable of a list that is { file, variable }.
-std::optional<InputVariable> listed_variable(const Setting& setting);
+std::optional<Variable> listed_variable(const Setting& setting);
 
 /// From a list or { file, variable }.
 std::vector<double> read_list(const Setting& setting);

@@ -3,7 +3,6 @@
 
 #include "poisson3d/operator.hpp"
 #include "poisson3d/solver.hpp"
-#include "solve/boundary_fields.hpp"
 #include "solve/equation.hpp"
 
 namespace poisson3d::app {
@@ -13,7 +12,7 @@ template <class T>
 class DirectEquation final : public Equation<T> {
  public:
   explicit DirectEquation(Job& job) : job_(job) {
-    job.process.together([&] { boundary_.emplace(job); });
+    job.process.together([&] { boundary_.emplace(job.boundary_fields<T>()); });
   }
 
   void read(const FieldIndex& field) override {
@@ -60,13 +59,14 @@ class DirectEquation final : public Equation<T> {
 
  private:
   void check_residual(const Residual& residual) {
-    constexpr double doubtful = 1e4 * std::numeric_limits<T>::epsilon();
+    constexpr double limit = std::max(1e-9, 1e4 * std::numeric_limits<T>::epsilon());
     if (!std::isfinite(residual.max_norm)) refuse("the solution overflows; scale the data down");
+    if (residual.backward_error > limit) {
+      labelled::refuse_as(ErrorCode::internal, "the solution's backward error is {:.1e}, far above round-off",
+                          residual.backward_error);
+    }
     Residual& worst = job_.summary.direct->residual;
     worst = {std::max(worst.max_norm, residual.max_norm), std::max(worst.backward_error, residual.backward_error)};
-    if (residual.backward_error > doubtful) {
-      job_.summary.warn("the residual is far above round-off, so the solution may be inaccurate");
-    }
   }
 
   Job& job_;

@@ -1,6 +1,5 @@
 #include "poisson3d/general.hpp"
 #include "poisson3d/variable.hpp"
-#include "solve/boundary_fields.hpp"
 #include "solve/equation.hpp"
 
 namespace poisson3d::app {
@@ -27,7 +26,7 @@ class VariableEquation final : public Equation<T> {
   VariableEquation(Job& job, const SolidPoints<T>& solids) : job_(job), solids_(solids) {
     job.summary.iterated = {"conjugate-gradients"};
     job.process.together([&] {
-      boundary_.emplace(job);
+      boundary_.emplace(job.boundary_fields<T>());
       open(job.file.k, k_);
       if (job.file.terrain) open(job.file.terrain->density, density_);
     });

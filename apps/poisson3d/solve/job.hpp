@@ -3,7 +3,8 @@
 #include <optional>
 
 #include "common/process.hpp"
-#include "input/right_side_reader.hpp"
+#include "common/words.hpp"
+#include "labelled/labelled.hpp"
 #include "labelled/units.hpp"
 #include "output/summary.hpp"
 #include "problem_file/problem_file.hpp"
@@ -17,6 +18,7 @@ struct Job {
   Options options;
   /// The points that this rank owns.
   Box box;
+  Peers peers{process.ranks(), process.distribute(box), options};
   std::optional<Ground> ground{};
   std::optional<RightSideReader> rhs{};
   Summary summary{};
@@ -30,10 +32,26 @@ struct Job {
     return reader;
   }
 
-  /// From the units of a height to those of the last axis.
+  /// The boundary data on this rank. The call is local.
+  template <class T>
+  BoundaryFields<T> boundary_fields() {
+    return {file.boundary_data, file.grid, box, *rhs,
+            [&](const Source& source, const Box& needed, Face face) { return open(source, needed, face); }};
+  }
+
+  /// From the units of a height, or of a geopotential, to those of the last axis.
   [[nodiscard]] double length_factor(const FieldReader& height) const {
-    const std::optional<InputVariable>& variable = height.match().variable;
-    return variable ? labelled::conversion(variable->text_attribute("units"), file.grid.back().units).value_or(1) : 1;
+    constexpr double gravity = 9.80665;
+    const std::optional<Variable>& variable = height.match().variable;
+    const std::string units = variable ? variable->text_attribute("units") : "";
+    const std::string& wanted = file.grid.back().units;
+    if (const std::optional<double> factor = conversion(units, "m2 s-2");
+        factor && quantity(wanted) != Quantity::pressure) {
+      return *factor / gravity * conversion("m", wanted).value_or(1);
+    }
+    if (const std::optional<double> factor = conversion(units, wanted.empty() ? "m" : wanted)) return *factor;
+    if (quantity(units) == Quantity::none || units == wanted) return 1;
+    refuse("{} is in '{}', which is no height along axis {}", variable->title(), excerpt(units), file.grid.back().name);
   }
 
   /// Calls the library, whose errors then get the file's names.

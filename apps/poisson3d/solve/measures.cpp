@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "common/field.hpp"
+#include "labelled/field.hpp"
 
 namespace poisson3d::app {
 namespace {

@@ -7,7 +7,7 @@
 
 namespace poisson3d::app {
 
-/// Which points of a rank's box are solid, field by field. Its calls are local.
+/// Which points of a rank's box are solid, field by field.
 template <class T>
 class SolidPoints {
  public:
@@ -30,12 +30,20 @@ class SolidPoints {
   /// Whether the mask may differ from one field to the next.
   [[nodiscard]] bool varies() const { return job_.file.rhs->missing == Missing::solid || (shape_ && shape_->varies()); }
 
-  /// Reads the mask, and the right side with it. That gets any given values in place of f at the solid points.
+  /// Collective. Reads the mask, and the right side with it. That gets any given values in place of f at the solid
+  /// points.
   void read_with_right_side(const FieldIndex& field, View<T> f) {
-    if (job_.file.solid && (!has_mask_ || varies())) read_mask(field);
-    has_mask_ = true;
-    job_.rhs->read(field, f, mask_.view());
-    if (!value_) return;
+    job_.process.together([&] {
+      if (job_.file.solid && (!has_mask_ || varies())) read_mask(field);
+      has_mask_ = true;
+      job_.rhs->read(field, f, mask_.view());
+    });
+    job_.rhs->complete(job_.peers, f, mask_.view());
+    if (value_) job_.process.together([&] { read_values(field, f); });
+  }
+
+ private:
+  void read_values(const FieldIndex& field, View<T> f) {
     Field<T> given(f.extents);
     const auto is_solid = [&](const Indices& at) { return mask()[at] != 0; };
     value_->read(field, job_.box, given.view(), 1, is_solid);
@@ -44,7 +52,6 @@ class SolidPoints {
     });
   }
 
- private:
   [[nodiscard]] double altitude(const Indices& at, double level) const {
     return job_.ground ? job_.ground->altitude(at, level) : level;
   }

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <cstring>
 
-#include "common/field.hpp"
 #include "common/progress.hpp"
+#include "labelled/field.hpp"
 #include "output/field_writer.hpp"
 #include "solve/equation.hpp"
 #include "solve/measures.hpp"
@@ -42,7 +42,10 @@ class FieldLoop {
     job.process.together([&] { open_inputs(); });
     equation_ = file.is_iterated() ? iterated_equation<T>(job, *solids_) : direct_equation<T>(job);
     if (output != nullptr) {
-      output->define(file, job.rhs->match(), job.box, job.ground_or_null());
+      output->define(file, *job.rhs, job.box, job.ground_or_null());
+      for (const OutputVariable& part : file.wind_parts) {
+        part_writers_.emplace_back(output->writer(), part.name, file.grid, job.rhs->match(), job.box);
+      }
       writer_.emplace(output->writer(), file.output.name, file.grid, job.rhs->match(), job.box);
     }
     job.explained([&] {
@@ -75,8 +78,7 @@ class FieldLoop {
     const Face plane = ground_plane(file.grid);
     if (file.terrain) job_.ground = {&file.grid.back(), plane.axis, Field<double>(plane.flatten(job_.box).extents())};
     const DimensionMatch& match =
-        job_.rhs.emplace(*file.rhs, file.grid, file.problem.radius, job_.box, job_.ground_or_null()).match();
-    for (const std::string& warning : match.warnings) summary_.warn(warning);
+        job_.rhs.emplace(*file.rhs, file.grid, file.problem, job_.box, job_.ground_or_null()).match();
     field_ = {match.further, std::vector<Index>(match.further.size())};
     fields_ = in_context(file.rhs->fields[0].place, [&] { return count_fields(match.further); });
     if (file.terrain) read_ground(file.terrain->height, plane);
@@ -118,11 +120,23 @@ class FieldLoop {
   }
 
   void read() {
-    job_.process.together([&] { solids_->read_with_right_side(field_, rhs_.view()); });
+    solids_->read_with_right_side(field_, rhs_.view());
     equation_->read(field_);
   }
 
+  void write_wind_parts() {
+    const std::array parts = job_.rhs->wind()->parts<T>(job_.peers, solution_.view());
+    Field<T> rounded(job_.box.extents());
+    for (std::size_t n = 0; n < parts.size(); ++n) {
+      for_each_index(job_.box.extents(), [from = parts.at(n).view(), to = rounded.view()](const Indices& at) {
+        to[at] = static_cast<T>(std::isnan(from[at]) ? solid_fill_value : from[at]);
+      });
+      part_writers_[n].write(field_, rounded.view());
+    }
+  }
+
   void write() {
+    if (!part_writers_.empty()) write_wind_parts();
     if (solids_->has_voids()) {
       for_each_index(job_.box.extents(), [&](const Indices& at) {
         if (solids_->is_void(at)) solution_.view()[at] = static_cast<T>(solid_fill_value);
@@ -148,8 +162,12 @@ class FieldLoop {
     progress_.show("checking", done_, fields_);
     const FreeConstants<T> constants =
         job_.explained([&] { return equation_->check(rhs_.view(), solution_.view(), report); });
+    explained([&] {
+      job_.rhs->finish(job_.peers, solution_.view(), report.perturbation,
+                       summary_.iterated ? summary_.iterated->regions : std::vector<Region>());
+    });
     summary_.perturbations.push_back(report.perturbation);
-    if (constants.any()) {
+    if (constants.any() && job_.rhs->wind() == nullptr) {
       const double size = source_size<T>(job_, rhs_.view(), equation_->boundary_data());
       if (size > 0) perturbation_share_ = std::max(perturbation_share_, std::abs(report.perturbation) / size);
     }
@@ -179,6 +197,7 @@ class FieldLoop {
   std::optional<FieldReader> guess_reader_;
   std::unique_ptr<Equation<T>> equation_;
   std::optional<FieldWriter<T>> writer_;
+  std::vector<FieldWriter<T>> part_writers_;
   Field<T> rhs_;
   Field<T> solution_;
   FieldIndex field_;
@@ -195,7 +214,6 @@ Summary solve_fields(const Process& process, const ProblemFile& file, const Solv
   job.summary.ranks = process.size();
   job.summary.threads = options.threads;
   job.summary.repeat = repeat;
-  job.summary.warnings = file.warnings;
   if (file.precision == Precision::float64) {
     FieldLoop<double>(job, output).run();
   } else {

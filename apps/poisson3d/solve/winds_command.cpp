@@ -6,14 +6,13 @@
 #include <cstdlib>
 
 #include "common/words.hpp"
-#include "labelled/spacing.hpp"
+#include "input/netcdf_array.hpp"
+#include "labelled/winds/wind_parts.hpp"
 #include "solve/command_files.hpp"
 #include "solve/solve_fields.hpp"
 
 namespace poisson3d::app {
 namespace {
-
-constexpr double earth_radius = 6371200;
 
 struct Request {
   /// The file of u, and that of v if it is another.
@@ -22,22 +21,30 @@ struct Request {
   std::string output;
   std::vector<std::string> select;
   std::string missing = "error";
+  std::string missing_value;
   double radius = 0;
+  bool potentials_only = false;
   bool json = false;
   SolverFlags solver;
 };
+
+std::optional<double> finite_number(const std::string& text) {
+  char* end = nullptr;
+  const double value = std::strtod(text.c_str(), &end);
+  return text.empty() || *end != '\0' || !std::isfinite(value) ? std::nullopt : std::optional(value);
+}
 
 Selection parse_selection(const std::vector<std::string>& items) {
   Selection selection;
   for (const std::string& item : items) {
     const std::size_t sign = item.rfind('=');
-    const std::string number = sign == std::string::npos ? "" : item.substr(sign + 1);
-    char* end = nullptr;
-    const double value = std::strtod(number.c_str(), &end);
-    if (number.empty() || *end != '\0' || !std::isfinite(value)) {
-      refuse("--select: '{}' is not a coordinate and a number, such as level=500", item);
+    const std::string text = sign == std::string::npos ? "" : item.substr(sign + 1);
+    const std::optional<double> number = finite_number(text);
+    if (!number && !is_date_or_measure(text)) {
+      refuse("--select: '{}' is not a coordinate and its value, such as level=500, level=500hPa or time=2020-01-15T06",
+             item);
     }
-    selection.emplace_back(item.substr(0, sign), value);
+    selection.emplace_back(item.substr(0, sign), number ? SelectedValue(*number) : text);
   }
   return selection;
 }
@@ -46,7 +53,7 @@ std::string find_component(const std::string& path, const char* component) {
   std::vector<std::string> best;
   std::vector<std::string> fields;
   int best_score = 1;
-  for (const InputVariable& variable : InputVariable::all_in(path)) {
+  for (const Variable& variable : variables_in(path, NamedIn::winds_command)) {
     if (variable.dimensions().size() < 2) continue;
     fields.push_back(variable.path());
     const int score = labelled::wind_score(variable.labels(), component);
@@ -59,51 +66,50 @@ std::string find_component(const std::string& path, const char* component) {
          best.empty() ? "no variable" : "several variables", component, excerpt(joined(best.empty() ? fields : best)));
 }
 
-double radius_of(const VariableName& name) {
-  const InputVariable wind(name.file, name.variable);
-  const std::optional<InputVariable> mapping = wind.neighbour(wind.text_attribute("grid_mapping"));
-  const std::vector<double> radius = mapping ? mapping->numeric_attribute("earth_radius") : std::vector<double>();
-  return radius.empty() ? earth_radius : radius[0];
-}
-
 std::array<ProblemFile, 2> describe_problems(const Request& request) {
-  RightSideSource rhs{{}, labelled::WindDerivative::curl, request.missing == "zero" ? Missing::zero : Missing::error};
+  const std::optional<double> missing_value = finite_number(request.missing_value);
+  if (!missing_value && !request.missing_value.empty())
+    refuse("--missing-value: '{}' is not a number", request.missing_value);
+  RightSideSource rhs;
+  rhs.missing =
+      request.missing == "zero" ? Missing::zero : (request.missing == "solid" ? Missing::solid : Missing::error);
+  std::vector<std::filesystem::path> inputs;
   for (const int c : {0, 1}) {
     const char* component = c == 0 ? "u" : "v";
     const std::string& path = request.inputs.at(c).empty() ? request.inputs[0] : request.inputs.at(c);
     const std::string name = request.names.at(c).empty() ? find_component(path, component) : request.names.at(c);
     rhs.fields.push_back(
-        {VariableName{path, name, parse_selection(request.select)}, fmt::format("the wind's {}", component)});
+        {named_variable({path, name, parse_selection(request.select), missing_value}, NamedIn::winds_command),
+         fmt::format("the wind's {}", component)});
+    inputs.emplace_back(path);
   }
-  ProblemFile psi;
-  try {
-    psi = global_problem(rhs, request.radius > 0 ? request.radius : radius_of(*rhs.fields[0].variable()));
-  } catch (const labelled::RegionalGrid& error) {
-    refuse("{}; that takes a problem file and `poisson3d solve`, with `curl` or `divergence` in [rhs]", error.what());
+  std::array<ProblemFile, 2> files;
+  for (const WindDerivative derivative : {WindDerivative::curl, WindDerivative::divergence}) {
+    rhs.wind = {derivative};
+    ProblemFile& file = files.at(static_cast<std::size_t>(derivative));
+    file = wind_problem(rhs, inputs, request.radius > 0 ? std::optional(request.radius) : std::nullopt);
+    const std::array parts = describe_wind_parts(derivative, rhs.fields[0].open());
+    for (const Labels& part : parts) {
+      const OutputVariable output{part.name, part.name + "_perturbation", part.long_name, part.units,
+                                  part.standard_name};
+      if (&part == parts.data()) file.output = output;
+      if (&part != parts.data() && !request.potentials_only) file.wind_parts.push_back(output);
+    }
   }
-  protect_inputs(psi, "--output", request.output);
-  const InputVariable u(rhs.fields[0].variable()->file, rhs.fields[0].variable()->variable);
-  const bool is_air = u.text_attribute("standard_name").find("sea_water") == std::string::npos;
-  const auto described = [&](const std::string& name, const char* long_name) {
-    return OutputVariable{name, name + "_perturbation", long_name, "m2 s-1",
-                          is_air ? "atmosphere_horizontal_" + name : ""};
-  };
-  ProblemFile chi = psi;
-  psi.output = described("streamfunction", "streamfunction");
-  chi.output = described("velocity_potential", "velocity potential");
-  chi.rhs->derivative = labelled::WindDerivative::divergence;
-  return {psi, chi};
+  protect_inputs(files[0], "--output", request.output);
+  return files;
 }
 
-const std::string& component_name(const ProblemFile& file, int c) { return file.rhs->fields[c].variable()->variable; }
+std::string component_name(const ProblemFile& file, int c) { return file.rhs->fields[c].open().path(); }
 
 std::string command_line(const Request& request, const ProblemFile& file) {
   std::vector<std::string> words{"poisson3d winds", request.inputs[0]};
   if (!request.inputs[1].empty()) words.push_back(request.inputs[1]);
-  words.push_back(
-      fmt::format("--u {} --v {} --radius {}", component_name(file, 0), component_name(file, 1), file.problem.radius));
+  words.push_back(fmt::format("--u {} --v {}", component_name(file, 0), component_name(file, 1)));
+  if (file.geometry == "sphere") words.push_back(fmt::format("--radius {}", file.problem.radius));
   for (const std::string& item : request.select) words.push_back("--select " + item);
   if (request.missing != "error") words.push_back("--missing " + request.missing);
+  if (!request.missing_value.empty()) words.push_back("--missing-value " + request.missing_value);
   return joined(words, " ");
 }
 
@@ -135,20 +141,24 @@ void invert(const Request& request, const Process& process) {
 Command winds_command() {
   const auto request = std::make_shared<Request>();
   std::vector<Flag> flags{
-      {.names = "FILE", .help = "A NetCDF file of global winds", .target = &request->inputs[0], .required = true},
+      {.names = "FILE", .help = "A NetCDF file of winds or currents", .target = &request->inputs[0], .required = true},
       {"V_FILE", "The file of v, if that is another", &request->inputs[1]},
       {.names = "-o,--output", .help = "The NetCDF file for the results", .target = &request->output, .required = true},
       {"--u", "The eastward wind's variable (default: by its CF name, or a usual one)", &request->names[0]},
       {"--v", "The northward wind's variable", &request->names[1]},
-      {"--select", "Take one value of a coordinate, as in level=500", &request->select},
-      {"--missing", "What a missing wind is", &request->missing, {"error", "zero"}},
-      {"--radius", "In metres (default: the file's earth_radius, or 6371200)", &request->radius, {}, 1e-300},
+      {"--select", "Take one value of a coordinate, as in level=500, level=500hPa or time=2020-01-15T06",
+       &request->select},
+      {"--missing", "What a missing wind is", &request->missing, {"error", "zero", "solid"}},
+      {"--missing-value", "A fill value that the file does not declare", &request->missing_value},
+      {"--potentials-only", "Leave out the vorticity, the divergence and the two parts of the wind",
+       &request->potentials_only},
+      {"--radius", "In metres (default: that of the file's grid mapping, or 6371200)", &request->radius, {}, 1e-300},
       {"--json", "Print the report as one JSON object", &request->json},
   };
   for (Flag& flag : request->solver.flags()) {
     if (labelled::is_one_of(flag.names, {"--threads", "--reproducible", "--layout"})) flags.push_back(std::move(flag));
   }
-  return {"winds", "Find the streamfunction and the velocity potential of global winds", std::move(flags),
+  return {"winds", "Find the streamfunction and the velocity potential of winds or currents", std::move(flags),
           [request](const Process& process) { invert(*request, process); }};
 }
 

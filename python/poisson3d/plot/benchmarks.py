@@ -9,7 +9,7 @@ from typing import Any, Optional
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .inputs import WrongInput, blame, check_version, read_text
+from .inputs import WrongInput, as_plain_text, blame, check_version, read_text
 
 Row = dict[str, Any]
 # An error this large says only that the method has broken down.
@@ -120,4 +120,4 @@ def draw_benchmark(path: Path) -> Figure:
         verdict = "" if results["passed"] else ": THE BENCHMARK'S CHECK FAILED"
         figure.suptitle(f"{results['machine']['processor']}, {threads} thread{'' if threads == 1 else 's'}{verdict}",
                         fontsize="medium")
-    return figure
+    return as_plain_text(figure)

@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .inputs import WrongInput, blame, check_version
+from .inputs import WrongInput, as_plain_text, blame, check_version
 from .shapes import Mesh, axis_label, mesh_of, project
 from .slices import Array, Choice, Slice, attribute, cut
 
@@ -119,6 +119,8 @@ def draw_plane(plane: Slice, style: Style) -> tuple[Figure, Axes]:
     image.set_cmap(image.get_cmap().with_extremes(bad=SOLID))
     axes.set(xlabel=mesh.labels[0], ylabel=mesh.labels[1], aspect="equal" if mesh.to_scale else "auto")
     figure.colorbar(image, cax=axes.inset_axes([1 + 0.2 / width, 0, 0.18 / width, 1]), label=plane.units)
+    if plane.free[1].grows_downwards and not mesh.curved:
+        axes.invert_yaxis()
     if mesh.curved:
         draw_outline(axes, mesh)
         axes.spines[["top", "right"]].set_visible(False)
@@ -147,7 +149,7 @@ def draw_field(dataset: Any, variable: Optional[str], choice: Choice, style: Sty
         draw_wind(axes, dataset, cutting)
     place = [dimension.describe(index) for dimension, index in cutting.fixed if len(dimension.points) > 1]
     axes.set_title(", ".join([cutting.label, *place]), loc="left", fontsize="medium", pad=10)
-    return figure
+    return as_plain_text(figure)
 
 
 def draw_file(path: Path, variable: Optional[str], choice: Choice, style: Style) -> Figure:

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, Optional
 
+from matplotlib.figure import Figure
+
 Kind = Literal["netcdf", "json", "csv"]
 NEWEST_FORMAT = 1
 
@@ -31,6 +33,18 @@ def read_text(path: Path) -> str:
     if text is None:
         raise WrongInput("the text is not UTF-8: save the file as UTF-8")
     return text
+
+
+def as_plain_text(figure: Figure) -> Figure:
+    """Titles, labels and legends hold a file's text, in which matplotlib would take dollar signs for mathematics."""
+    texts = list(figure.texts)
+    for axes in [each for parent in figure.axes for each in (parent, *parent.child_axes)]:
+        legend = axes.get_legend()
+        texts += [axes.xaxis.label, axes.yaxis.label, *axes.get_children(), *(legend.get_texts() if legend else ())]
+    for text in texts + [each for legend in figure.legends for each in legend.get_texts()]:
+        if hasattr(text, "set_parse_math"):
+            text.set_parse_math(False)
+    return figure
 
 
 def kind_of(path: Path) -> Kind:

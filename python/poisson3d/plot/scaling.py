@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .benchmarks import label_sizes
-from .inputs import WrongInput, blame, check_version, read_text
+from .inputs import WrongInput, as_plain_text, blame, check_version, read_text
 
 SHARED_CORES = "ranks or threads shared a core, so the time says little about scaling"
 
@@ -197,4 +197,4 @@ def draw_scaling(series: Series) -> Figure:
     speedup.legend(fontsize="small")
     if shares_cores(series):
         figure.suptitle(f"Open markers: {SHARED_CORES}", fontsize="medium")
-    return figure
+    return as_plain_text(figure)

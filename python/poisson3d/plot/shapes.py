@@ -72,7 +72,7 @@ def polar_mesh(plane: Slice) -> Mesh:
 def mesh_of(plane: Slice) -> Mesh:
     first, second = plane.free
     axes = (first.axis, second.axis)
-    if plane.geometry == "sphere" or (plane.geometry == "layer" and axes == ("lon", "lat")):
+    if plane.geometry in ("sphere", "layer") and axes == ("lon", "lat"):
         return map_mesh(np.radians(first.edges), np.radians(second.edges), plane.values)
     if axes == ("theta", "phi"):
         return map_mesh(second.edges, np.pi / 2 - first.edges, plane.values.T)

@@ -16,6 +16,7 @@ Array = NDArray[np.float64]
 AXES = {"cartesian": ("x", "y", "z"), "cylindrical": ("r", "theta", "z"), "spherical": ("r", "theta", "phi"),
         "sphere": ("lon", "lat"), "layer": ("lon", "lat", "z"), "angular layer": ("theta", "phi", "z"),
         "cloud": ("x", "z", "y")}
+DEFAULT_FILL = 9.96921e36
 SYNONYMS = {"latitude": "lat", "longitude": "lon", "x_face": "x", "y_face": "y", "z_face": "z"}
 FULL_TURN = {("cylindrical", "theta"): 2 * np.pi, ("spherical", "phi"): 2 * np.pi, ("sphere", "lon"): 360.0,
              ("layer", "lon"): 360.0, ("angular layer", "phi"): 2 * np.pi}
@@ -39,6 +40,8 @@ class Dimension:
     # "time" or "level" if the dimension is one, whatever its name.
     kind: str = ""
     follows_ground: bool = False
+    # As a pressure or a depth does.
+    grows_downwards: bool = False
 
     def text(self, value: float) -> str:
         return to_text(value, self.units, self.calendar)
@@ -66,8 +69,9 @@ def attribute(owner: Any, name: str, default: str = "") -> str:
 
 
 def as_array(values: Any) -> Array:
-    """Missing values become NaN."""
-    return np.where(getattr(values, "mask", False), np.nan, np.asarray(values, dtype=np.float64))
+    """Missing values become NaN. So does netCDF's default fill, which xarray leaves where no attribute declares it."""
+    numbers = np.asarray(values, dtype=np.float64)
+    return np.where(getattr(values, "mask", False) | np.isclose(numbers, DEFAULT_FILL, rtol=1e-6), np.nan, numbers)
 
 
 def is_numeric(variable: Any) -> bool:
@@ -139,6 +143,12 @@ def kind_of_dimension(coordinate: Any, axis: str) -> str:
     return "level" if marked or units.lower() in PRESSURES or axis in ("z", "lev", "depth", "height") else ""
 
 
+def grows_downwards(coordinate: Any) -> bool:
+    positive = attribute(coordinate, "positive").strip().lower()
+    is_depth = attribute(coordinate, "standard_name") == "depth" or coordinate.name.lower().startswith("depth")
+    return positive == "down" if positive else is_depth or attribute(coordinate, "units").lower() in PRESSURES
+
+
 def read_dimension(dataset: Any, variable: Any, name: str, geometry: str) -> Dimension:
     size = len(dataset.dimensions[name])
     if size == 0:
@@ -162,7 +172,8 @@ def read_dimension(dataset: Any, variable: Any, name: str, geometry: str) -> Dim
         ordered = np.sort(unwrapped, axis=1)[:, ::1 if points[0] <= points[-1] else -1]
         edges = np.append(ordered[:, 0], ordered[-1, 1])
     return Dimension(name, axis, attribute(coordinate, "units"), points, edges,
-                     attribute(coordinate, "calendar", "standard").lower(), kind_of_dimension(coordinate, axis))
+                     attribute(coordinate, "calendar", "standard").lower(), kind_of_dimension(coordinate, axis),
+                     grows_downwards=grows_downwards(coordinate))
 
 
 def nearest(dimension: Dimension, given: Any) -> int:
@@ -204,10 +215,12 @@ def chosen_indices(dimensions: list[Dimension], choice: Choice) -> dict[str, int
 
 
 def free_dimensions(dimensions: list[Dimension], geometry: str, indices: dict[str, int]) -> list[Dimension]:
-    """The first two of the geometry's axes that still vary. In a file with other names, the fastest two."""
+    """The first two of the geometry's axes that still vary, and then levels. With other names, the fastest two."""
     order = AXES[geometry]
     axes = sorted((each for each in dimensions if each.axis in order), key=lambda each: order.index(each.axis))
-    free = [each for each in axes or dimensions[::-1] if each.name not in indices and len(each.points) > 1][:2]
+    levels = [each for each in dimensions if each.kind == "level" and each.axis not in order]
+    candidates = axes + levels if axes else dimensions[::-1]
+    free = [each for each in candidates if each.name not in indices and len(each.points) > 1][:2]
     if not free:
         raise WrongInput("only one value is left: leave an axis free")
     return sorted(free, key=lambda each: each.axis == "z") if geometry == "cloud" else free

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <vector>
+
+#include "labelled/fields/right_side_reader.hpp"
+
+namespace poisson3d::labelled {
+
+/// The boundary data of the faces that a rank's box touches: the user's, or else what the right side's wind gives.
+template <class T>
+class BoundaryFields {
+ public:
+  /// open(source, the points that are needed, face) gives a FieldReader. The grid and `rhs` must outlive this.
+  template <class Open>
+  BoundaryFields(const PerFace<std::optional<Source>>& sources, const Grid& grid, const Box& box,
+                 const RightSideReader& rhs, const Open& open)
+      : grid_(grid), box_(box), wind_(rhs.wind()) {
+    for (int axis = 0; axis < std::ssize(grid); ++axis) {
+      for (const Face face : {Face{axis, 0}, Face{axis, 1}}) {
+        std::optional<FieldReader> reader;
+        const Box needed = grid[axis].has_dirichlet_node(face.side) ? all_points(grid) : unknowns(grid);
+        if (face.of(sources)) reader = open(*face.of(sources), face.flatten(needed), face);
+        const bool is_given = reader || (wind_ != nullptr && wind_->boundary_data(face).data != nullptr);
+        if (is_given && face.touches(grid, box))
+          parts_.push_back({face, std::move(reader), Field<T>(face.flatten(box).extents())});
+      }
+    }
+  }
+
+  /// Once the right side is complete.
+  void read(const FieldIndex& field) {
+    for (Part& part : parts_) {
+      View<const T>& view = data_.face(part.face.axis, part.face.side);
+      const GridAxis& axis = grid_[part.face.axis];
+      if (!part.reader) {
+        detail::copy_view(wind_->boundary_data(part.face), part.values.view());
+      } else if (view.data == nullptr || part.reader->varies()) {
+        const double factor = axis.end(part.face.side) == Boundary::dirichlet ? 1 : axis.scale();
+        part.reader->read(field, part.face.flatten(box_), part.values.view(), factor);
+      }
+      view = part.values.view();
+    }
+  }
+
+  [[nodiscard]] const BoundaryData<T>& data() const { return data_; }
+
+ private:
+  struct Part {
+    Face face;
+    std::optional<FieldReader> reader;
+    Field<T> values;
+  };
+
+  const Grid& grid_;
+  Box box_;
+  const WindPotential* wind_;
+  std::vector<Part> parts_;
+  BoundaryData<T> data_;
+};
+
+}  // namespace poisson3d::labelled

@@ -1,0 +1,192 @@
+#include "labelled/variables/grid_mapping.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "labelled/units.hpp"
+#include "labelled/words.hpp"
+
+// The formulas are those for the sphere in Snyder, Map Projections: A Working Manual (1987).
+namespace poisson3d::labelled {
+namespace {
+
+using std::numbers::pi;
+using Direction = std::array<double, 2>;
+
+Direction unit_vector(double x, double y) {
+  const double length = std::hypot(x, y);
+  return length > 0 ? Direction{x / length, y / length} : Direction{0, 1};
+}
+
+std::string kind_of(const Variable& mapping) { return normalised(mapping.text_attribute("grid_mapping_name")); }
+
+std::optional<double> number_of(const Variable& mapping, const char* name) {
+  const std::vector<double> numbers = mapping.numeric_attribute(name);
+  return numbers.empty() ? std::nullopt : std::optional(numbers[0]);
+}
+
+double needed_number(const Variable& mapping, const char* name) {
+  const std::optional<double> number = number_of(mapping, name);
+  if (!number) refuse("the grid mapping {} lacks its {}", mapping.title(), name);
+  return *number;
+}
+
+void refuse_absent(const Variable& variable, const std::string& advice) {
+  const std::string name = variable.text_attribute("grid_mapping");
+  if (trimmed(name).empty() || grid_mapping_of(variable)) return;
+  refuse("{} has the grid_mapping '{}', which is absent{}{}", variable.title(), excerpt(name), advice,
+         variable.advice(Remedy::absent_variable));
+}
+
+/// The true pole lies at these rotated coordinates.
+GridMap rotated(const Variable& mapping) {
+  const double pole_lat = needed_number(mapping, "grid_north_pole_latitude") * degree;
+  const double pole_lon = number_of(mapping, "north_pole_grid_longitude").value_or(0) * degree;
+  return {{}, [=](double lat, double lon) {
+            const double apart = pole_lon - lon * degree;
+            return unit_vector(std::cos(pole_lat) * std::sin(apart),
+                               std::cos(lat * degree) * std::sin(pole_lat) -
+                                   std::sin(lat * degree) * std::cos(pole_lat) * std::cos(apart));
+          }};
+}
+
+// These take distances from the projection's origin, in radii.
+
+GridMap mercator(const Variable& mapping) {
+  const std::optional<double> given = number_of(mapping, "scale_factor_at_projection_origin");
+  const double k = given ? *given : std::cos(needed_number(mapping, "standard_parallel") * degree);
+  return {[k](double /*x*/, double y) { return k * std::cosh(y / k); }, {}};
+}
+
+GridMap transverse_mercator(const Variable& mapping) {
+  const double k = needed_number(mapping, "scale_factor_at_central_meridian");
+  const double origin = number_of(mapping, "latitude_of_projection_origin").value_or(0) * degree;
+  return {[k](double x, double /*y*/) { return k * std::cosh(x / k); },
+          [=](double x, double y) { return unit_vector(-std::tanh(x / k) * std::tan(y / k + origin), 1); }};
+}
+
+GridMap polar_stereographic(const Variable& mapping) {
+  const std::optional<double> parallel = number_of(mapping, "standard_parallel");
+  const double k = parallel ? (1 + std::abs(std::sin(*parallel * degree))) / 2
+                            : needed_number(mapping, "scale_factor_at_projection_origin");
+  const double outwards = needed_number(mapping, "latitude_of_projection_origin") > 0 ? -1 : 1;
+  return {[k](double x, double y) { return k + (x * x + y * y) / (4 * k); },
+          [outwards](double x, double y) { return unit_vector(outwards * x, outwards * y); }};
+}
+
+/// A parallel is a circle of radius F / t^n round the cone's apex, with t = tan(45 degrees + lat / 2).
+GridMap lambert_conformal(const Variable& mapping) {
+  const double first = needed_number(mapping, "standard_parallel") * degree;
+  const double second = mapping.numeric_attribute("standard_parallel").back() * degree;
+  const auto t = [](double lat) { return std::tan(pi / 4 + lat / 2); };
+  const double n = std::abs(first - second) < 1e-6
+                       ? std::sin(first)
+                       : std::log(std::cos(first) / std::cos(second)) / std::log(t(second) / t(first));
+  const double f = std::cos(first) * std::pow(t(first), n) / n;
+  const double apex = f / std::pow(t(needed_number(mapping, "latitude_of_projection_origin") * degree), n);
+  return {[=](double x, double y) {
+            const double radius = std::copysign(std::hypot(x, apex - y), n);
+            return radius * n / std::cos(2 * std::atan(std::pow(f / radius, 1 / n)) - pi / 2);
+          },
+          [=](double x, double y) { return unit_vector(-n * x, n * (apex - y)); }};
+}
+
+GridMap projection(const Variable& mapping) {
+  const std::string kind = kind_of(mapping);
+  if (kind == "mercator") return mercator(mapping);
+  if (kind == "transverse_mercator") return transverse_mercator(mapping);
+  if (kind == "polar_stereographic") return polar_stereographic(mapping);
+  if (kind == "lambert_conformal_conic") return lambert_conformal(mapping);
+  refuse_as(
+      ErrorCode::unsupported,
+      "the grid mapping {} is the projection '{}'. Only Mercator's, Lambert's conformal and the polar stereographic "
+      "one can be solved on: interpolate to latitudes and longitudes",
+      mapping.title(), excerpt(kind));
+}
+
+/// Makes a projection's functions take the grid's coordinates.
+GridMap on_axes(const GridMap& map, const Variable& mapping, const DimensionMatch& match, const Grid& grid) {
+  const double radius = mapped_radius(*match.variable).value_or(earth_radius);
+  std::array<double, 2> factors{};
+  std::array<double, 2> origins{};
+  for (int n = 0; n < 2; ++n) {
+    const std::optional<Variable>& coordinate = match.coordinates.at(n);
+    if (!coordinate) {
+      refuse("{} is on a map, but has no coordinate that places axis {} on it", match.variable->title(), grid[n].name);
+    }
+    const double stored_unit = conversion(coordinate->text_attribute("units"), "m").value_or(1);
+    factors.at(n) = conversion(grid[n].units, "m").value_or(stored_unit) / radius;
+    origins.at(n) = number_of(mapping, n == 0 ? "false_easting" : "false_northing").value_or(0) * stored_unit / radius;
+  }
+  const auto placed = [&]<class Function>(const Function& function) {
+    return !function ? function : Function([=](double x, double y) {
+      return function(x * factors[0] - origins[0], y * factors[1] - origins[1]);
+    });
+  };
+  return {placed(map.scale), placed(map.north)};
+}
+
+}  // namespace
+
+std::optional<Variable> grid_mapping_of(const Variable& variable) {
+  // The long form is "crs: lat lon other: x y". The mapping of the variable's own dimensions is the one that counts.
+  std::string latest;
+  std::string chosen;
+  for (const std::string& word : split_words(variable.text_attribute("grid_mapping"))) {
+    if (word.ends_with(':') || latest.empty()) latest = word.substr(0, word.find(':'));
+    if (chosen.empty() || contains(variable.dimension_names(), word)) chosen = latest;
+  }
+  return variable.neighbour(chosen);
+}
+
+bool is_projected(const Variable& variable) {
+  const std::optional<Variable> mapping = grid_mapping_of(variable);
+  return mapping && !is_one_of(kind_of(*mapping), {"", "latitude_longitude", "rotated_latitude_longitude"});
+}
+
+std::optional<double> mapped_radius(const Variable& variable) {
+  refuse_absent(variable, variable.advice(Remedy::radius));
+  const std::optional<Variable> mapping = grid_mapping_of(variable);
+  if (!mapping) return std::nullopt;
+  std::optional<double> radius = number_of(*mapping, "earth_radius");
+  if (const std::optional<double> major = number_of(*mapping, "semi_major_axis"); major && !radius) {
+    const double inverse = number_of(*mapping, "inverse_flattening").value_or(0);
+    const double minor =
+        number_of(*mapping, "semi_minor_axis").value_or(inverse > 0 ? *major * (1 - 1 / inverse) : *major);
+    radius = (2 * *major + minor) / 3;
+  }
+  if (radius && !(*radius >= 1e5 && std::isfinite(*radius))) {
+    refuse("the grid mapping {} gives a radius of {:g}, which is no planet's in metres{}", mapping->title(), *radius,
+           variable.advice(Remedy::radius));
+  }
+  return radius;
+}
+
+GridMap map_of(const DimensionMatch& match, const Grid& grid) {
+  if (!match.variable || grid[0].name == "r") return {};
+  const std::optional<Variable> mapping = grid_mapping_of(*match.variable);
+  if (grid[0].is_geographic()) {
+    const bool is_true = match.coordinates[0] && match.coordinates[0]->text_attribute("standard_name") == "latitude";
+    return mapping && kind_of(*mapping) == "rotated_latitude_longitude" && !is_true ? rotated(*mapping) : GridMap();
+  }
+  refuse_absent(*match.variable, "");
+  if (!is_projected(*match.variable) || grid[0].name == "z") return {};
+  const GridMap map = projection(*mapping);
+  const bool has_plane = grid.size() > 1 && grid[1].name == "y";
+  // Town models label their metres with a zone of this projection, whose scale is 1 within a few thousandths.
+  const auto is_small = [](const GridAxis& axis) {
+    return std::abs(axis.end_coordinate(1) - axis.end_coordinate(0)) * conversion(axis.units, "m").value_or(1) < 1e5;
+  };
+  const bool is_local = kind_of(*mapping) == "transverse_mercator" && std::ranges::all_of(grid, is_small);
+  if (is_local)
+    return has_plane && match.coordinates[0] && match.coordinates[1] ? on_axes({{}, map.north}, *mapping, match, grid)
+                                                                     : GridMap();
+  if (!has_plane || grid.size() > 2) {
+    refuse_as(ErrorCode::unsupported,
+              "{} is on the map {}, whose scale can be allowed for only with just the axes x and y",
+              match.variable->title(), mapping->name());
+  }
+  return on_axes(map, *mapping, match, grid);
+}
+
+}  // namespace poisson3d::labelled

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+
+#include "labelled/variables/dimension_match.hpp"
+
+namespace poisson3d::labelled {
+
+/// In metres.
+constexpr double earth_radius = 6371200;
+
+/// The variable that CF's attribute `grid_mapping` names, in either of its forms. There is none if that is absent.
+std::optional<Variable> grid_mapping_of(const Variable& variable);
+
+/// Whether the variable has a grid mapping that is a map projection.
+bool is_projected(const Variable& variable);
+
+/// Of the sphere that the grid mapping describes, or of its ellipsoid's mean. Refuses a mapping that is named but
+/// absent.
+std::optional<double> mapped_radius(const Variable& variable);
+
+/// How the grid's first two axes lie on the globe, at coordinates in their own units.
+struct GridMap {
+  /// A distance on the map over the true one. It is empty where that is 1.
+  std::function<double(double, double)> scale;
+  /// The true north, as a unit vector along x and y, or along the grid's longitude and latitude. It is empty where
+  /// that is (0, 1).
+  std::function<std::array<double, 2>(double, double)> north;
+};
+
+/// For a variable on that grid. It refuses a projection that is not conformal, and any that matters on other axes than
+/// just x and y.
+GridMap map_of(const DimensionMatch& match, const Grid& grid);
+
+}  // namespace poisson3d::labelled

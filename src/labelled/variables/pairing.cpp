@@ -1,0 +1,121 @@
+#include "labelled/variables/pairing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "labelled/times.hpp"
+#include "labelled/units.hpp"
+#include "labelled/variables/coordinates.hpp"
+#include "labelled/variables/packing.hpp"
+#include "labelled/words.hpp"
+
+namespace poisson3d::labelled {
+namespace {
+
+/// The coordinate's values in the model's units.
+std::vector<double> values_as(const Variable& coordinate, const Variable& model) {
+  std::vector<double> values = read_list_if_possible(coordinate);
+  const std::array units{coordinate.text_attribute("units"), model.text_attribute("units")};
+  const std::array calendars{coordinate.text_attribute("calendar"), model.text_attribute("calendar")};
+  if (is_time(units[0]) && is_time(units[1]) && timeline_of(calendars[0]) != timeline_of(calendars[1])) {
+    refuse("{} has the {} calendar, but {} has the {} one", coordinate.title(), excerpt(timeline_of(calendars[0])),
+           model.title(), excerpt(timeline_of(calendars[1])));
+  }
+  if (units[0].empty() || units[1].empty() || (units[0] == units[1] && calendars[0] == calendars[1])) return values;
+  std::optional<TimeScale> change;
+  if (is_time(units[0]) || is_time(units[1])) {
+    const std::optional<TimeScale> from = time_scale(units[0], calendars[0]);
+    const std::optional<TimeScale> to = time_scale(units[1], calendars[1]);
+    if (from && to) change = {(from->origin - to->origin) / to->step, from->step / to->step};
+  } else if (const std::optional<double> factor = conversion(units[0], units[1])) {
+    change = {0, *factor};
+  }
+  if (!change) {
+    refuse("{} is in '{}', which cannot be compared with the '{}' of {}", coordinate.title(), excerpt(units[0]),
+           excerpt(units[1]), model.title());
+  }
+  for (double& value : values) value = change->origin + change->step * value;
+  return values;
+}
+
+void require_same(const Variable& coordinate, const Variable& model) {
+  std::vector<double> values = values_as(coordinate, model);
+  std::vector<double> wanted = read_list_if_possible(model);
+  if (values.size() != wanted.size()) return;
+  const std::optional<TimeScale> scale = time_scale(model.text_attribute("units"), model.text_attribute("calendar"));
+  const auto is_same = [&](double value, double other) {
+    const double rounding = 4 * std::max(rounding_of(coordinate), rounding_of(model));
+    return std::abs(value - other) <= (scale ? 1 / scale->step + rounding * std::abs(other) : 1e-6 * std::abs(other));
+  };
+  const auto index = std::ranges::mismatch(values, wanted, is_same).in1 - values.begin();
+  if (index == std::ssize(values)) return;
+  const std::string fault = fmt::format("is {:.12g} at index {}, but {} is {:.12g} {}", values[index], index,
+                                        model.title(), wanted[index], excerpt(model.text_attribute("units")));
+  std::ranges::sort(values);
+  std::ranges::sort(wanted);
+  if (std::ranges::equal(values, wanted, is_same))
+    refuse("{} is in another order than {}", coordinate.title(), model.title());
+  refuse("{} {}", coordinate.title(), trimmed(fault));
+}
+
+/// Those that have one value, or lie along a further dimension.
+std::vector<Variable> further_coordinates(const DimensionMatch& match) {
+  std::vector<Variable> all = companions(*match.variable);
+  std::erase_if(all, [&](const Variable& other) {
+    const bool is_own = other.dimension_names() == std::vector{other.name()};
+    const auto is_axis = [&](const Dimension& dimension) { return contains(match.axes, dimension.name); };
+    return (!is_own && !lists(*match.variable, other)) || other.dimensions().size() > 1 ||
+           std::ranges::any_of(other.dimensions(), is_axis);
+  });
+  return all;
+}
+
+/// What two coordinates of unlike names may both be: "time", a vertical's quantity, or nothing.
+std::string kind_of(const Variable& coordinate) {
+  const Labels labels = coordinate.labels();
+  if (labels.standard_name == "time" || (labels.standard_name.empty() && is_time(labels.units))) return "time";
+  const Quantity measured = quantity(labels.units);
+  const bool is_level =
+      measured == Quantity::pressure || (measured == Quantity::length && axis_score(labels, "z") >= 2);
+  return is_level ? "level" : "";
+}
+
+}  // namespace
+
+void check_further(const DimensionMatch& match, const DimensionMatch& rhs) {
+  for (const Dimension& dimension : match.further) {
+    const auto same = std::ranges::find(rhs.further, dimension.name, &Dimension::name);
+    const Index expected = same == rhs.further.end() ? 1 : same->length;
+    if (dimension.length == 1) continue;
+    if (dimension.length != expected) {
+      refuse("{} has {} values along {}, but {} has {}{}", match.variable->title(), dimension.length, dimension.name,
+             rhs.variable ? rhs.variable->name() : "the right side", expected,
+             expected == 1 ? match.variable->advice(Remedy::select) : "");
+    }
+    const std::optional<Variable> coordinate = dimension_coordinate(*match.variable, dimension.name);
+    const std::optional<Variable> of_rhs = dimension_coordinate(*rhs.variable, dimension.name);
+    if (coordinate && of_rhs) require_same(*coordinate, *of_rhs);
+  }
+}
+
+void check_one_wind(const DimensionMatch& component, const DimensionMatch& first) {
+  check_further(component, first);
+  for (const Dimension& dimension : first.further) {
+    const auto same = std::ranges::find(component.further, dimension.name, &Dimension::name);
+    if (dimension.length == (same == component.further.end() ? 1 : same->length)) continue;
+    refuse("{} does not extend along {}, but {} does", component.variable->title(), dimension.name,
+           first.variable->title());
+  }
+  const std::array coordinates{further_coordinates(component), further_coordinates(first)};
+  for (const Variable& coordinate : coordinates[0]) {
+    auto other = std::ranges::find(coordinates[1], coordinate.name(), &Variable::name);
+    const std::string kind = kind_of(coordinate);
+    const auto has_one = [&](const std::vector<Variable>& all) { return std::ranges::count(all, kind, kind_of) == 1; };
+    if (other == coordinates[1].end() && !kind.empty() && std::ranges::all_of(coordinates, has_one)) {
+      other = std::ranges::find(coordinates[1], kind, kind_of);
+    }
+    if (other != coordinates[1].end()) require_same(coordinate, *other);
+  }
+}
+
+}  // namespace poisson3d::labelled
