@@ -14,7 +14,7 @@ openmp=$(dirname "$(find /usr/lib/llvm-* -name omp.h -print -quit)")
 mkdir -p "$work"
 cd "$work"
 
-# Writes the rules for ninja, which rebuilds only what has changed.
+# Writes the rules for ninja, which rebuilds only what has changed. A harness's memory limit replaces the archive's.
 describe_build() {
   local program=$root/apps/poisson3d source
   local -A parts=(
@@ -30,7 +30,7 @@ rule compile
   depfile = \$out.d
 rule link
   command = ${CXX:-clang++} \$flags \$in -L$library -Wl,-rpath,$library -lpoisson3d_labelled -lpoisson3d -lfmt -lmuparser \
-    -lnetcdf -ludunits2 -lgomp -o \$out
+    -lnetcdf -ludunits2 -lgomp -Wl,--allow-multiple-definition -o \$out
 END
   for source in ${parts[problem_file]} ${parts[scaling_csv]} "$root"/tests/fuzz/*.cpp; do
     echo "build ${source//"$root"/objects}.o: compile $source"

@@ -93,6 +93,26 @@ class Inversion {
     return py::make_tuple(inputs, results);
   }
 
+  /// For each input, the dimensions along which it lies between the results' points. And those points, by axis.
+  [[nodiscard]] py::tuple staggering() const {
+    const labelled::WindPotential* wind = reader_->wind();
+    py::list inputs;
+    for (int c = 0; c < std::ssize(inputs_); ++c) {
+      py::list names;
+      for (std::size_t n = 0; n < stored_.grid.size() && wind != nullptr && c < wind->reader().components(); ++n) {
+        if (wind->reader().shape(c).index_map.at(n).staggered) names.append(inputs_[c]->core[n]);
+      }
+      inputs.append(names);
+    }
+    py::list points;
+    for (const labelled::GridAxis& axis : stored_.grid) {
+      py::list values;
+      for (const double position : axis.positions()) values.append(position);
+      points.append(values);
+    }
+    return py::make_tuple(inputs, points);
+  }
+
   /// The name and attributes of the solution, and for a wind of its parts.
   [[nodiscard]] py::list results() const {
     std::vector<labelled::Labels> all{{"u"}};
@@ -135,10 +155,9 @@ class Inversion {
  private:
   labelled::Source add_input(py::handle description) {
     const auto& array = inputs_.emplace_back(std::make_shared<PythonArray>(description));
-    const labelled::Variable variable(array);
-    const std::vector<double> declared = variable.numeric_attribute("missing_value");
+    const std::vector<double> declared = labelled::Variable(array).numeric_attribute("missing_value");
     const bool is_all_data = declared.size() == 1 && std::isnan(declared[0]);
-    return {labelled::NamedVariable{[variable] { return variable; },
+    return {labelled::NamedVariable{[array] { return labelled::Variable(array); },
                                     is_all_data ? std::optional(declared[0]) : std::nullopt}};
   }
 
@@ -218,6 +237,7 @@ void add_labelled(py::module_& module) {
   py::class_<Inversion>(module, "Inversion")
       .def(py::init<py::handle>())
       .def("dimensions", &Inversion::dimensions)
+      .def("staggering", &Inversion::staggering)
       .def("results", &Inversion::results)
       .def("solve", &Inversion::solve);
 }

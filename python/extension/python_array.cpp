@@ -77,6 +77,13 @@ void PythonArray::read(const labelled::Hyperslab& slab, double* values) const {
                      : detail::copy_view(std::get<2>(held_).slice(box), to);
 }
 
+std::vector<std::string> PythonArray::words() const {
+  const py::gil_scoped_acquire acquired;
+  std::vector<std::string> words;
+  for (const py::handle word : description_.attr("words")()) words.push_back(word.cast<std::string>());
+  return words;
+}
+
 labelled::StoredArray::Pointer PythonArray::neighbour(const std::string& name) const {
   const auto found = std::ranges::find(*family_, name, &StoredArray::path);
   return found != family_->end() ? *found : nullptr;

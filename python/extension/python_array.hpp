@@ -26,6 +26,7 @@ class PythonArray final : public labelled::StoredArray {
   [[nodiscard]] bool is_unpacked() const override { return is_unpacked_; }
   [[nodiscard]] bool holds_one_field() const override { return held_.index() != 0; }
   void read(const labelled::Hyperslab& slab, double* values) const override;
+  [[nodiscard]] std::vector<std::string> words() const override;
   [[nodiscard]] Pointer neighbour(const std::string& name) const override;
   [[nodiscard]] std::vector<Pointer> neighbours() const override;
   [[nodiscard]] std::string advice(labelled::Remedy remedy, const std::string& axis) const override;

@@ -51,6 +51,7 @@ class Inversion:
         self._arguments = request, dtype, with_parts
         self._idle = [_native.Inversion(request)]
         self.input_dimensions, self.sizes = self._idle[0].dimensions()
+        self.staggered, self.points = self._idle[0].staggering()
         self.results = self._idle[0].results()[:None if with_parts else 1]
 
     def __reduce__(self) -> tuple[Any, ...]:

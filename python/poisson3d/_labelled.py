@@ -89,7 +89,8 @@ def applied(inversion: Inversion, inputs: list[DataArray], dtype: np.dtype) -> l
                                      if not set(each.dims) & set(own) and (each.ndim == 0 or not is_text(each))])
         fields.append(field.chunk(dict.fromkeys(own, -1)) if field.chunks is not None else field)
     count = len(inversion.results)
-    labels = [{name: each.variable.copy(deep=False) for name, each in field.coords.items()} for field in fields]
+    labels = [{name: each.variable.copy(deep=False) for name, each in field.coords.items()
+               if not set(each.dims) & set(between)} for field, between in zip(fields, inversion.staggered)]
     try:
         results = sys.modules["xarray"].apply_ufunc(
             inversion, *(field.drop_vars([name for name, each in field.coords.items() if set(each.dims) & set(own)])
@@ -106,6 +107,9 @@ def applied(inversion: Inversion, inputs: list[DataArray], dtype: np.dtype) -> l
     coordinates = {name: each for own in labels[::-1] for name, each in own.items()
                    if all(inversion.sizes.get(str(key), first.sizes.get(key)) == size and key in order
                           for key, size in each.sizes.items())}
+    for axis, (name, points) in enumerate(zip(dimensions, inversion.points)):
+        if all(own[axis] in between for own, between in zip(core[:2], inversion.staggered)):
+            coordinates[name] = sys.modules["xarray"].Variable(name, points)
     return [result.assign_coords(coordinates).transpose(*order) for result in (results if count > 1 else [results])]
 
 
@@ -137,9 +141,13 @@ def solve(fields: dict[str, Any], derivative: Optional[str], *, radius: Any, end
         tuple(AxisRequest(axis, dimension_of(first, axis, named), pair_of(ends.get(axis), axis)) for axis in names),
         points, derivative, None if radius is None else number(radius, "radius"), number(lambda_, "lambda_"),
         missing or "error", coast, {"threads": 1, **options} if lazy else options)
-    dtype = np.dtype(np.float32) if all(inputs[name].dtype == np.float32 for name in fields) else DOUBLE
+    dtype: np.dtype = np.dtype(np.float32) if all(inputs[name].dtype == np.float32 for name in fields) else DOUBLE
     inversion = Inversion(request, dtype, with_parts)
-    return [result.rename(name).assign_attrs(attributes)
+    mapping = {each.name: each.values for each in request.fields[0].neighbours
+               if "grid_mapping_name" in each.attributes and not each.sizes}
+    reference = {"grid_mapping": request.fields[0].attributes.get("grid_mapping",
+                                                                  *mapping)} if len(mapping) == 1 else {}
+    return [result.rename(name).assign_coords(mapping).assign_attrs({**attributes, **reference})
             for result, (name, attributes) in zip(applied(inversion, list(inputs.values()), dtype), inversion.results)]
 
 

@@ -36,6 +36,10 @@ class Stored:
     def read(self, slices: tuple[slice, ...]) -> Array:
         return np.ascontiguousarray(self.values[slices], DOUBLE).reshape(-1)
 
+    def words(self) -> list[str]:
+        values = np.ravel(self.values).tolist() if self.dtype.kind in "SUO" and len(self.sizes) < 2 else []
+        return [word.decode(errors="replace") if isinstance(word, bytes) else str(word) for word in values]
+
 
 def without_pint(array: DataArray) -> DataArray:
     """pint keeps the units in the data. They become the attribute, as a factor and powers of SI units."""
@@ -66,7 +70,7 @@ def described(name: Hashable, variable: Variable, with_values: bool = True) -> S
     values, times = as_numbers(variable) if with_values else (variable, {})
     encoding = variable.encoding
     # A valid range stays in the packed units, and xarray overlooks a fill value of another type than the data's.
-    is_unpacked = not times and any(key in encoding for key in PACKING if key != "_FillValue")
+    is_unpacked = not times and any(encoding.get(key) is not None for key in PACKING)
     moved = {key: encoding[key] for key in REFERENCES + PACKING * is_unpacked if encoding.get(key) is not None}
     attributes: dict[str, Union[str, Array]] = {}
     for key, value in {**moved, **variable.attrs, **times}.items():

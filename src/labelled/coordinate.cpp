@@ -77,8 +77,10 @@ int wind_score(const Labels& labels, std::string_view component) {
   if (is_one_of(normalised(labels.standard_name),
                 {heading + "_wind", "grid_" + heading + "_wind", axis + "_wind", heading + "_sea_water_velocity",
                  "sea_water_" + axis + "_velocity"})) {
-    return 2;
+    return 3;
   }
+  const std::string standard = normalised(labels.standard_name);
+  if (standard.ends_with(heading + "_wind") || standard.ends_with(heading + "_sea_water_velocity")) return 2;
   const std::string name = normalised(labels.name);
   const bool usual = name.starts_with(letter) &&
                      is_one_of(name.substr(1), {"", "a", "as", "o", "10", "10m", "wnd", "wind", "_wind", "grd", "comp",

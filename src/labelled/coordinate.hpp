@@ -37,7 +37,8 @@ bool is_vorticity(const Labels& labels);
 /// Whether the coordinate is a depth or a pressure.
 bool grows_downwards(const Labels& labels);
 
-/// How surely an array is the wind's component "u" or "v": 2 by its standard name, 1 by its name, and 0 not at all.
+/// How surely an array is the wind's component "u" or "v": 3 by its standard name, 2 by one of a related
+/// flow, such as the geostrophic, 1 by its name, and 0 not at all.
 int wind_score(const Labels& labels, std::string_view component);
 
 }  // namespace poisson3d::labelled

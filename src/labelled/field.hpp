@@ -40,12 +40,7 @@ void for_each_index(const Indices& extents, const Visit& visit) {
   detail::for_each_point({{0, 0, 0}, extents}, visit);
 }
 
-/// The axis along which a view's lines lie in memory.
-template <class T>
-int fastest_axis(const View<T>& view) {
-  return std::ranges::min({0, 1, 2}, {},
-                          [&](int n) { return std::pair(view.extents[n] == 1, std::abs(view.strides[n])); });
-}
+using detail::fastest_axis;
 
 /// Calls visit(the first index) for each line along an axis.
 template <class Visit>

@@ -192,7 +192,7 @@ void BoxDifferences<T, P>::divergence_line(const MediumOnGrid& medium, const Win
   std::array<T, longest_piece> shifted;
   // Gives a function of the place along the line: one axis's part of the divergence. It adds the terms' size to `size`.
   const auto fluxes_along = [&]<int Axis>(std::integral_constant<int, Axis>) {
-    const int read = Axis < axes_ ? Axis : 0;
+    const int read = Axis * static_cast<int>(Axis < axes_);
     P scale = rate;
     for (int other = 0; other < 3; ++other) {
       if (other == Axis) continue;

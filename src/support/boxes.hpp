@@ -66,11 +66,16 @@ std::array<int, 3> memory_order(const View<T>& view) {
   return order;
 }
 
+/// The axis along which a view's lines lie in memory. One along which it is a single point thick does not count.
+template <class T>
+int fastest_axis(const View<T>& view) {
+  const auto spacing = [&](int axis) { return std::pair(view.extents[axis] == 1, std::abs(view.strides[axis])); };
+  return std::min({0, 1, 2}, [&](int one, int other) { return spacing(one) < spacing(other); });
+}
+
 template <class From, class To>
 void copy_view(const View<From>& from, const View<To>& to) {
-  // The inner loop runs along memory, unless the view is one point thick there.
-  const auto spacing = [&](int axis) { return std::pair(to.extents[axis] == 1, std::abs(to.strides[axis])); };
-  const int inner = std::ranges::min({0, 1, 2}, {}, spacing);
+  const int inner = fastest_axis(to);
   const Index count = to.extents[inner];
   const Index from_step = from.strides[inner];
   const Index to_step = to.strides[inner];

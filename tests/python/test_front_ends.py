@@ -149,6 +149,9 @@ def test_true_winds_on_a_rotated_grid(tmp_path):
                    with_mapping(data, grid_mapping_name="rotated_latitude_longitude", grid_north_pole_latitude=0.0))
     assert_near(parts.streamfunction, EARTH * exact["streamfunction"], 0.01)
     assert_near(parts.u_divergent, exact["u_divergent"], 0.02)
+    assert_near(p3.streamfunction(parts.u_rotational, parts.v_rotational), parts.streamfunction.values, 0.01)
+    with pytest.raises(p3.InvalidArgumentError, match="how it points"):
+        p3.streamfunction(*(xr.DataArray(data[name].values, parts.u_divergent.coords, data.u.dims) for name in "uv"))
 
 
 def cone(lat, lon, first=30.0, second=60.0, origin=45.0):
@@ -201,6 +204,49 @@ def test_true_winds_on_a_map(tmp_path, name):
     assert_near(inverted, EARTH * exact["streamfunction"], 1e-4)
 
 
+def arctic(radius=EARTH):
+    """A stereographic grid with a point on the pole, and the exact parts there."""
+    x = np.linspace(-0.4, 0.4, 41)
+    lat = 90 - 2 * np.degrees(np.arctan(np.hypot(x, x[:, None]) / 2))
+    exact = exact_parts(lat, np.degrees(np.arctan2(x, -x[:, None])))
+    data = xr.Dataset({key: (("y", "x"), whole(exact, key)) for key in "uv"},
+                      {"lat": (("y", "x"), lat), **{key: (key, x * radius, {"units": "m"}) for key in "xy"}})
+    return with_mapping(by_compass(data), grid_mapping_name="polar_stereographic", standard_parallel=90.0), exact
+
+
+def test_a_map_with_its_pole_and_another_radius(tmp_path):
+    data, exact = arctic(MARS)
+    data.u[20, 20] = np.nan
+    parts = solved(tmp_path, data, radius=MARS)
+    assert_near(parts.vorticity, exact["vorticity"] / MARS, 0.01)
+    again = p3.invert(parts.vorticity, rim=parts.streamfunction, ends=dict.fromkeys("xy", "dirichlet"), points="nodes",
+                      radius=MARS)
+    assert_near(again, parts.streamfunction.values, 1e-9)
+
+
+def test_grib_says_that_winds_lie_along_the_grid(tmp_path):
+    data, _ = arctic()
+    plain = data.copy(deep=True)
+    for name in "uv":
+        data[name].attrs["GRIB_uvRelativeToGrid"] = 1
+        del plain[name].attrs["standard_name"]
+    assert_near(solved(tmp_path, data).vorticity, solved(tmp_path, plain).vorticity.values, 1e-12)
+
+
+def test_components_on_a_c_grid_with_like_names(tmp_path):
+    lat, lon = np.arange(-88.5, 90, 3), GLOBE[1] + 1.5
+    psi = solved(tmp_path, winds((lat, GLOBE[1])), winds((GLOBE[0][::-1], lon))).streamfunction
+    assert_near(psi, EARTH * exact_parts(psi.lat.values[:, None], psi.lon.values)["streamfunction"], 0.005)
+
+
+def test_a_sea_keeps_its_drift_across_a_band_and_its_vorticity_on_a_pole(tmp_path):
+    data = winds((np.arange(-60, -39.0), GLOBE[1]))
+    data.u[10, 8] = np.nan
+    parts = solved(tmp_path, data, missing="solid")
+    assert_near(whole(parts, "v").mean("lon")[:5], data.v.mean("lon").values[:5], 0.05)
+    assert_near(solved(tmp_path, winds(), missing="solid").vorticity[0], np.full(120, -20 / EARTH), 0.01)
+
+
 def test_each_coast_has_a_constant_of_its_own(tmp_path):
     """A current round the globe, with a part that spreads and has no flux through the coasts."""
     lat, lon = np.arange(-89.5, 90), np.arange(1, 360, 2.0)
@@ -248,6 +294,14 @@ REFUSED = {
     "valid range": lambda: (flagged(),), "'brisk'": lambda: (winds(units="brisk"),),
     "no units": lambda: (winds(units="knots"), winds()), "'K'": lambda: (winds(units="m/s"), winds(units="K")),
     "northward_wind": lambda: (winds(standard_name="northward_wind").assign(v=winds().v),),
+    "'JJA'": lambda: (at("season", ["DJF", "JJA"]), at("season", ["JJA", "DJF"])),
+    "'MAM'": lambda: (at("season", "DJF"), at("season", "MAM")),
+    "20200102": lambda: [at("time", [day], units="day as %Y%m%d.%f") for day in (20200101.0, 20200102.0)],
+    "where axis lon has": lambda: (winds(REGION), winds((REGION[0], REGION[1] + 90))),
+    "short integers": lambda: (winds(valid_range=np.int16([-32765, -1265])),),
+    "curvilinear": lambda: (winds().assign_coords(lats=winds().lat * np.cos(np.radians(winds().lon))),),
+    "the grid mapping give": lambda: (arctic()[0].assign_coords(x=np.linspace(0, 0.8, 41) * EARTH),),
+    "places axis x": lambda: (arctic()[0].drop_vars("lat").assign_coords(x=np.arange(41)),),
     "absent": lambda: (winds(grid_mapping="crs"),),
     "radians": lambda: (winds().assign_coords(lat=np.radians(GLOBE[0]), lon=np.radians(GLOBE[1])),),
     "albers": lambda: (with_mapping(winds(REGION).rename(lat="y", lon="x"),

@@ -155,6 +155,28 @@ void NetcdfArray::read(const Hyperslab& slab, double* values) const {
   file_->check(nc_get_vara_double(group_, id_, as_sizes(slab.start).data(), as_sizes(slab.count).data(), values));
 }
 
+std::vector<std::string> NetcdfArray::words() const {
+  std::vector<Dimension> shape = dimensions();
+  const bool has_letters = netcdf_type() == NC_CHAR && !shape.empty();
+  const Index letters = has_letters ? shape.back().length : 1;
+  if (has_letters) shape.pop_back();
+  const Index count = shape.empty() ? 1 : shape[0].length;
+  constexpr Index limit = 1 << 20;
+  if ((!has_letters && netcdf_type() != NC_STRING) || shape.size() > 1 || count > limit || letters > 256) return {};
+  std::vector<std::string> words;
+  if (has_letters) {
+    std::string all(count * letters, '\0');
+    file_->check(nc_get_var_text(group_, id_, all.data()));
+    for (Index n = 0; n < count; ++n) words.emplace_back(all.substr(n * letters, letters).c_str());
+    return words;
+  }
+  std::vector<char*> held(count);
+  file_->check(nc_get_var_string(group_, id_, held.data()));
+  for (const char* word : held) words.emplace_back(word != nullptr ? word : "");
+  nc_free_string(held.size(), held.data());
+  return words;
+}
+
 void NetcdfArray::read_raw(const Hyperslab& slab, void* values) const {
   file_->check(nc_get_vara(group_, id_, as_sizes(slab.start).data(), as_sizes(slab.count).data(), values));
 }

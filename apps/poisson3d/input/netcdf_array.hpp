@@ -31,6 +31,7 @@ class NetcdfArray final : public StoredArray {
   [[nodiscard]] ValueType type() const override;
   [[nodiscard]] Attribute attribute(const char* name) const override;
   void read(const Hyperslab& slab, double* values) const override;
+  [[nodiscard]] std::vector<std::string> words() const override;
   /// In its group, or else in one above.
   [[nodiscard]] Pointer neighbour(const std::string& name) const override;
   [[nodiscard]] std::vector<Pointer> neighbours() const override;

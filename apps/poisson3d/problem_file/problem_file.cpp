@@ -130,7 +130,7 @@ void settle_wind(ProblemFile& file) {
   for (int axis = 0; axis < 3; ++axis) {
     for (const Face face : {Face{axis, 0}, Face{axis, 1}}) face.of(has_data) = face.of(file.boundary_data).has_value();
   }
-  wind.ends = take_ends_from_wind(wind.derivative, has_data, file.grid);
+  wind.ends = take_ends_from_wind(wind, has_data, file.grid);
 }
 
 }  // namespace

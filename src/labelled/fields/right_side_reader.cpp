@@ -36,7 +36,11 @@ RightSideReader::RightSideReader(const RightSideSource& source, const Grid& grid
     reader_.emplace(field, grid, unknowns(grid), Face{}, nullptr, ground);
   }
   warnings_ = match().warnings;
-  const GridMap map = wind_ ? wind_->reader().map() : in_context(field.place, [&] { return map_of(match(), grid); });
+  const GridMap map = wind_ ? wind_->reader().map() : in_context(field.place, [&] {
+    GridMap found = map_of(match(), grid, field.map_radius);
+    check_latitudes(match(), grid, found);
+    return found;
+  });
   if (map.scale && problem.lambda != 0) {
     refuse_as(ErrorCode::unsupported, "{} is on a map, where an equation with a lambda does not separate",
               match().variable->title());

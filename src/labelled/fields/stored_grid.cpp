@@ -144,14 +144,15 @@ StoredProblem stored_problem(RightSideSource& rhs, const GridRequest& request) {
     if (factor && *factor != 1) axis.rescale(*factor);
     if (factor) axis.units = metres;
   }
+  rhs.fields[0].map_radius = request.radius;
   if (rhs.wind) {
     PerFace<bool> has_data{};
     for (int n = 0; n < std::ssize(grid); ++n) {
       for (int side = 0; side < 2; ++side)
         has_data.at(n).at(side) = request.has_rim && grid[n].has_dirichlet_node(side);
     }
-    rhs.wind->ends = take_ends_from_wind(rhs.wind->derivative, has_data, grid);
     rhs.wind->has_coasts = rhs.missing == Missing::solid;
+    rhs.wind->ends = take_ends_from_wind(*rhs.wind, has_data, grid);
   }
   problem.geometry = is_sphere ? Geometry::sphere : Geometry::cartesian;
   if (is_sphere) problem.radius = request.radius ? *request.radius : stored_radius(rhs).value_or(earth_radius);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "labelled/units.hpp"
+#include "labelled/variables/grid_mapping.hpp"
 #include "labelled/variables/packing.hpp"
 #include "labelled/words.hpp"
 
@@ -24,6 +25,12 @@ std::vector<std::string> extended_dimensions(const Variable& variable) {
 /// A plane of latitudes or longitudes as a list, if it is constant along its other dimension.
 std::optional<Variable> as_list_along(const Variable& plane, const std::string& dimension) {
   const std::vector<std::string> names = extended_dimensions(plane);
+  if (names.size() == 3 && names[0] != dimension) {  // WRF repeats the plane at each time, and a nest may move.
+    const Index times = std::ranges::find(plane.dimensions(), names[0], &Dimension::name)->length;
+    const auto list = times > 0 ? as_list_along(plane.narrowed(names[0], 0), dimension) : std::nullopt;
+    const auto last = list ? as_list_along(plane.narrowed(names[0], times - 1), dimension) : std::nullopt;
+    return last && read_list(*list) == read_list(*last) ? list : std::nullopt;
+  }
   if (names.size() != 2 || !contains(names, dimension) || names[0] == names[1]) return std::nullopt;
   const std::string& other = names[names[0] == dimension ? 1 : 0];
   const Index length = std::ranges::find(plane.dimensions(), other, &Dimension::name)->length;
@@ -91,10 +98,11 @@ int dimension_score(const Variable& variable, const Dimension& dimension, const 
 void refuse_curvilinear(const Variable& variable, const GridAxis& axis) {
   for (const Variable& other : companions(variable)) {
     if (extended_dimensions(other).size() < 2 || auxiliary_score(variable, other, axis) < 2) continue;
+    refuse_absent_mapping(variable, "");
     refuse_as(
         ErrorCode::unsupported,
         "{} is on a curvilinear grid, which cannot be solved on the sphere: {}({}) varies along two dimensions. If "
-        "the grid is a map projection, solve along its x and y; otherwise {}",
+        "the grid is a map projection, give it its grid_mapping and solve along x and y; otherwise {}",
         variable.title(), other.name(), joined(other.dimension_names()), remap_advice);
   }
 }

@@ -58,12 +58,16 @@ void doubt_coordinates(DimensionMatch& match, const std::vector<FileCoordinate>&
   };
   Coordinate moved{{}, in_units_of(axis, coordinate)};
   const Index first = index_map.indices[0] != IndexMap::absent ? 0 : 1;
-  const double shift = is_one_of(axis.name, {"x", "y", "z", "lon", "phi"})
+  // An axis that came from a file has that file's origin, which a field of another region must not pass for.
+  const double shift = axis.index_map.length == 0 && is_one_of(axis.name, {"x", "y", "z", "lon", "phi"})
                            ? positions.at(first) - moved.values.at(index_map.indices.at(first))
                            : 0;
   for (double& value : moved.values) value += shift;
   if (const std::optional<Index> i = first_misplaced(axis, moved, index_map)) {
-    refuse("{}. Let the axis take its spacing from that coordinate, or mend the one that is wrong", fault(*i));
+    refuse("{}{}", fault(*i),
+           axis.index_map.length > 0
+               ? ""
+               : ". Let the axis take its spacing from that coordinate, or mend the one that is wrong");
   }
   match.warnings.push_back(fault(first) + "; the spacing is the same, and the axis's origin is used");
 }

@@ -1,9 +1,12 @@
 #include "labelled/variables/grid_mapping.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "labelled/units.hpp"
+#include "labelled/variables/coordinates.hpp"
+#include "labelled/variables/packing.hpp"
 #include "labelled/words.hpp"
 
 // The formulas are those for the sphere in Snyder, Map Projections: A Working Manual (1987).
@@ -31,22 +34,20 @@ double needed_number(const Variable& mapping, const char* name) {
   return *number;
 }
 
-void refuse_absent(const Variable& variable, const std::string& advice) {
-  const std::string name = variable.text_attribute("grid_mapping");
-  if (trimmed(name).empty() || grid_mapping_of(variable)) return;
-  refuse("{} has the grid_mapping '{}', which is absent{}{}", variable.title(), excerpt(name), advice,
-         variable.advice(Remedy::absent_variable));
-}
-
 /// The true pole lies at these rotated coordinates.
 GridMap rotated(const Variable& mapping) {
   const double pole_lat = needed_number(mapping, "grid_north_pole_latitude") * degree;
   const double pole_lon = number_of(mapping, "north_pole_grid_longitude").value_or(0) * degree;
-  return {{}, [=](double lat, double lon) {
+  return {{},
+          [=](double lat, double lon) {
             const double apart = pole_lon - lon * degree;
             return unit_vector(std::cos(pole_lat) * std::sin(apart),
                                std::cos(lat * degree) * std::sin(pole_lat) -
                                    std::sin(lat * degree) * std::cos(pole_lat) * std::cos(apart));
+          },
+          [=](double lat, double lon) {
+            const double along = std::cos(lat * degree) * std::cos(pole_lat) * std::cos(pole_lon - lon * degree);
+            return std::asin(std::clamp(std::sin(lat * degree) * std::sin(pole_lat) + along, -1.0, 1.0));
           }};
 }
 
@@ -55,23 +56,29 @@ GridMap rotated(const Variable& mapping) {
 GridMap mercator(const Variable& mapping) {
   const std::optional<double> given = number_of(mapping, "scale_factor_at_projection_origin");
   const double k = given ? *given : std::cos(needed_number(mapping, "standard_parallel") * degree);
-  return {[k](double /*x*/, double y) { return k * std::cosh(y / k); }, {}};
+  return {[k](double /*x*/, double y) { return k * std::cosh(y / k); },
+          {},
+          [k](double /*x*/, double y) { return std::atan(std::sinh(y / k)); }};
 }
 
 GridMap transverse_mercator(const Variable& mapping) {
   const double k = needed_number(mapping, "scale_factor_at_central_meridian");
   const double origin = number_of(mapping, "latitude_of_projection_origin").value_or(0) * degree;
   return {[k](double x, double /*y*/) { return k * std::cosh(x / k); },
-          [=](double x, double y) { return unit_vector(-std::tanh(x / k) * std::tan(y / k + origin), 1); }};
+          [=](double x, double y) { return unit_vector(-std::tanh(x / k) * std::tan(y / k + origin), 1); },
+          [=](double x, double y) { return std::asin(std::sin(y / k + origin) / std::cosh(x / k)); }};
 }
 
 GridMap polar_stereographic(const Variable& mapping) {
   const std::optional<double> parallel = number_of(mapping, "standard_parallel");
   const double k = parallel ? (1 + std::abs(std::sin(*parallel * degree))) / 2
                             : needed_number(mapping, "scale_factor_at_projection_origin");
-  const double outwards = needed_number(mapping, "latitude_of_projection_origin") > 0 ? -1 : 1;
+  const std::optional<double> origin = number_of(mapping, "latitude_of_projection_origin");
+  const double outwards =
+      (parallel && !origin ? *parallel : needed_number(mapping, "latitude_of_projection_origin")) > 0 ? -1 : 1;
   return {[k](double x, double y) { return k + (x * x + y * y) / (4 * k); },
-          [outwards](double x, double y) { return unit_vector(outwards * x, outwards * y); }};
+          [outwards](double x, double y) { return unit_vector(outwards * x, outwards * y); },
+          [=](double x, double y) { return outwards * (2 * std::atan(std::hypot(x, y) / (2 * k)) - pi / 2); }};
 }
 
 /// A parallel is a circle of radius F / t^n round the cone's apex, with t = tan(45 degrees + lat / 2).
@@ -84,11 +91,10 @@ GridMap lambert_conformal(const Variable& mapping) {
                        : std::log(std::cos(first) / std::cos(second)) / std::log(t(second) / t(first));
   const double f = std::cos(first) * std::pow(t(first), n) / n;
   const double apex = f / std::pow(t(needed_number(mapping, "latitude_of_projection_origin") * degree), n);
-  return {[=](double x, double y) {
-            const double radius = std::copysign(std::hypot(x, apex - y), n);
-            return radius * n / std::cos(2 * std::atan(std::pow(f / radius, 1 / n)) - pi / 2);
-          },
-          [=](double x, double y) { return unit_vector(-n * x, n * (apex - y)); }};
+  const auto radius = [=](double x, double y) { return std::copysign(std::hypot(x, apex - y), n); };
+  const auto latitude = [=](double x, double y) { return 2 * std::atan(std::pow(f / radius(x, y), 1 / n)) - pi / 2; };
+  return {[=](double x, double y) { return radius(x, y) * n / std::cos(latitude(x, y)); },
+          [=](double x, double y) { return unit_vector(-n * x, n * (apex - y)); }, latitude};
 }
 
 GridMap projection(const Variable& mapping) {
@@ -105,13 +111,14 @@ GridMap projection(const Variable& mapping) {
 }
 
 /// Makes a projection's functions take the grid's coordinates.
-GridMap on_axes(const GridMap& map, const Variable& mapping, const DimensionMatch& match, const Grid& grid) {
-  const double radius = mapped_radius(*match.variable).value_or(earth_radius);
+GridMap on_axes(const GridMap& map, const Variable& mapping, const DimensionMatch& match, const Grid& grid,
+                std::optional<double> given) {
+  const double radius = given ? *given : mapped_radius(*match.variable).value_or(earth_radius);
   std::array<double, 2> factors{};
   std::array<double, 2> origins{};
   for (int n = 0; n < 2; ++n) {
     const std::optional<Variable>& coordinate = match.coordinates.at(n);
-    if (!coordinate) {
+    if (!coordinate || (map.scale && counts_from_0_or_1({coordinate->labels(), read_list(*coordinate)}))) {
       refuse("{} is on a map, but has no coordinate that places axis {} on it", match.variable->title(), grid[n].name);
     }
     const double stored_unit = conversion(coordinate->text_attribute("units"), "m").value_or(1);
@@ -123,7 +130,7 @@ GridMap on_axes(const GridMap& map, const Variable& mapping, const DimensionMatc
       return function(x * factors[0] - origins[0], y * factors[1] - origins[1]);
     });
   };
-  return {placed(map.scale), placed(map.north)};
+  return {placed(map.scale), placed(map.north), placed(map.latitude)};
 }
 
 }  // namespace
@@ -136,7 +143,20 @@ std::optional<Variable> grid_mapping_of(const Variable& variable) {
     if (word.ends_with(':') || latest.empty()) latest = word.substr(0, word.find(':'));
     if (chosen.empty() || contains(variable.dimension_names(), word)) chosen = latest;
   }
-  return variable.neighbour(chosen);
+  if (!chosen.empty()) return variable.neighbour(chosen);
+  // Arithmetic in xarray drops the attribute, and keeps the mapping as a coordinate.
+  for (const std::string& name : split_words(variable.text_attribute("coordinates"))) {
+    std::optional<Variable> listed = variable.neighbour(name);
+    if (listed && !kind_of(*listed).empty()) return listed;
+  }
+  return std::nullopt;
+}
+
+void refuse_absent_mapping(const Variable& variable, const std::string& advice) {
+  const std::string name = variable.text_attribute("grid_mapping");
+  if (trimmed(name).empty() || grid_mapping_of(variable)) return;
+  refuse("{} has the grid_mapping '{}', which is absent{}{}", variable.title(), excerpt(name), advice,
+         variable.advice(Remedy::absent_variable));
 }
 
 bool is_projected(const Variable& variable) {
@@ -145,7 +165,7 @@ bool is_projected(const Variable& variable) {
 }
 
 std::optional<double> mapped_radius(const Variable& variable) {
-  refuse_absent(variable, variable.advice(Remedy::radius));
+  refuse_absent_mapping(variable, variable.advice(Remedy::radius));
   const std::optional<Variable> mapping = grid_mapping_of(variable);
   if (!mapping) return std::nullopt;
   std::optional<double> radius = number_of(*mapping, "earth_radius");
@@ -162,14 +182,14 @@ std::optional<double> mapped_radius(const Variable& variable) {
   return radius;
 }
 
-GridMap map_of(const DimensionMatch& match, const Grid& grid) {
+GridMap map_of(const DimensionMatch& match, const Grid& grid, std::optional<double> radius) {
   if (!match.variable || grid[0].name == "r") return {};
   const std::optional<Variable> mapping = grid_mapping_of(*match.variable);
   if (grid[0].is_geographic()) {
     const bool is_true = match.coordinates[0] && match.coordinates[0]->text_attribute("standard_name") == "latitude";
     return mapping && kind_of(*mapping) == "rotated_latitude_longitude" && !is_true ? rotated(*mapping) : GridMap();
   }
-  refuse_absent(*match.variable, "");
+  refuse_absent_mapping(*match.variable, "");
   if (!is_projected(*match.variable) || grid[0].name == "z") return {};
   const GridMap map = projection(*mapping);
   const bool has_plane = grid.size() > 1 && grid[1].name == "y";
@@ -179,14 +199,52 @@ GridMap map_of(const DimensionMatch& match, const Grid& grid) {
   };
   const bool is_local = kind_of(*mapping) == "transverse_mercator" && std::ranges::all_of(grid, is_small);
   if (is_local)
-    return has_plane && match.coordinates[0] && match.coordinates[1] ? on_axes({{}, map.north}, *mapping, match, grid)
-                                                                     : GridMap();
+    return has_plane && match.coordinates[0] && match.coordinates[1]
+               ? on_axes({{}, map.north, {}}, *mapping, match, grid, radius)
+               : GridMap();
   if (!has_plane || grid.size() > 2) {
     refuse_as(ErrorCode::unsupported,
               "{} is on the map {}, whose scale can be allowed for only with just the axes x and y",
               match.variable->title(), mapping->name());
   }
-  return on_axes(map, *mapping, match, grid);
+  return on_axes(map, *mapping, match, grid, radius);
+}
+
+void check_latitudes(const DimensionMatch& match, const Grid& grid, const GridMap& map) {
+  const bool is_plain = grid[0].name == "lat" && match.coordinates[0] && !is_rotated(match.coordinates[0]->labels());
+  if (!map.latitude && !is_plain) return;
+  const std::array positions{grid[0].positions(match.index_map[0].staggered),
+                             grid[1].positions(match.index_map[1].staggered)};
+  // A map's formulas are those of a sphere, where its latitudes may be an ellipsoid's.
+  const double step = std::abs(positions[0].back() - positions[0].front()) / static_cast<double>(positions[0].size());
+  const double slack = map.latitude ? 0.5 : step + 0.01;
+  for (const Variable& plane : companions(*match.variable)) {
+    if (!lists(*match.variable, plane) || axis_score(plane.labels(), "lat") < 2 || is_rotated(plane.labels()) ||
+        plane.dimensions().size() != 2 || !contains(plane.dimension_names(), match.axes[0]) ||
+        !contains(plane.dimension_names(), match.axes[1])) {
+      continue;
+    }
+    const Packing packing(plane);
+    const double degrees = conversion(plane.text_attribute("units"), "degree").value_or(1);
+    std::vector<double> row;
+    for (std::size_t sample = 0; sample <= 4; ++sample) {
+      const std::size_t i = (positions[0].size() - 1) * sample / 4;
+      if (match.index_map[0].indices[i] == IndexMap::absent) continue;
+      const Variable line = plane.narrowed(match.axes[0], match.index_map[0].indices[i]);
+      line.read(line.whole(), row);
+      for (std::size_t j = 0; j < positions[1].size(); ++j) {
+        if (match.index_map[1].indices[j] == IndexMap::absent) continue;
+        const double stored = packing.unpack(row[match.index_map[1].indices[j]]) * degrees;
+        const double found = map.latitude ? map.latitude(positions[0][i], positions[1][j]) / degree : positions[0][i];
+        // Some ocean models leave 0 or -1 in the parts of the grid that they do not compute.
+        if (!(std::abs(stored - found) > slack) || std::abs(stored) > 90 || stored == 0 || stored == -1) continue;
+        refuse_as(ErrorCode::unsupported, "{} is {:g} where {} {:g}: {}", plane.title(), stored,
+                  map.latitude ? "the coordinates and the grid mapping give" : "the axis has", found,
+                  map.latitude ? "mend the one that is wrong"
+                               : "the grid is curvilinear, so interpolate the field to a regular one first");
+      }
+    }
+  }
 }
 
 }  // namespace poisson3d::labelled

@@ -11,8 +11,11 @@ namespace poisson3d::labelled {
 /// In metres.
 constexpr double earth_radius = 6371200;
 
-/// The variable that CF's attribute `grid_mapping` names, in either of its forms. There is none if that is absent.
+/// The variable that CF's attribute `grid_mapping` names, in either of its forms, or else one among the coordinates.
 std::optional<Variable> grid_mapping_of(const Variable& variable);
+
+/// Refuses a variable that names a grid mapping which is not there. `advice` is another way out, or nothing.
+void refuse_absent_mapping(const Variable& variable, const std::string& advice);
 
 /// Whether the variable has a grid mapping that is a map projection.
 bool is_projected(const Variable& variable);
@@ -28,10 +31,15 @@ struct GridMap {
   /// The true north, as a unit vector along x and y, or along the grid's longitude and latitude. It is empty where
   /// that is (0, 1).
   std::function<std::array<double, 2>(double, double)> north;
+  /// The true latitude, in radians. It is empty where the grid has no mapping that tells it.
+  std::function<double(double, double)> latitude;
 };
 
 /// For a variable on that grid. It refuses a projection that is not conformal, and any that matters on other axes than
-/// just x and y.
-GridMap map_of(const DimensionMatch& match, const Grid& grid);
+/// just x and y. `radius` is the user's, in place of the mapping's.
+GridMap map_of(const DimensionMatch& match, const Grid& grid, std::optional<double> radius);
+
+/// Refuses a variable whose own plane of latitudes shows that it does not lie where the grid and the map put it.
+void check_latitudes(const DimensionMatch& match, const Grid& grid, const GridMap& map);
 
 }  // namespace poisson3d::labelled

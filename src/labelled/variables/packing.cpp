@@ -112,6 +112,7 @@ void Packing::read_valid_range(const Variable& variable) {
   };
   const auto apply = [&](const char* attribute, const std::vector<double>& limits, int first_side) {
     const ValueType type = variable.attribute_type(attribute);
+    may_be_stale_ = may_be_stale_ || (!is_packed() && !is_integer(stored) && is_integer(type) && type.bits <= 16);
     bool unpacked = is_packed() && scale_ != 0 && !is_integer(type) && type != variable.type();
     // Whole numbers that fit the stored type, and would be far outside it if they were packed, are packed already.
     if (unpacked && is_integer(stored) &&

@@ -30,6 +30,11 @@ class Packing {
   /// Why a stored number has no finite value, such as "NaN (a missing value)".
   [[nodiscard]] std::string fault(double stored) const;
 
+  /// Whether the number is outside a valid range that may be left over from packing: one of short integers, on reals.
+  [[nodiscard]] bool defies_stale_range(double stored) const {
+    return may_be_stale_ && (stored < least_valid_ || stored > most_valid_) && !is_marked(stored);
+  }
+
   /// Packed integers that declare no fill value may use netCDF's default one for data. `unpack` takes it for data.
   [[nodiscard]] bool is_doubtful(double stored) const { return std::abs(stored - doubtful_) < step_ / 2; }
   /// Whether the other numbers in a part of the variable reach the doubtful one, or the far end of their type.
@@ -62,6 +67,7 @@ class Packing {
   double doubtful_ = std::numeric_limits<double>::quiet_NaN();
   /// Between two neighbouring packed integers, as the variable gives them.
   double step_ = 1;
+  bool may_be_stale_ = false;
   double least_valid_ = -std::numeric_limits<double>::infinity();
   double most_valid_ = std::numeric_limits<double>::infinity();
 };

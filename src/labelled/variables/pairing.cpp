@@ -45,7 +45,9 @@ void require_same(const Variable& coordinate, const Variable& model) {
   const std::optional<TimeScale> scale = time_scale(model.text_attribute("units"), model.text_attribute("calendar"));
   const auto is_same = [&](double value, double other) {
     const double rounding = 4 * std::max(rounding_of(coordinate), rounding_of(model));
-    return std::abs(value - other) <= (scale ? 1 / scale->step + rounding * std::abs(other) : 1e-6 * std::abs(other));
+    // A level may have passed through single precision. A number such as 20200115 may be a date.
+    const double slack = scale ? 1 / scale->step : std::min(1e-6 * std::abs(other), 0.01);
+    return std::abs(value - other) <= slack + rounding * std::abs(other);
   };
   const auto index = std::ranges::mismatch(values, wanted, is_same).in1 - values.begin();
   if (index == std::ssize(values)) return;
@@ -56,6 +58,18 @@ void require_same(const Variable& coordinate, const Variable& model) {
   if (std::ranges::equal(values, wanted, is_same))
     refuse("{} is in another order than {}", coordinate.title(), model.title());
   refuse("{} {}", coordinate.title(), trimmed(fault));
+}
+
+/// For the two variables' coordinates of that name, if they are text, and `count` words long.
+void require_same_words(const Variable& variable, const Variable& model, const std::string& name, Index count) {
+  const std::array coordinates{variable.neighbour(name), model.neighbour(name)};
+  if (!coordinates[0] || !coordinates[1]) return;
+  const std::array words{coordinates[0]->array().words(), coordinates[1]->array().words()};
+  for (Index i = 0; i < count && std::ssize(words[0]) == count && std::ssize(words[1]) == count; ++i) {
+    if (trimmed(words[0][i]) == trimmed(words[1][i])) continue;
+    refuse("{} has the {} '{}' where {} has '{}'", variable.title(), excerpt(name), excerpt(words[0][i]), model.title(),
+           excerpt(words[1][i]));
+  }
 }
 
 /// Those that have one value, or lie along a further dimension.
@@ -89,12 +103,14 @@ void check_further(const DimensionMatch& match, const DimensionMatch& rhs) {
     if (dimension.length == 1) continue;
     if (dimension.length != expected) {
       refuse("{} has {} values along {}, but {} has {}{}", match.variable->title(), dimension.length, dimension.name,
-             rhs.variable ? rhs.variable->name() : "the right side", expected,
+             rhs.variable ? rhs.variable->name() : "the right side",
+             same == rhs.further.end() ? "no dimension of that name" : std::to_string(expected),
              expected == 1 ? match.variable->advice(Remedy::select) : "");
     }
     const std::optional<Variable> coordinate = dimension_coordinate(*match.variable, dimension.name);
     const std::optional<Variable> of_rhs = dimension_coordinate(*rhs.variable, dimension.name);
     if (coordinate && of_rhs) require_same(*coordinate, *of_rhs);
+    require_same_words(*match.variable, *rhs.variable, dimension.name, expected);
   }
 }
 
@@ -105,6 +121,12 @@ void check_one_wind(const DimensionMatch& component, const DimensionMatch& first
     if (dimension.length == (same == component.further.end() ? 1 : same->length)) continue;
     refuse("{} does not extend along {}, but {} does", component.variable->title(), dimension.name,
            first.variable->title());
+  }
+  std::vector<std::string> names = split_words(component.variable->text_attribute("coordinates"));
+  for (const Dimension& dimension : component.further) names.push_back(dimension.name);
+  for (const std::string& name : names) {
+    if (is_one_of(name, {"variable", "component", "direction"})) continue;  // These tell u from v.
+    require_same_words(*component.variable, *first.variable, name, 1);
   }
   const std::array coordinates{further_coordinates(component), further_coordinates(first)};
   for (const Variable& coordinate : coordinates[0]) {

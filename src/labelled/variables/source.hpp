@@ -35,6 +35,8 @@ struct Source {
   std::string place{};
   /// Like a coefficient or a mask, it may jump by many orders of magnitude.
   bool may_jump = false;
+  /// Of the globe that its map shows, if the user gives one.
+  std::optional<double> map_radius{};
 
   [[nodiscard]] const NamedVariable* variable() const { return std::get_if<NamedVariable>(&origin); }
   [[nodiscard]] Variable open() const { return in_context(place, variable()->open); }

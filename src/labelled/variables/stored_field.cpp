@@ -184,6 +184,12 @@ bool StoredField::read(const FieldIndex& field, const Picks& picks, View<T> valu
       const auto decode = [&](const Indices& at) {
         const double number = stored[at];
         double value = packing_.unpack(number);
+        if (packing_.defies_stale_range(number)) {
+          refuse(
+              "{} holds {:g}, outside a valid range of short integers. If that range is left from when the values "
+              "were packed, delete its attribute, and otherwise give it the values' type",
+              match_.variable->title(), number);
+        }
         if (packing_.is_doubtful(number) && is_unwritten(field, shifted(at, indices.begin))) {
           value = not_a_number;
         }

@@ -61,6 +61,8 @@ class StoredArray {
   /// Whether only the field that is being solved can be read.
   [[nodiscard]] virtual bool holds_one_field() const { return false; }
   virtual void read(const Hyperslab& slab, double* values) const = 0;
+  /// The words of a coordinate of text, such as the seasons' names. There are none in any other array.
+  [[nodiscard]] virtual std::vector<std::string> words() const = 0;
 
   /// The array that an attribute of this one would mean by this name or path, or null.
   [[nodiscard]] virtual Pointer neighbour(const std::string& name) const = 0;

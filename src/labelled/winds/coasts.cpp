@@ -50,11 +50,23 @@ void Sea::divergence(const Vectors& flux, const PerFace<bool>& passes, const Box
   std::vector<double> areas = faces_[0];
   for (double& length : lengths) length = is_sphere ? std::cos(length) : 1;
   for (double& area : areas) area = is_sphere ? std::sin(area) : area;
+  // The mean flow towards a pole grows from 0 there, so on the face before the next row it is half of that row's.
+  std::array<double, 2> half_means{};
+  for (int side = 0; side < 2; ++side) {
+    const Index row = side == 0 ? 1 : land_.extents[0] - 2;
+    for (Index j = 0; j < land_.extents[1] && grid_[0].has_node_on_pole(side) && grid_[1].is_periodic(); ++j) {
+      half_means.at(side) += land_(row, j) != 0 ? 0 : flux[0](row, j) * (faces_[1][j + 1] - faces_[1][j]);
+    }
+    half_means.at(side) /= 2 * (faces_[1].back() - faces_[1].front());
+  }
   detail::for_each_point(box, [&](const Indices& at) {
     const auto [i, j, k] = at;
     const auto through = [&](int axis, int side) {
       const Beyond next = beyond(at, axis, side);
-      return next.kind == Beyond::end && !passes.at(axis).at(side) ? 0 : on_face(flux.at(axis), at, next);
+      if (next.kind == Beyond::end && !passes.at(axis).at(side)) return 0.0;
+      const bool rings_pole = axis == 0 && next.kind == Beyond::sea && (is_pole(at[0]) || is_pole(next.point[0]));
+      const int pole = is_pole(at[0]) ? 1 - side : side;
+      return on_face(flux.at(axis), at, next) - (rings_pole ? half_means.at(pole) : 0);
     };
     const double first = lengths[i + 1] * through(0, 1) - lengths[i] * through(0, 0);
     const double second =
@@ -65,15 +77,15 @@ void Sea::divergence(const Vectors& flux, const PerFace<bool>& passes, const Box
 }
 
 // Beside a coast it is the mean of what passes the two faces, so that what runs into the coast is gone too.
-Field<double> Sea::less_gradient(View<const double> currents, View<const double> chi, int axis) const {
+Field<double> Sea::less_gradient(View<const double> currents, View<const double> chi, int axis,
+                                 const std::array<bool, 2>& holds_chi) const {
   Field<double> result(currents.extents);
   for_each_index(currents.extents, [&, rest = result.view()](const Indices& at) {
     if (land_[at] != 0 || is_pole(at[0])) return;
     const std::array sides{beyond(at, axis, 0), beyond(at, axis, 1)};
     const double length = radius_ * (grid_[axis].name == "lon" ? std::cos(points_[0][at[0]]) : 1);
     const auto slope = [&](int side) {
-      const bool has_no_face =
-          sides.at(side).kind == Beyond::end && (grid_[axis].has_nodes() || grid_[axis].end(side) == Boundary::pole);
+      const bool has_no_face = sides.at(side).kind == Beyond::end && (grid_[axis].has_nodes() || !holds_chi.at(side));
       const Beyond& next = sides.at(has_no_face ? 1 - side : side);
       if (next.kind == Beyond::land || next.step == 0) return 0.0;
       return ((next.kind == Beyond::sea ? chi[next.point] : 0) - chi[at]) / (next.step * length);

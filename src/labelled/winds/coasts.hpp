@@ -21,8 +21,9 @@ class Sea {
   /// Writes it on a box of the grid. `passes` says whether the flux through each end of the grid counts.
   void divergence(const Vectors& flux, const PerFace<bool>& passes, const Box& box, View<double> result) const;
 
-  /// One axis's component of currents - grad chi, at the points. chi is 0 on the ends of the grid.
-  [[nodiscard]] Field<double> less_gradient(View<const double> currents, View<const double> chi, int axis) const;
+  /// One axis's component of currents - grad chi, at the points. chi is 0 on the ends that `holds_chi`.
+  [[nodiscard]] Field<double> less_gradient(View<const double> currents, View<const double> chi, int axis,
+                                            const std::array<bool, 2>& holds_chi) const;
 
  private:
   /// What lies across a point's face: another point, land, or the end of the grid.

@@ -16,7 +16,7 @@ double slope_through(double step, double rise, double other_step, double other_r
 /// u = u_pole + r (a cos lon + b sin lon) at a small distance r.
 void mend_pole(View<const double> values, const Grid& grid, int axis, double radius, int side, View<double> slopes) {
   const Index pole = side * (grid[0].axis.size() - 1);
-  const Index next = pole + 1 - 2 * side;
+  const Index next = side == 0 ? 1 : pole - 1;
   const double towards = (grid[0].axis.point(next) - grid[0].axis.point(pole)) * degree * radius;
   const std::vector<double> lon = true_positions(grid[1]);
   std::array<double, 3> squares{};

@@ -34,8 +34,9 @@ void for_each_face(const Grid& grid, const Visit& visit) {
 
 }  // namespace
 
-PerFace<WindEnd> take_ends_from_wind(WindDerivative derivative, const PerFace<bool>& has_data, Grid& grid) {
+PerFace<WindEnd> take_ends_from_wind(const WindProblem& wind, const PerFace<bool>& has_data, Grid& grid) {
   using enum Boundary;
+  const WindDerivative derivative = wind.derivative;
   PerFace<WindEnd> ends{};
   // A value that the user gives anywhere sets the level of the solution, and the other Dirichlet ends stay 0.
   bool is_free = grid.size() == 2;
@@ -51,7 +52,9 @@ PerFace<WindEnd> take_ends_from_wind(WindDerivative derivative, const PerFace<bo
     if (axis.end(face.side) != dirichlet) return;
     if (derivative == WindDerivative::divergence) {
       const bool is_band = grid[1 - face.axis].is_periodic() && axis.end(1 - face.side) == dirichlet;
-      if (is_band && face.side == 1) face.of(ends) = WindEnd::band_shore;
+      if (!is_band || face.side == 0) return;
+      face.of(ends) = wind.has_coasts ? WindEnd::gradient : WindEnd::band_shore;
+      if (wind.has_coasts) axis.axis = axis.axis.ends(dirichlet, neumann);
       return;
     }
     std::array kinds = axis.axis.definition().ends;
@@ -184,25 +187,33 @@ void WindPotential::solve_at_coasts(const Peers& peers) {
   });
   if (wind_.derivative == WindDerivative::divergence) return sea.divergence(currents, passes, box_, f_.view());
 
+  // As take_ends_from_wind leaves them for chi.
+  PerFace<bool> holds_chi{};
+  for_each_face(grid_, [&](Face face) {
+    const auto takes_data = [&](int side) { return traits(grid_[face.axis].end(side)).takes_data; };
+    const bool is_band = grid_[1 - face.axis].is_periodic() && takes_data(0);
+    face.of(holds_chi) = takes_data(face.side) && !(is_band && face.side == 1);
+  });
   if (!potential_solver_) {
     Problem problem = problem_.with_lambda(0);
-    for (Axis& axis : problem.axes) {
-      const auto opened = [&](int side) {
-        return traits(axis.definition().ends.at(side)).takes_data ? Boundary::dirichlet
-                                                                  : axis.definition().ends.at(side);
+    for (int n = 0; n < 2; ++n) {
+      const auto end = [&](int side) {
+        const Boundary own = problem.axes[n].definition().ends.at(side);
+        return holds_chi.at(n).at(side) ? Boundary::dirichlet : (traits(own).takes_data ? Boundary::neumann : own);
       };
-      axis = axis.ends(opened(0), opened(1));
+      problem.axes[n] = problem.axes[n].ends(end(0), end(1));
     }
     potential_solver_.emplace(problem, peers.distribution, peers.options);
   }
   potential_solver_->set_medium({.solid = land_.view().slice(box_)});
-  sea.divergence(currents, {{{true, true}, {true, true}}}, box_, f_.view());
+  sea.divergence(currents, holds_chi, box_, f_.view());
   potential_solver_->solve(f_.view(), f_.view());
   const Field<double> chi = gathered(peers.ranks, problem_.extents(), box_, f_.view());
   const int east = reader_.shape(0).along;
   std::array<Field<double>, 2> turned;
   peers.ranks.together([&] {
-    for (int axis = 0; axis < 2; ++axis) turned.at(1 - axis) = sea.less_gradient(currents.at(axis), chi.view(), axis);
+    for (int axis = 0; axis < 2; ++axis)
+      turned.at(1 - axis) = sea.less_gradient(currents.at(axis), chi.view(), axis, holds_chi.at(axis));
   });
   for (double& value : turned.at(1 - east).values()) value = -value;
   sea.divergence({turned[0].view(), turned[1].view()}, passes, box_, f_.view());
@@ -223,7 +234,7 @@ View<const double> WindPotential::right_side(const Peers& peers, View<T> solid) 
     const Index pole = side * (land.extents[0] - 1);
     std::array<Index, 2> counts{};
     for (Index j = 0; j < land.extents[1]; ++j)
-      counts = {counts[0] + (land(pole, j) != 0 ? 1 : 0), counts[1] + (land(pole + 1 - 2 * side, j) != 0 ? 1 : 0)};
+      counts = {counts[0] + (land(pole, j) != 0 ? 1 : 0), counts[1] + (land(side == 0 ? 1 : pole - 1, j) != 0 ? 1 : 0)};
     for (Index j = 0; j < land.extents[1]; ++j) land(pole, j) = counts[0] > 0 || counts[1] == land.extents[1] ? 1 : 0;
   }
   if (!box_.empty()) detail::copy_view(land.slice(box_), solid);

@@ -34,8 +34,8 @@ struct WindProblem {
 ///
 /// On a region, chi = 0 on the rim, and psi carries the normal wind that then remains. Along the rim chi has no
 /// gradient, so that is the psi whose normal derivative is the wind along the rim: a Neumann problem, which needs no
-/// chi.
-PerFace<WindEnd> take_ends_from_wind(WindDerivative derivative, const PerFace<bool>& has_data, Grid& grid);
+/// chi. Among coasts, the second side of a band gives chi its gradient, since no one value need suit it.
+PerFace<WindEnd> take_ends_from_wind(const WindProblem& wind, const PerFace<bool>& has_data, Grid& grid);
 
 /// The right side and the boundary data of a wind's streamfunction or velocity potential, on a rank's box.
 class WindPotential {

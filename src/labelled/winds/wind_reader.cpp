@@ -51,6 +51,22 @@ double greatest_of(View<const double> values) {
   return most;
 }
 
+/// From the neighbours on both sides along each axis, or from any if there are no such pairs.
+void interpolate_at(const Indices& at, View<double> values) {
+  std::array<double, 2> sums{};
+  std::array<double, 2> counts{};
+  for (int axis = 0; axis < 2; ++axis) {
+    for (const Index step : {-1, 1}) {
+      const Indices next = detail::moved(at, axis, step);
+      if (!is_within(next, {{}, values.extents})) continue;
+      const int is_paired = is_within(detail::moved(at, axis, -step), {{}, values.extents}) ? 1 : 0;
+      sums.at(is_paired) += values[next];
+      ++counts.at(is_paired);
+    }
+  }
+  values[at] = counts[1] > 0 ? sums[1] / counts[1] : sums[0] / std::max(1.0, counts[0]);
+}
+
 }  // namespace
 
 WindReader::WindReader(const std::vector<Source>& fields, WindDerivative derivative, Missing missing, const Grid& grid,
@@ -64,7 +80,8 @@ WindReader::WindReader(const std::vector<Source>& fields, WindDerivative derivat
     const std::vector<DimensionMatch> matches = match_wind(variables, axes, grid);
     match_ = match_beside_wind(matches, grid);
     units_ = wind_units(variables, axes, grid);
-    map_ = map_of(match_, grid);
+    map_ = map_of(match_, grid, fields[0].map_radius);
+    check_latitudes(matches[0], grid, map_);
     order_ = order_of(matches[0]);
     for (int c = 0; c < std::ssize(matches); ++c) {
       if (missing == Missing::solid && is_staggered(matches[c])) {
@@ -75,7 +92,14 @@ WindReader::WindReader(const std::vector<Source>& fields, WindDerivative derivat
           {fields[c].place, StoredField(matches[c], fields[c]), {grid, matches[c].index_map, axes[c]}});
     }
 
-    if (!points_by_compass(variables[0]) && !points_by_compass(variables[1])) return;
+    if (!points_by_compass(variables[0]) && !points_by_compass(variables[1])) {
+      const auto has = [&](const char* attribute) { return variables[0].has_attribute(attribute); };
+      if (has("grid_mapping") || has("standard_name") || !is_oblique(map_, grid)) return;
+      refuse(
+          "{} has lost the attributes that say how it points on its grid: keep them, or give it the standard_name "
+          "eastward_wind or x_wind",
+          variables[0].title());
+    }
     const bool seems_rotated =
         grid[0].name == "lat" && match_.coordinates[0] && is_rotated(match_.coordinates[0]->labels());
     if (seems_rotated && !map_.north) {
@@ -142,6 +166,7 @@ void WindReader::prepare_turning(int c) {
     const double second = at[1][pick[1]];
     const double scale = map_.scale ? map_.scale(first, second) : 1;
     const std::array north = is_turned_ ? map_.north(first, second) : std::array{0.0, 1.0};
+    if (is_turned_ && map_.latitude && std::cos(map_.latitude(first, second)) < 1e-7) component.pole = pick;
     component.turning[0].view()[pick] = north[1] / scale;
     component.turning[1].view()[pick] = (c == 0 ? north[0] : -north[0]) / scale * other_unit;
   });
@@ -151,6 +176,7 @@ void WindReader::read_stored(int c, const Component& at, const FieldIndex& field
                              const std::function<void(const Indices&)>& on_missing) {
   StoredField& stored = components_[c].stored;
   const auto mend = [&](const Indices& index) {
+    if (at.pole && index[0] == (*at.pole)[0] && index[1] == (*at.pole)[1]) wind[index] = 0;
     if (std::isfinite(wind[index])) return;
     const auto pick = [&](const Picks& lists) {
       return Indices{lists[0][index[0]], lists[1][index[1]], lists[2][index[2]]};
@@ -181,6 +207,7 @@ void WindReader::read(const FieldIndex& field, const std::function<void(const In
       for_each_index(wind.extents, [&](const Indices& at) {
         wind[at] = views[0](at[0], at[1], 0) * wind[at] + views[1](at[0], at[1], 0) * views[2][at];
       });
+      if (component.pole) interpolate_at(*component.pole, wind);
     }
     for (int axis = 0; axis < 3; ++axis) {
       const std::vector<double>& density = component.densities.at(axis);

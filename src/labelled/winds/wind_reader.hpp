@@ -59,6 +59,8 @@ class WindReader {
     /// empty.
     std::array<std::vector<double>, 3> densities{};
     std::array<Field<double>, 2> turning{};
+    /// The pick that lies on a true pole, where a compass has no directions.
+    std::optional<Indices> pole{};
   };
 
   void prepare();

@@ -39,7 +39,7 @@ WindUnits wind_units(const std::vector<Variable>& components, const std::vector<
     if (quantity(labels.units) == Quantity::unknown) {
       refuse("{} is in '{}', which is no unit that UDUNITS knows", component.title(), excerpt(labels.units));
     }
-    if (axis.name != "z" && wind_score(labels, is_one_of(axis.name, {"x", "lon"}) ? "v" : "u") == 2) {
+    if (axis.name != "z" && wind_score(labels, is_one_of(axis.name, {"x", "lon"}) ? "v" : "u") >= 2) {
       refuse("{} is the {}, but is given as the wind along {}", component.title(), excerpt(labels.standard_name),
              axis.name);
     }
@@ -66,9 +66,14 @@ WindUnits wind_units(const std::vector<Variable>& components, const std::vector<
 }
 
 bool points_by_compass(const Variable& component) {
-  const std::string name = normalised(component.text_attribute("standard_name"));
+  const std::vector<double> grid_relative = component.numeric_attribute("GRIB_uvRelativeToGrid");
+  if (!grid_relative.empty()) return grid_relative[0] == 0;
+  const Labels labels = component.labels();
+  const std::string name = normalised(labels.standard_name.empty() ? labels.long_name : labels.standard_name);
+  // CMIP and CORDEX define these names, which are all that is left once xarray has dropped the attributes.
+  if (is_one_of(name.empty() ? labels.name : name, {"ua", "va", "uas", "vas"})) return true;
   const auto has = [&](const char* word) { return name.find(word) != std::string::npos; };
-  return (has("eastward") || has("northward")) && !has("grid_");
+  return (has("eastward") || has("northward")) && !has("grid");
 }
 
 }  // namespace poisson3d::labelled
