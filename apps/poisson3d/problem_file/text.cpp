@@ -87,10 +87,12 @@ std::size_t invisible_length(std::string_view text) {
 }
 
 /// Outside strings and comments: blanks what cannot be seen, and refuses other non-ASCII text and deep nesting.
-/// The TOML parser recurses on every part of a dotted key, with no limit of its own.
+/// The TOML parser recurses on every part of a dotted key, with no limit of its own. In toml++ 3.3 its behaviour is
+/// undefined on some letters in a bare value, and a quote within one starts no string.
 void screen(std::string& text, const std::string& name) {
-  int brackets = 0;
+  std::string brackets;
   int dots = 0;
+  bool in_value = false;
   for (std::size_t at = 0; at < text.size();) {
     const std::string_view rest = std::string_view(text).substr(at);
     if (const std::size_t length = invisible_length(rest)) std::fill_n(&text[at], length, ' ');
@@ -98,14 +100,18 @@ void screen(std::string& text, const std::string& name) {
       refuse("{}:{}: a character that is not ASCII, outside a string: is it a typographic quote or dash?", name,
              line_at(text, at));
     }
-    if (rest[0] == '[' || rest[0] == '{') ++brackets;
-    if (rest[0] == ']' || rest[0] == '}') --brackets;
+    if (rest[0] == '[' || rest[0] == '{') brackets += rest[0];
+    if ((rest[0] == ']' || rest[0] == '}') && !brackets.empty()) brackets.pop_back();
+    const bool starts_key =
+        brackets.empty() ? rest[0] == '\n' : brackets.back() == '{' && (rest[0] == '{' || rest[0] == ',');
+    in_value = (in_value || rest[0] == '=') && !starts_key;
     if (rest[0] == '.') ++dots;
     if (rest[0] == ',' || rest[0] == '=' || rest[0] == '\n') dots = 0;
-    if (brackets > max_nesting || dots >= max_nesting) {
+    if (brackets.size() > max_nesting || dots >= max_nesting) {
       refuse("{}:{}: nesting is deeper than the limit of {} levels", name, line_at(text, at), max_nesting);
     }
-    at += std::max<std::size_t>(1, literal_length(rest));
+    const bool is_glued = in_value && rest[0] != '#' && at > 0 && std::strchr("=,[ \t\n", text[at - 1]) == nullptr;
+    at += is_glued ? 1 : std::max<std::size_t>(1, literal_length(rest));
   }
 }
 
