@@ -1,5 +1,6 @@
 // Media that the empty box preconditions badly: the coarse space, and when a slow iteration goes on or stops.
 #include "general/media.hpp"
+#include "iterative/krylov/progress.hpp"
 
 namespace poisson3d::testing {
 namespace {
@@ -65,6 +66,17 @@ TEST(SlowIterations, OneThatHasStalledStops) {
   Field u(problem.box());
   EXPECT_LT(solver.solve(u.randomise(1).view(), u.view(), {.keep_unconverged = true}).iterations, 400);
   expect_error(ErrorCode::not_converged, "no progress", [&] { solver.solve(u.randomise(1).view(), u.view()); });
+}
+
+TEST(SlowIterations, OneThatOnlyCreepsStops) {
+  const auto iterations_until_stall = [](double (*residual)(int)) {
+    detail::Progress progress({});
+    int n = 0;
+    while (n < 50000 && !progress.has_stalled()) progress.count(residual(++n));
+    return n;
+  };
+  EXPECT_EQ(iterations_until_stall([](int n) { return 1.0 / n; }), 4000);
+  EXPECT_EQ(iterations_until_stall([](int n) { return std::pow(10.0, -n / 1000.0); }), 50000);
 }
 
 }  // namespace

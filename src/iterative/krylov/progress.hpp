@@ -10,7 +10,7 @@ namespace poisson3d::detail {
 
 /// Tells an iteration that has stalled from one that is slow. The residual of conjugate gradients may climb far above
 /// its start before it falls. So a stretch of iterations counts as a gain if either its least residual or its greatest
-/// is well below that of every stretch before it.
+/// is well below that of every stretch before it. A very long solve has also stalled if it only creeps.
 class Progress {
  public:
   /// A caller who sets a limit gets that many iterations. No stall is declared in the first `patience`.
@@ -31,12 +31,16 @@ class Progress {
     }
     least_ = infinity;
     greatest_ = 0;
+    if (iterations_ / 2 < last_review_) return;
+    is_creeping_ = !(record_least_ < reviewed_least_ / 10);
+    reviewed_least_ = record_least_;
+    last_review_ = iterations_;
   }
 
   /// The longer a solve has gained, the longer its plateaus are.
   [[nodiscard]] bool has_stalled() const {
-    return is_watching_ && idle_stretches_ >= std::max(most_idle_stretches, iterations_ / stretch / 2) &&
-           iterations_ >= patience_;
+    const bool is_idle = idle_stretches_ >= std::max(most_idle_stretches, iterations_ / stretch / 2);
+    return is_watching_ && (is_idle || is_creeping_) && iterations_ >= patience_;
   }
 
  private:
@@ -54,6 +58,10 @@ class Progress {
   double greatest_ = 0;
   double record_least_ = infinity;
   double record_greatest_ = infinity;
+  /// From 2000 iterations on, each doubling of their count must gain a decade.
+  int last_review_ = 1000;
+  double reviewed_least_ = infinity;
+  bool is_creeping_ = false;
 };
 
 }  // namespace poisson3d::detail
