@@ -35,7 +35,7 @@ struct IterationOptions {
 /// The outcome of an iteration. All but `seconds` is the same on every rank. A solve that does not converge throws
 /// ErrorCode::not_converged and leaves the solution's view as it was, unless its options say to keep the result.
 struct IterationReport {
-  /// Each costs one direct solve.
+  /// Each costs several direct solves.
   int iterations = 0;
   /// |b - A u| / |b| in the 2-norm over the unknowns, where b is the right side with the boundary terms, less the
   /// perturbation. It is computed afresh from the final u, before that is rounded to the caller's precision.

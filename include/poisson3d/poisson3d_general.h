@@ -33,7 +33,7 @@ static inline poisson3d_iteration poisson3d_default_iteration(void) {
 
 /** The outcome of the last solve that succeeded. The solver owns it. */
 typedef struct poisson3d_iteration_report {
-  int iterations;           /**< Each costs one direct solve. */
+  int iterations;           /**< Each costs several direct solves. */
   double residual;          /**< |b - A u| / |b|, computed afresh. */
   double perturbation;      /**< The constant subtracted from f in a singular problem; of several, the greatest. */
   double seconds;           /**< Wall time on this rank. */

@@ -76,7 +76,7 @@ class Residual:
 class IterationReport:
     """The outcome of an iteration. All but `seconds` is the same on every rank."""
 
-    iterations: int  #: Each costs one direct solve.
+    iterations: int  #: Each costs several direct solves.
     converged: bool  #: It can be false only with `keep_unconverged` or `fixed_iterations`.
     residual: float  #: The 2-norm of the final residual, over that of the right side with its boundary terms.
     absolute_residual: float  #: The root mean square of the final residual.

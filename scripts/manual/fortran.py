@@ -9,85 +9,114 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
-from typing import Optional
 
 PUBLIC = r"poisson3d_\w+"
 PROCEDURE = re.compile(r"(?!end\b).*?\b(?:subroutine|function) (\w+)\((.*?)\)(?:.*\bresult\((\w+)\))?.*")
-SECTIONS = ("Constants", "Types", "Procedures")
+SECTIONS = ("Procedures", "Types", "Constants")
 
 
 @dataclass
 class Statement:
-    """With its continuation lines. `code` is those joined, without comments."""
-    lines: list[str]
+    """`code` is its lines joined, without comments. `comment` is the doc comment before it or after it."""
     code: str
+    comment: str
+
+
+@dataclass
+class Variable:
+    """An argument, a member or a constant."""
+    name: str
+    type: str
+    attributes: str
+    value: str
     comment: str
 
 
 @dataclass
 class Entry:
     section: str
-    # Comments and declarations, in turn. Either may be empty.
-    parts: list[tuple[str, str]] = field(default_factory=list)
+    paragraphs: list[str] = field(default_factory=list)
+    # A type's members, or the arguments of all the procedures of one name.
+    variables: list[Variable] = field(default_factory=list)
+    is_documented: bool = False
 
 
 def statements(text: str) -> Iterator[Statement]:
-    lines: list[str] = []
+    code: list[str] = []
     comment: list[str] = []
-    for line in text.replace("@KIND@", "wp").replace("@SHAPE@", "..").splitlines():
-        if line.lstrip().startswith("!>"):
-            comment.append(line.lstrip()[2:].removeprefix(" "))
-        elif line.strip() and not line.lstrip().startswith("!"):
-            lines.append(line)
-            if not line.partition("!")[0].rstrip().endswith("&"):
-                code = " ".join(each.partition("!")[0].strip(" &") for each in lines)
-                yield Statement(lines, code, "\n".join(comment))
-                lines, comment = [], []
+    for placeholder, shown in {"@KIND@": "wp", "@SHAPE@": "..", "@WIND@": "u, v, w"}.items():
+        text = text.replace(placeholder, shown)
+    for line in text.splitlines():
+        own, _, remark = line.partition("!")
+        if remark[:1] in (">", "<"):
+            comment.append(remark[1:].removeprefix(" "))
+        if own.strip():
+            code.append(own.strip(" &"))
+            if not own.rstrip().endswith("&"):
+                yield Statement(" ".join(code), "\n".join(comment))
+                code, comment = [], []
 
 
-def source_of(shown: list[Statement]) -> str:
-    """The first one's comment is left for the prose."""
-    indent = len(shown[0].lines[0]) - len(shown[0].lines[0].lstrip())
-    lines = []
-    for statement in shown:
-        lines += [f"  !> {line}" for line in statement.comment.splitlines() if statement is not shown[0]]
-        lines += [line[indent:] for line in statement.lines]
-    return "\n".join(lines).replace(", public ::", " ::").replace(", target ::", " ::")
+def split(text: str) -> list[str]:
+    """At the commas outside brackets."""
+    return [part.strip() for part in re.findall(r"(?:\((?:[^()]|\([^()]*\))*\)|\[.*?\]|[^,])+", text)]
+
+
+def variables_of(statement: Statement) -> list[Variable]:
+    left, _, right = statement.code.partition("::")
+    kind, *attributes = split(left)
+    shape = "".join(each.removeprefix("dimension") for each in attributes if each.startswith("dimension"))
+    declared = [re.fullmatch(r"(\w+)(\(.*?\))?(?: *=>? *(.*))?", each) for each in split(right)]
+    return [Variable(each[1], kind + (f", {each[2] or shape}" if each[2] or shape else ""), " ".join(attributes),
+                     each[3] or "", " ".join(statement.comment.split())) for each in declared if each]
 
 
 def until(ending: str, following: list[Statement]) -> list[Statement]:
     return list(takewhile(lambda statement: not re.match(ending, statement.code), following))
 
 
-def signature(following: list[Statement], name: str) -> tuple[str, str]:
-    """A procedure's first line under its public `name`, with the declarations of its arguments and result."""
+def procedure(following: list[Statement], name: str) -> Entry:
+    """How it is called under its public `name`, with its optional arguments in brackets."""
     head = PROCEDURE.fullmatch(following[0].code)
     assert head
-    wanted = {*head[2].replace(" ", "").split(","), head[3]}
-    declarations = [each for each in until(r"contains|end (subroutine|function)", following[1:])
-                    if (declared := re.search(r":: (\w+)", each.code)) and declared[1] in wanted]
-    text = source_of([following[0], *declarations])
-    return following[0].comment, re.sub(rf"\b{head[1]}\(", f"{name}(", text, count=1)
+    declared = {each.name: each for statement in until(r"contains|end (subroutine|function)", following[1:])
+                if "::" in statement.code for each in variables_of(statement)}
+    arguments = [declared[each] for each in split(head[2])]
+    needed = ", ".join(each.name for each in arguments if "optional" not in each.attributes)
+    optional = ", ".join(each.name for each in arguments if "optional" in each.attributes)
+    call = f"{name}({needed}" + (f"{' [, ' if needed else '['}{optional}])" if optional else ")")
+    if "subroutine" in following[0].code:
+        text = f"`call {call}`"
+    else:
+        prefix = re.sub(r"\b(recursive|pure|module|elemental) ", "", following[0].code.partition("function ")[0])
+        text = f"`{call}` gives `{prefix.strip() or declared[head[3] or head[1]].type}`"
+    if arguments and re.match(r"type\(poisson3d_\w*solver", arguments[0].type):
+        text += f", for a `{arguments[0].type[5:-1]}`"
+    return Entry("Procedures", [f"- {text}. {' '.join(following[0].comment.split())}"], arguments,
+                 bool(following[0].comment))
 
 
-def declared_at(following: list[Statement], procedures: dict[str, list[Statement]]) -> Optional[tuple[str, Entry]]:
+def declared_at(following: list[Statement], procedures: dict[str, list[Statement]]) -> list[tuple[str, Entry]]:
     first = following[0]
+    is_documented = bool(first.comment)
     if found := re.fullmatch(rf"type\b(?!\().*:: ({PUBLIC})", first.code):
-        members = [each for each in until("end type", following[1:]) if "private" not in each.code.partition("::")[0]]
-        return found[1], Entry("Types", [(first.comment, source_of([first, *members]) + "\nend type")])
-    if re.match(r"\w+.*, parameter\b", first.code) and (found := re.search(rf":: ({PUBLIC})", first.code)):
-        names = ", ".join(re.findall(rf"({PUBLIC}) =", first.code))
-        return names, Entry("Constants", [(first.comment, source_of([first]))])
+        members = [each for statement in until("end type", following[1:]) if "::" in statement.code
+                   for each in variables_of(statement) if "private" not in each.attributes]
+        return [(found[1], Entry("Types", [first.comment], members, is_documented))]
+    if re.match(rf"\w+.*, parameter\b.*:: {PUBLIC}", first.code):
+        names = ", ".join(f"`{each.name}`" for each in variables_of(first))
+        return [(names, Entry("Constants", [first.comment, f"- {names}"], [], is_documented))]
     if found := re.fullmatch(rf"interface ({PUBLIC})", first.code):
         body = until("end interface", following[1:])
         specifics = [name for each in body if each.code.startswith("module procedure")
                      for name in re.findall(r"\w+", each.code)[2:]]
         specifics += [head[1] for each in body if (head := PROCEDURE.fullmatch(each.code))]
-        parts = [signature(procedures[name], found[1]) for name in specifics]
-        return found[1], Entry("Procedures", [(first.comment, ""), *parts])
+        entries = [Entry("Procedures", [first.comment], [], is_documented)]
+        entries += [procedure(procedures[name], found[1]) for name in specifics]
+        return [(found[1], entry) for entry in entries]
     if (found := PROCEDURE.fullmatch(first.code)) and re.fullmatch(PUBLIC, found[1]):
-        return found[1], Entry("Procedures", [signature(following, found[1])])
-    return None
+        return [(found[1], procedure(following, found[1]))]
+    return []
 
 
 def read_entries(files: list[Path]) -> dict[str, Entry]:
@@ -95,23 +124,40 @@ def read_entries(files: list[Path]) -> dict[str, Entry]:
     for file in files:
         read = list(statements(file.read_text()))
         procedures = {head[1]: read[n:] for n, each in enumerate(read) if (head := PROCEDURE.fullmatch(each.code))}
-        for name, entry in filter(None, (declared_at(read[n:], procedures) for n in range(len(read)))):
-            entries.setdefault(name, Entry(entry.section)).parts += entry.parts
+        for name, part in (pair for n in range(len(read)) for pair in declared_at(read[n:], procedures)):
+            entry = entries.setdefault(name, Entry(part.section))
+            entry.paragraphs += [text for text in part.paragraphs
+                                 if not any(earlier.startswith(text) for earlier in entry.paragraphs)]
+            entry.variables += part.variables
+            entry.is_documented |= part.is_documented
     return entries
+
+
+def table(entry: Entry) -> str:
+    """One row a name. The page's opening explains `stat` and `errmsg`."""
+    is_type = entry.section == "Types"
+    rows = []
+    for name in dict.fromkeys(each.name for each in entry.variables if each.name not in ("stat", "errmsg")):
+        alike = [each for each in entry.variables if each.name == name]
+        types = " or ".join(dict.fromkeys(f"`{each.type}`" for each in alike))
+        intents = " or ".join(dict.fromkeys(re.findall(r"intent\((\w+)", " ".join(each.attributes for each in alike))))
+        default = f"`{alike[0].value}`" if alike[0].value else "allocatable" * ("allocatable" in alike[0].attributes)
+        meaning = alike[0].comment.replace("|", r"\|")
+        rows.append(f"| `{name}` | {types} | " + (f"{default} | {meaning} |" if is_type else f"{intents} |"))
+    head = "| Member | Type | Default | Meaning |\n|-|-|-|-|" if is_type else "| Argument | Type | Intent |\n|-|-|-|"
+    return "\n".join([head, *rows]) if rows else ""
 
 
 def write_page(bindings: Path, page: Path) -> list[str]:
     """Returns the public names that have no doc comment."""
     folder = bindings / "fortran"
     entries = read_entries(sorted(folder.glob("*.f90*")))
-    text = f"# Fortran\n\n{next(statements((folder / 'poisson3d.f90').read_text())).comment}\n"
+    blocks = ["# Fortran", next(statements((folder / "poisson3d.f90").read_text())).comment]
     for section in SECTIONS:
-        text += f"\n## {section}\n"
+        blocks.append(f"## {section}")
         for name, entry in sorted(entries.items()):
             if entry.section == section:
-                text += "" if section == "Constants" else f"\n### {name}\n"
-                for comment, code in entry.parts:
-                    text += f"\n{comment}\n" + (f"\n```fortran\n{code}\n```\n" if code else "")
-    page.write_text(text)
+                blocks += [f"### {name}"] * (section != "Constants") + entry.paragraphs + [table(entry)]
+    page.write_text("\n\n".join(filter(None, blocks)) + "\n")
     return [f"src/bindings/fortran: {name} has no doc comment"
-            for name, entry in entries.items() if not any(comment for comment, _ in entry.parts)]
+            for name, entry in entries.items() if not entry.is_documented]

@@ -3,6 +3,7 @@
 !> - Axes and points are counted from 1.
 !> - A field is an array of kind `wp`, which is real64 or real32 as the plan says. It has one dimension an axis, shown
 !>   as `(..)`, and covers this rank's box. It stays the caller's, and a section is not copied.
+!> - Arguments in brackets are optional. A wind has one component an axis, so in two dimensions leave out `w`.
 !> - `stat` and `errmsg` work as in ALLOCATE: they take the status and the cause of a failure, and without `stat` an
 !>   error stops the program.
 !> - A `boundary` that is left out holds zeros. `options` and `iteration` that are left out are the defaults.
