@@ -105,6 +105,23 @@ TEST(Extremes, ARefinementThatFailsIsAnErrorAndLeavesTheField) {
   EXPECT_GT(refused, 0);
 }
 
+TEST(Extremes, AThinCellBesideAThickOneKeepsItsDigits) {
+  const Axis y = Axis::cells(4, 0, 1).ends(neumann, dirichlet);
+  const Problem abrupt = cartesian(Axis::nodes({0, 4e-5, 1e-3, 0.997, 0.9998, 1}), y, Axis::cells(3, 0, 5));
+  const Problem polar_cap = sphere(Axis::cells({0, 0.004, 1.5, 1.95, 2}).ends(pole, dirichlet), Axis::cells(5, 0, 2));
+  const auto g = [](int axis, int side, const Indices& at) { return static_cast<float>(noise(2 * axis + side, at)); };
+  for (const Problem& problem : {abrupt, polar_cap}) {
+    Field<float> u(problem.box());
+    u.fill([](const Indices&) { return 0; });
+    Solver<float>(problem, {.method = Method::cyclic_reduction})
+        .solve(u.view(), Faces<float>(problem, problem.box(), g).data());
+    const reference::Solution expected = reference::solve(problem, {[](const Indices&) { return 0; }, g});
+    double error = 0;
+    for (std::size_t n = 0; n < expected.u.size(); ++n) error = worse(error, u[expected.points[n]] - expected.u[n]);
+    EXPECT_LT(error, 2e-6) << problem.dimensions();
+  }
+}
+
 TEST(Extremes, EveryResonanceIsSeen) {
   for (const Index n : {8, 21, 32, 34, 64, 89, 144}) {
     for (const bool ring : {false, true}) {

@@ -226,8 +226,10 @@ void check_many() {
   const int seeds = 1500 * (factor == nullptr ? 1 : std::stoi(factor));
   Tally tally;
   for (int seed = 0; seed < seeds; ++seed) check<T>(seed, tally);
-  // Refinements that penalty rows upset, and some that fail in single precision.
-  for (const int seed : {5972, 8006, 35370, 38272, 115274, 139416, 142714, 198108}) check<T>(seed, tally);
+  // Refinements that penalty rows upset, some that fail in single precision, and abrupt changes of spacing.
+  for (const int seed : {5972, 8006, 35370, 38272, 115274, 139416, 142714, 198108, 31295, 55900, 56147, 183659}) {
+    check<T>(seed, tally);
+  }
   std::printf("%d accurate, %d flagged, %d refused\n", tally.accurate, tally.flagged, tally.refused);
   EXPECT_GT(tally.accurate, 0.75 * seeds);
   EXPECT_LT(tally.flagged, 0.03 * seeds);

@@ -265,7 +265,8 @@ Solution solve(const Problem& problem, const Data& data) {
   const auto is_positive = [](const Reals& values) { return std::ranges::min(values) >= 0; };
   const bool dominant =
       problem.lambda <= 0 && is_positive(equations.excess) && std::ranges::all_of(equations.coupling, is_positive);
-  const Reals u = dominant ? solve_dominant(equations, solution) : solve_indefinite(equations, solution);
+  const bool singular = std::ranges::all_of(equations.excess_size, [](Real size) { return size == 0; });
+  const Reals u = dominant || singular ? solve_dominant(equations, solution) : solve_indefinite(equations, solution);
   for (const auto& [at, number] : equations.number) {
     solution.points.push_back(at);
     solution.u.push_back(u[number]);

@@ -22,6 +22,40 @@ double penalty_ratio(const Tridiagonal& matrix) {
   return ratio;
 }
 
+/// The largest factor between neighbours in a list, zeros aside.
+double largest_step(const std::vector<double>& sizes) {
+  double factor = 1;
+  for (std::size_t i = 1; i < sizes.size(); ++i) {
+    const auto [less, more] = std::minmax(sizes[i - 1], sizes[i]);
+    if (less > 0) factor = std::max(factor, more / less);
+  }
+  return factor;
+}
+
+/// By how much a row can outweigh the next one, as where a thin cell lies beside a thick one.
+double abruptness(const Discretisation& equations) {
+  double factor = largest_step(equations.angle_weight);
+  for (const AxisStencil& axis : equations.axes) {
+    const Tridiagonal& matrix = axis.matrix;
+    std::vector<double> rows(matrix.size());
+    for (Index i = 0; i < matrix.size(); ++i) {
+      rows[i] = std::abs(matrix.lower[i]) + std::abs(matrix.upper[i]) + std::abs(matrix.excess[i]);
+    }
+    factor = std::max(factor, largest_step(rows));
+  }
+  return factor;
+}
+
+/// Whether an end's data set the value of u more than its slope.
+bool holds_value(const Axis& axis) {
+  const Axis::Definition& given = axis.definition();
+  const auto holds = [&](int side) {
+    if (given.ends[side] != Boundary::robin) return traits(given.ends[side]).gives_value;
+    return std::abs(given.alpha[side]) * (axis.edge(given.intervals) - axis.edge(0)) > 1;
+  };
+  return holds(0) || holds(1);
+}
+
 }  // namespace
 
 double round_off_growth(const Subdomain& domain, int axis) {
@@ -49,6 +83,11 @@ std::unique_ptr<Correction<T>> plan_correction(Plan<T>& plan) {
   for (int axis = 0; axis < domain.problem.dimensions(); ++axis) {
     if (plan.info().strategy.roles[axis] != Role::line) growth *= round_off_growth(domain, axis);
     penalty = std::max(penalty, penalty_ratio(axes[axis].matrix));
+  }
+  // A given value makes a heavy row's right side as heavy, and its round-off reaches the light row beside it. Without
+  // one the operator may be so nearly singular that a refinement would do harm.
+  if (domain.problem.has_local_equations() && std::ranges::any_of(domain.problem.axes, holds_value)) {
+    growth = std::max(growth, abruptness(domain.equations));
   }
   if (std::max(growth, penalty) > harmless_growth) return refinement(plan, penalty > harmless_growth);
   if (domain.problem.order == 4) return fourth_order(plan);

@@ -37,7 +37,8 @@ std::unique_ptr<Correction<T>> free_space(Plan<T>& plan);
 template <class T>
 std::unique_ptr<Correction<T>> open_ghosts(Plan<T>& plan);
 
-/// Wins back the digits that a strong drift, density or penalty has cost. A solve in which that fails throws.
+/// Wins back the digits that a strong drift, density or penalty, or an abrupt change of spacing, has cost. A solve in
+/// which that fails throws.
 template <class T>
 std::unique_ptr<Correction<T>> refinement(Plan<T>& plan, bool penalised);
 

@@ -61,8 +61,8 @@ class Refinement final : public Correction<T> {
     }
     if (!(left_over * left_over < enough)) {
       fail(ErrorCode::unsupported,
-           "the operator is so nearly singular, beside its drift, density or Robin alpha, that refinement cannot win "
-           "back the solution's digits",
+           "the operator is so nearly singular, beside its drift, density, spacing or Robin alpha, that refinement "
+           "cannot win back the solution's digits",
            std::is_same_v<T, float> ? ". Use double precision" : "");
     }
     left_.lines({{}, u.extents}, solution).each_point([&](const Indices& at) { solution[at] = u[at]; });
