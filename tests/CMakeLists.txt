@@ -9,6 +9,7 @@ endif()
 
 add_subdirectory(kernels)
 add_subdirectory(core)
+add_subdirectory(parallel)
 add_subdirectory(operator)
 add_subdirectory(general)
 add_subdirectory(bindings)

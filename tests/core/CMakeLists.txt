@@ -8,7 +8,6 @@ poisson3d_add_gtest(solver_test SOURCES dense_test.cpp exact_test.cpp lengths_te
 poisson3d_add_gtest(planes_test SOURCES planes_test.cpp LIBRARIES core_test_support)
 poisson3d_add_gtest(extremes_test SOURCES extremes_test.cpp property_test.cpp LIBRARIES core_test_support)
 poisson3d_add_gtest(wide_test SOURCES higher_order_test.cpp open_test.cpp LIBRARIES core_test_support)
-poisson3d_add_gtest(parts_test SOURCES exact_sum_test.cpp exchange_test.cpp)
 # On its own, since it replaces operator new.
 poisson3d_add_gtest(guarantees_test SOURCES guarantees_test.cpp LIBRARIES core_test_support)
 if(POISSON3D_MPI)

@@ -7,8 +7,8 @@ poisson3d_core_sources(
   plane_transform.cpp
   restacking.cpp)
 poisson3d_unfused_sources(
-  butterflies_double.cpp
-  butterflies_float.cpp
+  butterflies/butterflies_double.cpp
+  butterflies/butterflies_float.cpp
   recurrences.cpp
-  swept_butterflies_double.cpp
-  swept_butterflies_float.cpp)
+  butterflies/swept_butterflies_double.cpp
+  butterflies/swept_butterflies_float.cpp)

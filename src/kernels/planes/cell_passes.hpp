@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/planes/butterflies.hpp"
+#include "kernels/planes/butterflies/butterflies.hpp"
 #include "linalg/tridiagonal.hpp"
 
 // Plans the passes of butterflies that take a line of uniform cells to its modes.

@@ -8,9 +8,9 @@
 
 #include <utility>
 
-#include "kernels/planes/butterflies.hpp"
+#include "kernels/planes/butterflies/butterflies.hpp"
+#include "kernels/planes/butterflies/short_transforms-inl.hpp"
 #include "kernels/planes/recurrences-inl.hpp"
-#include "kernels/planes/short_transforms-inl.hpp"
 
 // The kernels of a ButterflyPass: a short transform between two ways of reading its legs.
 HWY_BEFORE_NAMESPACE();

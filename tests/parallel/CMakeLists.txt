@@ -1,0 +1,1 @@
+poisson3d_add_gtest(parts_test SOURCES exact_sum_test.cpp exchange_test.cpp)
