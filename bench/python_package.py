@@ -1,6 +1,6 @@
 """Times the Python package beside the scipy.fft solver that a user would write, and on a year of winds.
 
-Usage: PYTHONPATH=build/release/python /usr/bin/python3 bench/python.py [solve] [overhead] [winds]
+Usage: PYTHONPATH=build/release/python /usr/bin/python3 bench/python_package.py [solve] [overhead] [winds]
 """
 
 import resource
