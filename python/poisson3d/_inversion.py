@@ -48,17 +48,18 @@ class Inversion:
     """
 
     def __init__(self, request: Request, dtype: np.dtype, with_parts: bool) -> None:
-        self._arguments = request, dtype, with_parts
+        self._arguments = request, dtype
         self._idle = [_native.Inversion(request)]
         self.input_dimensions, self.sizes = self._idle[0].dimensions()
         self.staggered, self.points = self._idle[0].staggering()
         self.results = self._idle[0].results()[:None if with_parts else 1]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Inversion, self._arguments
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy plans when it is first called. Dask makes copies that it never calls, to name its tasks."""
+        return {**self.__dict__, "_idle": []}
 
     def __call__(self, *stacks: Array) -> Union[Array, tuple[Array, ...]]:
-        request, dtype, _ = self._arguments
+        request, dtype = self._arguments
         rank, inner = len(self.sizes), tuple(self.sizes.values())
         outer = np.broadcast_shapes(*(stack.shape[:-rank] for stack in stacks))
         stacks = tuple(stack if stack.shape[:-rank] == outer
