@@ -166,10 +166,9 @@ class Inversion {
     labelled::PerFace<std::optional<labelled::Source>> sources;
     if (!description.is_none()) {
       const labelled::Source rim = add_input(description);
-      for (std::size_t n = 0; n < grid.size(); ++n) {
-        for (int side = 0; side < 2; ++side)
-          sources.at(n).at(side) = grid[n].has_dirichlet_node(side) ? std::optional(rim) : std::nullopt;
-      }
+      labelled::for_each_face(grid, [&](labelled::Face face) {
+        if (grid[face.axis].has_dirichlet_node(face.side)) face.of(sources) = rim;
+      });
       if (labelled::unknowns(grid) == labelled::all_points(grid)) refuse("rim needs a Dirichlet end on nodes");
     }
     boundary_.emplace(sources, grid, stored_.problem.box(), *reader_,

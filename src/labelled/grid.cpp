@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "labelled/units.hpp"
 #include "support/errors.hpp"
 
 namespace poisson3d::labelled {
@@ -81,6 +82,8 @@ std::vector<std::string> axis_names(const Grid& grid) {
   for (const GridAxis& axis : grid) names.push_back(axis.name);
   return names;
 }
+
+bool is_length(const GridAxis& axis) { return quantity(axis.units) == Quantity::length; }
 
 Box all_points(const Grid& grid) {
   Box box{{0, 0, 0}, {1, 1, 1}};

@@ -45,6 +45,8 @@ struct GridAxis {
   [[nodiscard]] Boundary end(int side) const { return axis.definition().ends.at(side); }
   [[nodiscard]] bool is_periodic() const { return end(0) == Boundary::periodic; }
   [[nodiscard]] double end_coordinate(int side) const { return axis.edge(side * axis.definition().intervals); }
+  /// It is negative if the coordinate decreases.
+  [[nodiscard]] double span() const { return end_coordinate(1) - end_coordinate(0); }
   [[nodiscard]] bool has_nodes() const { return axis.definition().points == Points::nodes; }
   [[nodiscard]] bool has_dirichlet_node(int side) const { return has_nodes() && end(side) == Boundary::dirichlet; }
   [[nodiscard]] bool has_node_on_pole(int side) const {
@@ -65,6 +67,9 @@ struct GridAxis {
 using Grid = std::vector<GridAxis>;
 
 std::vector<std::string> axis_names(const Grid& grid);
+
+/// Whether its units are those of a length.
+bool is_length(const GridAxis& axis);
 
 Box all_points(const Grid& grid);
 /// All stored points but the Dirichlet nodes.
@@ -102,6 +107,13 @@ struct Face {
     return values.at(axis).at(side);
   }
 };
+
+template <class Visit>
+void for_each_face(const Grid& grid, const Visit& visit) {
+  for (int axis = 0; axis < std::ssize(grid); ++axis) {
+    for (int side = 0; side < 2; ++side) visit(Face{axis, side});
+  }
+}
 
 /// Where a field over all axes but the last lies.
 inline Face ground_plane(const Grid& grid) { return {static_cast<int>(grid.size()) - 1, 0, false}; }

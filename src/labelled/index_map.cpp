@@ -15,7 +15,7 @@ class Ruler {
  public:
   Ruler(const GridAxis& axis, bool staggered) : axis_(axis), positions_(axis.positions(staggered)) {
     // Only the faces of a periodic axis are stored at either of its ends.
-    if (staggered && axis.is_periodic()) period_ = std::abs(axis.end_coordinate(1) - axis.end_coordinate(0));
+    if (staggered && axis.is_periodic()) period_ = std::abs(axis.span());
     if (axis.name == "lon" && period_ == 0) period_ = 360;
   }
 

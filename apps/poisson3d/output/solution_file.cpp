@@ -190,7 +190,7 @@ void SolutionFile::define_axis(const ProblemFile& file, const DimensionMatch& rh
   const GridAxis& axis = file.grid[n];
   const IndexMap& index_map = rhs.index_map.at(n);
   const std::string& dimension = rhs.axes.at(n);
-  const double period = axis.end_coordinate(1) - axis.end_coordinate(0);
+  const double period = axis.span();
   std::vector<double> points;
   std::vector<double> bounds;
   const bool cells = axis.axis.definition().points == Points::cells;

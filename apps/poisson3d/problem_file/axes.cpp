@@ -11,8 +11,6 @@
 namespace poisson3d::app {
 namespace {
 
-bool is_length(const GridAxis& axis) { return labelled::quantity(axis.units) == labelled::Quantity::length; }
-
 bool declares_units(const Setting& root, const GridAxis& axis) {
   const std::optional<Setting> table = axis_table(root, axis.name);
   return table && table->has("units");
@@ -78,7 +76,7 @@ void unify_lengths(const Setting& root, Grid& grid, const std::optional<RightSid
 
 /// These have a meaning, but not the one that was intended.
 void refuse_wrong_units(const Setting& root, const Grid& grid) {
-  const auto span = [](const GridAxis& axis) { return std::abs(axis.end_coordinate(1) - axis.end_coordinate(0)); };
+  const auto span = [](const GridAxis& axis) { return std::abs(axis.span()); };
   constexpr double turn = 2 * std::numbers::pi;
   const auto first = std::ranges::find_if(grid, is_length);
   const auto has_coefficients = [&](const GridAxis& axis) { return axis_table(root, axis.name)->has("coefficients"); };

@@ -127,9 +127,7 @@ void settle_wind(ProblemFile& file) {
   };
   if (!is_plain || std::ranges::any_of(file.grid, has_own_equation)) return;
   PerFace<bool> has_data{};
-  for (int axis = 0; axis < 3; ++axis) {
-    for (const Face face : {Face{axis, 0}, Face{axis, 1}}) face.of(has_data) = face.of(file.boundary_data).has_value();
-  }
+  for_each_face(file.grid, [&](Face face) { face.of(has_data) = face.of(file.boundary_data).has_value(); });
   wind.ends = take_ends_from_wind(wind, has_data, file.grid);
 }
 

@@ -15,16 +15,14 @@ class BoundaryFields {
   BoundaryFields(const PerFace<std::optional<Source>>& sources, const Grid& grid, const Box& box,
                  const RightSideReader& rhs, const Open& open)
       : grid_(grid), box_(box), wind_(rhs.wind()) {
-    for (int axis = 0; axis < std::ssize(grid); ++axis) {
-      for (const Face face : {Face{axis, 0}, Face{axis, 1}}) {
-        std::optional<FieldReader> reader;
-        const Box needed = grid[axis].has_dirichlet_node(face.side) ? all_points(grid) : unknowns(grid);
-        if (face.of(sources)) reader = open(*face.of(sources), face.flatten(needed), face);
-        const bool is_given = reader || (wind_ != nullptr && wind_->boundary_data(face).data != nullptr);
-        if (is_given && face.touches(grid, box))
-          parts_.push_back({face, std::move(reader), Field<T>(face.flatten(box).extents())});
-      }
-    }
+    for_each_face(grid, [&](Face face) {
+      std::optional<FieldReader> reader;
+      const Box needed = grid[face.axis].has_dirichlet_node(face.side) ? all_points(grid) : unknowns(grid);
+      if (face.of(sources)) reader = open(*face.of(sources), face.flatten(needed), face);
+      const bool is_given = reader || (wind_ != nullptr && wind_->boundary_data(face).data != nullptr);
+      if (is_given && face.touches(grid, box))
+        parts_.push_back({face, std::move(reader), Field<T>(face.flatten(box).extents())});
+    });
   }
 
   /// Once the right side is complete.

@@ -13,9 +13,7 @@ struct Ground {
   Field<double> height;
 
   /// The share of the height by which a level is raised.
-  [[nodiscard]] double weight(double level) const {
-    return (levels->end_coordinate(1) - level) / (levels->end_coordinate(1) - levels->end_coordinate(0));
-  }
+  [[nodiscard]] double weight(double level) const { return (levels->end_coordinate(1) - level) / levels->span(); }
   /// `column` counts from the box's corner.
   [[nodiscard]] double altitude(Indices column, double level) const {
     column.at(axis) = 0;

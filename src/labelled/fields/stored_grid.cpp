@@ -96,7 +96,6 @@ void read_stored_axis(Grid& grid, int n, const RightSideSource& rhs, const Ends&
 }
 
 void require_comparable_lengths(const Grid& grid) {
-  const auto is_length = [](const GridAxis& axis) { return quantity(axis.units) == Quantity::length; };
   const auto length = std::ranges::find_if(grid, is_length);
   for (const GridAxis& axis : grid) {
     if (axis.is_geographic() || axis.index_map.length == 0) continue;
@@ -147,10 +146,9 @@ StoredProblem stored_problem(RightSideSource& rhs, const GridRequest& request) {
   rhs.fields[0].map_radius = request.radius;
   if (rhs.wind) {
     PerFace<bool> has_data{};
-    for (int n = 0; n < std::ssize(grid); ++n) {
-      for (int side = 0; side < 2; ++side)
-        has_data.at(n).at(side) = request.has_rim && grid[n].has_dirichlet_node(side);
-    }
+    for_each_face(grid, [&](Face face) {
+      face.of(has_data) = request.has_rim && stored.grid[face.axis].has_dirichlet_node(face.side);
+    });
     rhs.wind->has_coasts = rhs.missing == Missing::solid;
     rhs.wind->ends = take_ends_from_wind(*rhs.wind, has_data, grid);
   }

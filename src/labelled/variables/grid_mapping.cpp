@@ -195,7 +195,7 @@ GridMap map_of(const DimensionMatch& match, const Grid& grid, std::optional<doub
   const bool has_plane = grid.size() > 1 && grid[1].name == "y";
   // Town models label their metres with a zone of this projection, whose scale is 1 within a few thousandths.
   const auto is_small = [](const GridAxis& axis) {
-    return std::abs(axis.end_coordinate(1) - axis.end_coordinate(0)) * conversion(axis.units, "m").value_or(1) < 1e5;
+    return std::abs(axis.span()) * conversion(axis.units, "m").value_or(1) < 1e5;
   };
   const bool is_local = kind_of(*mapping) == "transverse_mercator" && std::ranges::all_of(grid, is_small);
   if (is_local)

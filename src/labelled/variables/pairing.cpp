@@ -43,8 +43,8 @@ void require_same(const Variable& coordinate, const Variable& model) {
   std::vector<double> wanted = read_list_if_possible(model);
   if (values.size() != wanted.size()) return;
   const std::optional<TimeScale> scale = time_scale(model.text_attribute("units"), model.text_attribute("calendar"));
+  const double rounding = 4 * std::max(rounding_of(coordinate), rounding_of(model));
   const auto is_same = [&](double value, double other) {
-    const double rounding = 4 * std::max(rounding_of(coordinate), rounding_of(model));
     // A level may have passed through single precision. A number such as 20200115 may be a date.
     const double slack = scale ? 1 / scale->step : std::min(1e-6 * std::abs(other), 0.01);
     return std::abs(value - other) <= slack + rounding * std::abs(other);

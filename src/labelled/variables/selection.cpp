@@ -59,8 +59,9 @@ Variable selected(const Variable& variable, const std::string& name, const Selec
       text != nullptr ? number_for(*found, *text) : std::pair{std::get<double>(wanted), 0.0};
   const std::string shown = text != nullptr ? excerpt(*text) : fmt::format("{}", number.first);
   const std::vector<double> values = read_list(*found);
+  const double rounding = rounding_of(*found);
   const auto is_wanted = [&](double value) {
-    return std::abs(value - number.first) <= number.second + rounding_of(*found) * std::abs(value);
+    return std::abs(value - number.first) <= number.second + rounding * std::abs(value);
   };
   const auto count = std::ranges::count_if(values, is_wanted);
   if (count > 1) refuse("{} holds {} more than once, so that selects nothing", found->title(), shown);

@@ -11,9 +11,8 @@ Sea::Sea(const Grid& grid, double radius, View<const double> land) : grid_(grid)
     const GridAxis& axis = grid[n];
     points_.at(n) = true_positions(axis);
     std::vector<double>& faces = faces_.at(n) = axis.positions(true);
-    const double span = axis.end_coordinate(1) - axis.end_coordinate(0);
     if (axis.has_nodes())
-      faces.insert(faces.begin(), axis.is_periodic() ? faces.back() - span : axis.end_coordinate(0));
+      faces.insert(faces.begin(), axis.is_periodic() ? faces.back() - axis.span() : axis.end_coordinate(0));
     if (axis.has_nodes() != axis.is_periodic()) faces.push_back(axis.end_coordinate(1));
     for (double& face : faces) face *= axis.is_geographic() ? degree : 1;
   }

@@ -47,8 +47,7 @@ std::vector<double> true_positions(const GridAxis& axis) {
 }
 
 double true_period(const GridAxis& axis) {
-  return axis.is_periodic() ? (axis.end_coordinate(1) - axis.end_coordinate(0)) * (axis.is_geographic() ? degree : 1)
-                            : 0;
+  return axis.is_periodic() ? axis.span() * (axis.is_geographic() ? degree : 1) : 0;
 }
 
 Field<double> derivative_of(View<const double> values, const Grid& grid, int axis, double radius) {

@@ -23,15 +23,6 @@ double width_of(const GridAxis& axis, Index i) {
   return axis.has_nodes() ? (interval(i - 1) + interval(i)) / 2 : interval(i);
 }
 
-double span_of(const GridAxis& axis) { return axis.end_coordinate(1) - axis.end_coordinate(0); }
-
-template <class Visit>
-void for_each_face(const Grid& grid, const Visit& visit) {
-  for (int axis = 0; axis < std::ssize(grid); ++axis) {
-    for (int side = 0; side < 2; ++side) visit(Face{axis, side});
-  }
-}
-
 }  // namespace
 
 PerFace<WindEnd> take_ends_from_wind(const WindProblem& wind, const PerFace<bool>& has_data, Grid& grid) {
@@ -156,7 +147,7 @@ double WindPotential::rise_across(const Peers& peers, int c) const {
            width_of(grid_[1], box_.begin[1] + at[1]);
   });
   peers.ranks.sum({&sum, 1});
-  return sum / span_of(grid_[1 - across]) * problem_.radius * (grid_[0].is_geographic() ? degree : 1);
+  return sum / grid_[1 - across].span() * problem_.radius * (grid_[0].is_geographic() ? degree : 1);
 }
 
 void WindPotential::find_end_data(const Peers& peers) {
@@ -257,12 +248,11 @@ void WindPotential::finish(const Peers& peers, View<T> solution, double perturba
     const GridAxis& axis = grid_[reader_.shape(c).along];
     double speed = reader_.greatest();
     peers.ranks.max({&speed, 1});
-    if (std::abs(perturbation * span_of(axis)) * (axis.is_geographic() ? degree * problem_.radius : 1) <= 0.01 * speed)
+    if (std::abs(perturbation * axis.span()) * (axis.is_geographic() ? degree * problem_.radius : 1) <= 0.01 * speed)
       continue;
     refuse(
         "more of the wind {} by the Neumann ends than {}, by a mean divergence of {:.3g}. A staggered wind is kept on "
-        "such "
-        "an end, as in a projection, so no potential can take that out: make an end of axis {} Dirichlet",
+        "such an end, as in a projection, so no potential can take that out: make an end of axis {} Dirichlet",
         perturbation > 0 ? "leaves" : "enters", perturbation > 0 ? "enters" : "leaves", std::abs(perturbation),
         axis.name);
   }
@@ -324,7 +314,7 @@ std::array<Field<double>, 3> WindPotential::parts(const Peers& peers, View<const
     std::array<double, 2> on_poles{};
     for (Index j = 0; j < extents[1]; ++j) {
       for (int side = 0; side < 2; ++side)
-        on_poles.at(side) += f.view()(side * (extents[0] - 1), j) * width_of(grid_[1], j) / span_of(grid_[1]);
+        on_poles.at(side) += f.view()(side * (extents[0] - 1), j) * width_of(grid_[1], j) / grid_[1].span();
     }
     for (Field<double>& part : parts) part = Field<double>(box_.extents());
     const std::array positions{grid_[0].positions(), grid_[1].positions()};

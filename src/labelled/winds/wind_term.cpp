@@ -42,7 +42,7 @@ std::vector<Sample> samples_along(const GridAxis& axis, const IndexMap& index_ma
           "the wind has too few values along axis ", axis.name);
   add_pole(1);
   if (axis.is_periodic()) {
-    const double period = axis.end_coordinate(1) - axis.end_coordinate(0);
+    const double period = axis.span();
     const Sample before{samples.back().at - period, samples.back().index};
     samples.push_back({samples.front().at + period, samples.front().index});
     samples.insert(samples.begin(), before);
