@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "grid/penalties.hpp"
+#include "kernels/fft/fftw_plan.hpp"
 #include "kernels/simd/targets.hpp"
 
 namespace poisson3d::detail {
@@ -10,6 +11,7 @@ namespace poisson3d::detail {
 template <class T>
 Plan<T>::Plan(Subdomain domain, const Plan* earlier) : domain_(std::move(domain)) {
   const KernelFloatingPoint mode;
+  install_fftw_lock();
   info_.threads = domain_.options.threads;
   domain_.ranks.together([&] {
     info_.simd = choose_simd_target(domain_.options.simd).name;

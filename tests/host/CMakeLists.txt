@@ -1,5 +1,6 @@
 # The library as a guest in another program.
 poisson3d_add_gtest(host_test SOURCES host_test.cpp process_test.cpp LIBRARIES FFTW::FFTW OpenMP::OpenMP_CXX hwy::hwy)
+poisson3d_add_gtest(host_fftw_lock_test SOURCES fftw_lock_test.cpp LIBRARIES FFTW::FFTW)
 if(POISSON3D_MPI)
   poisson3d_add_gtest(host_ranks_test SOURCES ranks_test.cpp LIBRARIES OpenMP::OpenMP_CXX RANKS 2)
 endif()

@@ -42,12 +42,16 @@ POISSON3D_FFTW_PRECISION(float, fftwf);
 /// covers neither the planner's count of threads, which changes during planning, nor the wisdom.
 class PlannerLock {
  public:
-  PlannerLock() {
+  static void install() {
     static std::once_flag once;
     std::call_once(once, [] {
       fftw_set_planner_hooks(enter, leave);
       fftwf_set_planner_hooks(enter, leave);
     });
+  }
+
+  PlannerLock() {
+    install();
     enter();
   }
   PlannerLock(const PlannerLock&) = delete;
@@ -80,6 +84,8 @@ void append_wisdom(std::string& text) {
 }
 
 }  // namespace
+
+void install_fftw_lock() { PlannerLock::install(); }
 
 template <class T>
 FftwPlan<T>::FftwPlan(Index length, Index row, Index columns, bool in_place, Planning planning) {

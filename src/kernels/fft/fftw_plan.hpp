@@ -6,6 +6,10 @@
 
 namespace poisson3d::detail {
 
+/// Gives FFTW's planner its lock, if it has not got it yet. That is safe only while no other thread plans, which a host
+/// ensures for its first solver alone. So every solver calls this, whether or not it uses FFTW.
+void install_fftw_lock();
+
 /// FFTW's forward complex transforms down the first `columns` of `length` rows, each of `row` entries.
 template <class T>
 class FftwPlan {
