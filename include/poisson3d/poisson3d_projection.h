@@ -38,6 +38,8 @@ const poisson3d_iteration_report* poisson3d_projection_last_report(const poisson
 /** As poisson3d_variable_regions. There are none without a medium or terrain. */
 int poisson3d_projection_regions(const poisson3d_projection* projection, poisson3d_region* regions, int64_t capacity,
                                  int64_t* count);
+/** Writes each cell's index in that list to a view of the box, and -1 at solids. */
+int poisson3d_projection_label_regions(const poisson3d_projection* projection, poisson3d_view labels);
 /** The direct solver's plan. The projection owns it. */
 const poisson3d_info* poisson3d_projection_plan_info(poisson3d_projection* projection);
 /** Frees the projection, which may be null. */

@@ -65,6 +65,8 @@ class Projection {
 
   /// As in VariableSolver. Empty without a medium or terrain.
   [[nodiscard]] const std::vector<Region>& regions() const;
+  /// Writes each cell's index in `regions()` to a view of this rank's box, and -1 at solids.
+  void label_regions(View<T> labels) const;
   /// The problem as it was last given.
   [[nodiscard]] const Problem& problem() const;
   /// The points that this rank owns.

@@ -119,6 +119,12 @@ py::class_<Plan> add_irregular(py::module_& module, const char* kind) {
       .def("update", &update<Plan>)
       .def("regions",
            [](const Plan& self) { return describe(self.object.regions(), self.object.problem().dimensions()); })
+      .def("label_regions",
+           [](const Plan& self, py::handle labels) {
+             Arrays arrays;
+             const auto view = arrays.view<T>(labels);
+             unlocked([&] { self.object.label_regions(view); });
+           })
       .def("set_medium",
            [](Plan& self, py::handle k, py::handle face_k, py::handle open, py::handle solid, py::handle solid_height,
               bool given_values) {
@@ -146,12 +152,6 @@ template <class T>
 void add_variable_solver(py::module_& module) {
   using Plan = Handle<VariableSolver<T>, IterationReport>;
   add_irregular<T, Plan>(module, "VariableSolver")
-      .def("label_regions",
-           [](const Plan& self, py::handle labels) {
-             Arrays arrays;
-             const auto view = arrays.view<T>(labels);
-             unlocked([&] { self.object.label_regions(view); });
-           })
       .def("solve", [](Plan& self, py::handle f, py::handle u, Index margin, py::handle lower, py::handle upper,
                        py::handle keywords) {
         Arrays arrays;

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import combinations
+from math import isqrt
 from typing import Any, Literal, Optional
 
 import numpy as np
@@ -63,6 +64,14 @@ class Irregular(Planned, Iterating):
     Each setter keeps what the other has set, and with no arguments takes its own away.
     """
 
+    def _default_boxes(self, ranks: int, options: dict[str, Any]) -> list[Box]:
+        """Of whole columns, since terrain may yet come."""
+        boxes, rank = super()._default_boxes(ranks, options), len(self.problem.axes)
+        if self.problem.geometry != "cartesian" or rank == 1 or all(box[-1] == boxes[0][-1] for box in boxes):
+            return boxes
+        rows = max(count for count in range(1, isqrt(ranks) + 1) if ranks % count == 0)
+        return _native.split_evenly(self.problem, [ranks // rows, rows] if rank == 3 else [ranks])
+
     def set_medium(self, *, k: Optional[ArrayLike] = None, face_k: Optional[FaceArrays] = None,
                    open: Optional[FaceArrays] = None, solid: Optional[ArrayLike] = None,
                    solid_height: Optional[ArrayLike] = None,
@@ -114,6 +123,12 @@ class Irregular(Planned, Iterating):
         """The connected parts of the fluid, each with its own perturbation."""
         return self._call("regions")
 
+    def label_regions(self) -> Array:
+        """Each point's index in :attr:`regions`: -1 at solids, and -2 at other Dirichlet nodes."""
+        labels = self._output(None)
+        self._call("label_regions", labels)
+        return labels.astype(int)
+
     def _optional(self, values: Optional[ArrayLike], name: str, shape: Shape) -> Optional[Array]:
         return None if values is None else spread(values, name, self.dtype, shape)
 
@@ -155,12 +170,6 @@ class VariableSolver(Irregular):
             self._iteration(iteration, out)))
         self._call("solve", rhs, solution, self._margin, *rest)
         return solution if out is None else out
-
-    def label_regions(self) -> Array:
-        """Each point's index in :attr:`regions`: -1 at solids, and -2 at other Dirichlet nodes."""
-        labels = self._output(None)
-        self._call("label_regions", labels)
-        return labels.astype(int)
 
 
 class Projection(Irregular):

@@ -99,7 +99,7 @@ class Planned(Guarded):
             if box is not None:
                 self.box = box_of(box, problem.shape)
             elif ranks is not None:
-                self.box = _native.suggest_boxes(problem, ranks.size, settings, self.dtype.itemsize == 4)[ranks.rank]
+                self.box = self._default_boxes(ranks.size, settings)[ranks.rank]
             if ranks is None and self.box != whole_grid:
                 raise InvalidArgumentError("a box that is not the whole grid needs comm")
             self.shape = tuple(part.stop - part.start for part in self.box)
@@ -107,6 +107,9 @@ class Planned(Guarded):
 
         arguments = self._together(prepare)
         self._native = getattr(_native, f"{kind}_{self.dtype.name}")(*arguments)
+
+    def _default_boxes(self, ranks: int, options: dict[str, Any]) -> list[Box]:
+        return _native.suggest_boxes(self.problem, ranks, options, self.dtype.itemsize == 4)
 
     def _update(self, problem: Problem) -> None:
         with self._lock:

@@ -62,6 +62,22 @@ void FluxEngine::set_terrain(const AnyTerrain& terrain) {
        levels);
 }
 
+template <class T>
+void FluxEngine::label_regions(View<T> labels) const {
+  require(has_regions(), no_regions);
+  const auto& fluxes = static_cast<const FluxSystem&>(system());
+  check_view(labels, box().extents(), "the labels");
+  lines_of(domain(), grid(), own_box(domain())).each_point([&](const Indices& at) {
+    labels[at] = fluxes.is_solid(grid().offset(at)) ? -1 : -2;
+  });
+  fluxes.unknowns().each([&](const Run& run) {
+    for (Index i = 0; i < run.length; ++i) labels[fluxes.unknowns().place(run, i)] = static_cast<T>(run.group);
+  });
+}
+
+template void FluxEngine::label_regions(View<double>) const;
+template void FluxEngine::label_regions(View<float>) const;
+
 void FluxEngine::take(std::shared_ptr<const FaceCoefficients> faces, const TerrainLevels* levels) {
   if (levels != nullptr) {
     adopt(std::make_unique<TerrainSystem>(context(), *levels, faces));

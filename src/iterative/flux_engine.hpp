@@ -11,6 +11,8 @@ namespace poisson3d::detail {
 class TerrainSystem;
 struct TerrainLevels;
 
+constexpr const char* no_regions = "there are no regions to label until a medium or terrain is set";
+
 /// An Engine for a medium, terrain or both: what VariableSolver is, and what a Projection iterates with. A system must
 /// be set before the first solve.
 class FluxEngine : public Engine {
@@ -24,6 +26,10 @@ class FluxEngine : public Engine {
   /// Each is null if there is none.
   [[nodiscard]] const FaceCoefficients* medium() const { return faces_.get(); }
   [[nodiscard]] TerrainSystem* terrain() const;
+  [[nodiscard]] bool has_regions() const { return faces_ || has_terrain_; }
+  /// Local. As VariableSolver::label_regions.
+  template <class T>
+  void label_regions(View<T> labels) const;
 
  private:
   /// A caller's medium, in arrays of its own.

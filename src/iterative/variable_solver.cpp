@@ -1,7 +1,6 @@
 #include <limits>
 
 #include "iterative/flux_engine.hpp"
-#include "iterative/fluxes/flux_system.hpp"
 #include "iterative/fluxes/inputs.hpp"
 #include "poisson3d/variable.hpp"
 
@@ -13,8 +12,6 @@ template <class T>
 class VariableSolver<T>::Implementation : public FluxEngine {
  public:
   explicit Implementation(const Subdomain& domain) : FluxEngine(domain) { set_medium(AnyMedium(Medium<T>())); }
-
-  [[nodiscard]] bool has_regions() const { return medium() != nullptr || terrain() != nullptr; }
 };
 
 template <class T>
@@ -76,16 +73,7 @@ const std::vector<Region>& VariableSolver<T>::regions() const {
 
 template <class T>
 void VariableSolver<T>::label_regions(View<T> labels) const {
-  const Engine& solver = held(implementation_);
-  require(implementation_->has_regions(), "there are no regions to label until the solver has a medium or terrain");
-  const auto& system = static_cast<const FluxSystem&>(solver.system());
-  check_view(labels, box().extents(), "the labels");
-  lines_of(solver.domain(), solver.grid(), own_box(solver.domain())).each_point([&](const Indices& at) {
-    labels[at] = system.is_solid(solver.grid().offset(at)) ? -1 : -2;
-  });
-  system.unknowns().each([&](const Run& run) {
-    for (Index i = 0; i < run.length; ++i) labels[system.unknowns().place(run, i)] = static_cast<T>(run.group);
-  });
+  held(implementation_).label_regions(labels);
 }
 
 template <class T>

@@ -25,6 +25,7 @@ class IteratedProjector final : public Projector<T> {
   [[nodiscard]] bool has_medium() const { return solver_.medium() != nullptr; }
   [[nodiscard]] bool has_terrain() const { return solver_.terrain() != nullptr; }
   [[nodiscard]] const std::vector<Region>& regions() const { return solver_.system().regions(); }
+  void label_regions(View<T> labels) const { solver_.label_regions(labels); }
 
   void divergence(const Wind<const T>& wind, View<T> f, double dt) override;
   void subtract_gradient(View<const T> p, const Wind<T>& wind, double dt) override;

@@ -172,6 +172,11 @@ class Projection<T>::Implementation {
     return iterated_ != nullptr ? iterated_->regions() : no_regions_;
   }
 
+  void label_regions(View<T> labels) const {
+    require(iterated_ != nullptr, no_regions);
+    iterated_->label_regions(labels);
+  }
+
   Subdomain domain;
   PlanInfo info;
   std::unique_ptr<Projector<T>> projector;
@@ -263,6 +268,11 @@ void Projection<T>::update(const Problem& problem) {
 template <class T>
 const std::vector<Region>& Projection<T>::regions() const {
   return held(implementation_).regions();
+}
+
+template <class T>
+void Projection<T>::label_regions(View<T> labels) const {
+  held(implementation_).label_regions(labels);
 }
 
 template <class T>

@@ -1,5 +1,5 @@
 // Media that the empty box preconditions badly: the coarse space, and when a slow iteration goes on or stops.
-#include "general/media.hpp"
+#include "general/wide_town.hpp"
 #include "iterative/krylov/progress.hpp"
 
 namespace poisson3d::testing {
@@ -49,6 +49,12 @@ TEST(CoarseSpace, ServesLakesInALayerWithPoles) {
   Field without(problem.box());
   EXPECT_LT(solve(false, with), 0.6 * solve(true, without));
   EXPECT_LT(with.distance(without), 1e-5 * largest(with, problem.box()));
+}
+
+TEST(CoarseSpace, ServesSixtyFourRanksWithLittleInItsSums) {
+  const WideTown town(8);
+  EXPECT_LT(town.residual, 1e-5);
+  EXPECT_LT(town.values_summed, 1024);
 }
 
 TEST(SlowIterations, OneThatGainsGoesOnPast500) {

@@ -2,7 +2,7 @@
 #include <cstdio>
 #include <map>
 
-#include "general/media.hpp"
+#include "general/wide_town.hpp"
 
 namespace poisson3d::testing {
 namespace {
@@ -149,16 +149,27 @@ void cost() {
   print_cost("General equation, 1024^2", cartesian(axis, axis), [&] { return solver.solve(u.view()); });
 }
 
+void many_ranks() {
+  std::printf("| Ranks | Residual | Global sums | Values in them | Arithmetic, ms | Set-up, ms | Work memory, MiB |\n");
+  for (const Index side : {4, 8, 16, 32}) {
+    const WideTown town(side);
+    std::printf("| %td | %.0e | %.1f | %.0f | %.2f | %.0f | %.1f |\n", side * side, town.residual, town.global_sums,
+                town.values_summed, 1e3 * town.seconds, 1e3 * town.setup_seconds, town.work_bytes / (1 << 20));
+    std::fflush(stdout);
+  }
+}
+
 }  // namespace
 }  // namespace poisson3d::testing
 
 int main(int argc, char** argv) {
   using namespace poisson3d::testing;
-  const std::map<std::string, void (*)()> tables{{"grids-2d", grids_2d},     {"grids-3d", grids_3d},
-                                                 {"limits-2d", limits_2d},   {"limits-3d", limits_3d},
-                                                 {"time-steps", time_steps}, {"cost", cost}};
+  const std::map<std::string, void (*)()> tables{
+      {"grids-2d", grids_2d},     {"grids-3d", grids_3d}, {"limits-2d", limits_2d},  {"limits-3d", limits_3d},
+      {"time-steps", time_steps}, {"cost", cost},         {"many-ranks", many_ranks}};
   if (argc != 2 || !tables.contains(argv[1])) {
-    std::fputs("usage: general_study grids-2d | grids-3d | limits-2d | limits-3d | time-steps | cost\n", stderr);
+    std::fputs("usage: general_study grids-2d | grids-3d | limits-2d | limits-3d | time-steps | cost | many-ranks\n",
+               stderr);
     return 2;
   }
   tables.at(argv[1])();

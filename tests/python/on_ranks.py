@@ -47,6 +47,15 @@ alone.set_medium(solid=solid)
 together.set_medium(solid=solid[columns])
 np.testing.assert_allclose(together.solve(f[columns]), alone.solve(f)[columns], atol=1e-9, equal_nan=False)
 
+tower = p3.cartesian(p3.Axis.cells(8, 0, 1).periodic(), p3.Axis.cells(4, 0, 1).periodic(),
+                     p3.Axis.cells(2000, 0, 1).neumann())
+assert p3.suggest_boxes(tower, comm.size)[0][2] != slice(0, 2000)
+projection = p3.Projection(tower, comm=comm)
+projection.set_terrain(0.1)
+x = np.broadcast_to(np.arange(8)[:, None, None], tower.shape)[projection.box]
+projection.set_medium(solid=x % 4 == 3)
+np.testing.assert_array_equal(projection.label_regions(), np.where(x % 4 == 3, -1, x // 4))
+
 with pytest.raises(ZeroDivisionError if last else p3.Error):
     p3.CustomSolver(problem, lambda u: 1 / 0 if last else u[1:-1, 1:-1, 1:-1], comm=comm, box=columns).solve(f[columns])
 

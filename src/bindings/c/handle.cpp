@@ -179,6 +179,16 @@ int poisson3d_internal_regions(const void* handle, poisson3d_region* regions, in
   return guarded([&] { to_handle(handle).visit<VariableSolver, Projection>(list); });
 }
 
+int poisson3d_internal_label_regions(const void* handle, poisson3d_view labels) {
+  return guarded([&] {
+    throw_pending_refusal();
+    to_handle(handle).visit<VariableSolver, Projection>(
+        [&]<template <class> class Class, class T>(const Class<T>& object) {
+          object.label_regions(to_view<T>(labels, "the labels"));
+        });
+  });
+}
+
 const poisson3d_info* poisson3d_internal_plan_info(const void* handle) {
   return handle != nullptr && describe(to_handle(handle)) ? &to_handle(handle).info : nullptr;
 }

@@ -25,6 +25,7 @@ int poisson3d_internal_set_terrain(void* handle, const poisson3d_terrain* terrai
 /// Does nothing to a handle that does not iterate.
 int poisson3d_internal_remember_solutions(void* handle, int count);
 int poisson3d_internal_regions(const void* handle, poisson3d_region* regions, int64_t capacity, int64_t* count);
+int poisson3d_internal_label_regions(const void* handle, poisson3d_view labels);
 /// Null for an operator and for a general solver.
 const poisson3d_info* poisson3d_internal_plan_info(const void* handle);
 const poisson3d_iteration_report* poisson3d_internal_iteration_report(const void* handle);

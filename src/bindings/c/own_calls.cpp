@@ -37,14 +37,6 @@ int poisson3d_variable_set_coefficient(poisson3d_variable_solver* solver, poisso
       solver, {.input = k}, [](auto& object, const auto& fields) { object.set_coefficient(fields.input); });
 }
 
-int poisson3d_variable_label_regions(const poisson3d_variable_solver* solver, poisson3d_view labels) {
-  return guarded([&] {
-    throw_pending_refusal();
-    to_handle(solver).visit<VariableSolver>(
-        [&]<class T>(const VariableSolver<T>& object) { object.label_regions(to_view<T>(labels, "the labels")); });
-  });
-}
-
 int poisson3d_divergence(poisson3d_projection* projection, const poisson3d_view* wind, poisson3d_view f, double dt) {
   return call_with_fields<Projection>(projection, {.output = f, .wind = wind}, [&](auto& object, const auto& fields) {
     object.divergence({fields.wind[0], fields.wind[1], fields.wind[2]}, fields.output, dt);

@@ -107,6 +107,13 @@ int poisson3d_projection_regions(const poisson3d_projection* projection, poisson
   return poisson3d_internal_regions(projection, regions, capacity, count);
 }
 
+int poisson3d_variable_label_regions(const poisson3d_variable_solver* solver, poisson3d_view labels) {
+  return poisson3d_internal_label_regions(solver, labels);
+}
+int poisson3d_projection_label_regions(const poisson3d_projection* projection, poisson3d_view labels) {
+  return poisson3d_internal_label_regions(projection, labels);
+}
+
 const poisson3d_info* poisson3d_plan_info(const poisson3d_solver* solver) {
   return poisson3d_internal_plan_info(solver);
 }

@@ -397,7 +397,7 @@ module poisson3d_c_api
       type(c_ptr), value :: solver
       type(c_general_problem), intent(in) :: problem
     end function
-    integer(c_int) function c_variable_label_regions(handle, labels) bind(c, name='poisson3d_variable_label_regions')
+    integer(c_int) function c_label_regions(handle, labels) bind(c, name='poisson3d_internal_label_regions')
       import
       type(c_ptr), value :: handle
       type(c_view), value :: labels

@@ -125,10 +125,10 @@ contains
   end function
 
   recursive integer(c_int) function label_regions_view(solver, labels) result(status)
-    type(poisson3d_variable_solver), intent(in) :: solver
+    class(any_medium_plan), intent(in) :: solver
     type(c_view), intent(in) :: labels
 
-    status = c_variable_label_regions(solver%handle, field_view(solver%layout, labels, .false.))
+    status = c_label_regions(solver%handle, field_view(solver%layout, labels, .false.))
   end function
 
   recursive function wind_views(layout, arrays) result(wind)

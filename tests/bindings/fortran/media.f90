@@ -142,6 +142,8 @@ contains
     w = 0
     call poisson3d_project(projection, u, w, p, 1.0_dp)
     call check(all(u(3:5, 1:2) == 0) .and. u(4, 3) > 1.5_dp, 'a logical mask on terrain')
+    call poisson3d_label_regions(projection, f)
+    call check(all(f == merge(-1, 0, mask)), 'the labels of a projection')
     medium%solid = poisson3d_values(merge(7, 0, mask))
     call poisson3d_set_medium(projection, medium)
     again = 1
