@@ -24,7 +24,6 @@ poisson3d_unfused_sources(
   krylov/history.cpp
   krylov/linear_system.cpp
   krylov/runs.cpp
-  terrain/terrain_ends.cpp
   terrain/terrain_fluxes.cpp
   terrain/terrain_levels.cpp
   terrain/terrain_metric.cpp

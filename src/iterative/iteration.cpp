@@ -73,11 +73,8 @@ bool Iteration::is_slow(LinearSystem& system) {
   const KernelFloatingPoint mode(Denormals::kept);
   const Runs& unknowns = system.unknowns();
   start(system);
-  unknowns.each([&](const Run& run) {
-    double* const line = &work_.residual[run.offset];
-    system.row_sizes(run, line);
-    for (Index i = 0; i < run.length; ++i) line[i] *= unknowns.noise(unknowns.place(run, i));
-  });
+  system.from_row_sizes(work_.residual,
+                        [&](double size, const Indices& at, int /*group*/) { return size * unknowns.noise(at); });
   unknowns.copy(work_.residual, work_.residual, normalising_factor(unknowns.largest(work_.residual)));
   system.join_copies(work_.residual);
   if (system.singular()) system.make_solvable(work_.residual, remainders_);

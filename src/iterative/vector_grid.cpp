@@ -2,10 +2,6 @@
 
 namespace poisson3d::detail {
 
-std::vector<Run> VectorGrid::runs(const Box& part) const {
-  return runs(part, [](const Indices& /*at*/, Index /*offset*/) { return true; });
-}
-
 Runs::Grid VectorGrid::describe(const Subdomain& domain) const {
   Runs::Grid grid{domain.ranks, domain.options.threads, domain.options.reproducible, order()[0],
                   {},           domain.box.begin,       domain.equations.extents};

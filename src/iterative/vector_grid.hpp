@@ -18,14 +18,12 @@ class VectorGrid : public PaddedShape {
     if (aligned && length >= 16) lay_out(order(), length < 64 ? entry_width<double> : entry_width<float>);
   }
 
-  /// The runs of the points in a part of the box for which keep(at, offset) holds.
-  template <class Keep>
-  [[nodiscard]] std::vector<Run> runs(const Box& part, const Keep& keep) const {
+  /// As runs_where, in a part of the box that may reach into the ghosts.
+  template <class Keep = Always, class Joined = Always>
+  [[nodiscard]] std::vector<Run> runs(const Box& part, const Keep& keep = {}, const Joined& joined = {}) const {
     return runs_where(
-        part, order(), [this](const Indices& at) { return offset(at); }, keep, [](Index) { return true; });
+        part, order(), [this](const Indices& at) { return offset(at); }, keep, joined);
   }
-  /// The runs of all its points. It may reach into the ghosts.
-  [[nodiscard]] std::vector<Run> runs(const Box& part) const;
   /// What a Runs needs to know of the grid.
   [[nodiscard]] Runs::Grid describe(const Subdomain& domain) const;
 

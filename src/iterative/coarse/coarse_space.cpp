@@ -11,38 +11,30 @@ constexpr Index block_side = 8;
 /// A face parts two nodes if its coefficient is below this share of the greatest of each of its two cells.
 constexpr double weak_face = 0.02;
 
-/// Says which faces lie inside a node.
-class Joints {
- public:
-  Joints(const VectorGrid& grid, const FaceRows& rows, const Indices& extents) : grid_(grid), rows_(rows) {
-    for (int axis = 0; axis < 3; ++axis) {
-      const Index size = extents[axis];
-      const Index blocks = std::max<Index>(1, (size + block_side / 2) / block_side);
-      for (Index i = 0; i < size; ++i) starts_block_[axis].push_back(i * blocks % size < blocks ? 1 : 0);
-    }
+double greatest_k(const FaceRows& rows, Index n) {
+  double k = 0;
+  for (int axis = 0; axis < rows.axes; ++axis) {
+    k = std::max({k, rows.faces.at(axis, n), rows.faces.at(axis, n + rows.grid.stride(axis))});
   }
+  return k;
+}
 
-  /// For the face below the point of that index along the axis.
-  bool operator()(int axis, Index index, Index n) const {
-    if (starts_block_[axis][index] != 0) return false;
-    const double k = rows_.faces.at(axis, n);
-    if (k == 0 || rows_.faces.contrast() * weak_face <= 1) return k != 0;
-    return k >= weak_face * std::min(greatest(n), greatest(n - grid_.stride(axis)));
+/// A function that says whether a face lies inside a node. It takes the axis, and the index along that and the offset
+/// of the point above the face.
+auto joints_of(const FaceRows& rows, const Indices& extents) {
+  std::array<std::vector<char>, 3> starts_block;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Index size = extents[axis];
+    const Index blocks = std::max<Index>(1, (size + block_side / 2) / block_side);
+    for (Index i = 0; i < size; ++i) starts_block[axis].push_back(i * blocks % size < blocks ? 1 : 0);
   }
-
- private:
-  [[nodiscard]] double greatest(Index n) const {
-    double k = 0;
-    for (int axis = 0; axis < rows_.axes; ++axis) {
-      k = std::max({k, rows_.faces.at(axis, n), rows_.faces.at(axis, n + grid_.stride(axis))});
-    }
-    return k;
-  }
-
-  const VectorGrid& grid_;
-  const FaceRows& rows_;
-  std::array<std::vector<char>, 3> starts_block_;
-};
+  return [&rows, starts_block](int axis, Index index, Index n) {
+    if (starts_block[axis][index] != 0) return false;
+    const double k = rows.faces.at(axis, n);
+    if (k == 0 || rows.faces.contrast() * weak_face <= 1) return k != 0;
+    return k >= weak_face * std::min(greatest_k(rows, n), greatest_k(rows, n - rows.grid.stride(axis)));
+  };
+}
 
 /// The copies of a pole node are one point, though they lie in several of the graph's nodes. Links round the pole stand
 /// for that. They are so strong that copies which differ cost far more than all the pole's fluxes.
@@ -78,7 +70,7 @@ CoarseSpace::CoarseSpace(const Subdomain& domain, VectorGrid& grid, const FaceRo
   Vector names;
   domain.ranks.together([&] {
     names = grid.allocate();
-    b_ = x_ = std::vector<double>(find_nodes(grid, rows, unknowns, names));
+    b_ = x_ = std::vector<double>(find_nodes(rows, unknowns, domain.box.extents(), names));
     sums_.resize(segments_.size());
   });
   unknowns.each([&, rank = domain.ranks.rank()](const Run& run) {
@@ -96,9 +88,8 @@ CoarseSpace::CoarseSpace(const Subdomain& domain, VectorGrid& grid, const FaceRo
   multigrid_.emplace(domain, std::move(graph));
 }
 
-Node CoarseSpace::find_nodes(const VectorGrid& grid, const FaceRows& rows, const Runs& unknowns, Vector& scratch) {
-  const auto& volumes = unknowns.grid().volumes;
-  const Joints is_joined(grid, rows, {std::ssize(volumes[0]), std::ssize(volumes[1]), std::ssize(volumes[2])});
+Node CoarseSpace::find_nodes(const FaceRows& rows, const Runs& unknowns, const Indices& extents, Vector& scratch) {
+  const auto is_joined = joints_of(rows, extents);
   const int along = unknowns.axis();
   Vector& owners = scratch;  // 1 + the number of a point's segment, or 0
   for (const Run& run : unknowns.list()) {
@@ -118,7 +109,7 @@ Node CoarseSpace::find_nodes(const VectorGrid& grid, const FaceRows& rows, const
     for (int axis = 0; axis < rows.axes; ++axis) {
       std::array<double, 2> merged{};
       for (Index n = run.offset; n < run.offset + run.length && axis != along; ++n) {
-        const std::array pair{owners[n], owners[n - grid.stride(axis)]};
+        const std::array pair{owners[n], owners[n - rows.grid.stride(axis)]};
         if (pair == merged || pair[1] == 0 || !is_joined(axis, run.start[axis], n)) continue;
         sets.merge(static_cast<Index>(pair[0]) - 1, static_cast<Index>(pair[1]) - 1);
         merged = pair;
@@ -142,14 +133,10 @@ GraphDraft CoarseSpace::link_nodes(const FaceRows& rows, const Runs& unknowns, c
         const Index n = run.offset + i;
         const Indices at = unknowns.place(run, i);
         if (rows.lambda != 0) draft.add(segment.node, 0, volume(i) * std::abs(rows.lambda) * rows.weights.mass(at));
-        for (int face = 0; face < 2 * rows.axes; ++face) {
-          const int axis = face / 2;
-          const Index above = n + face % 2 * rows.grid.stride(axis);
-          const double name = names[face % 2 == 0 ? n - rows.grid.stride(axis) : above];
-          if (name == names[n]) continue;
-          const double weight = std::abs(rows.weights.weight(at, axis, face % 2)) * rows.faces.at(axis, above);
-          if (weight != 0) draft.add(segment.node, name, volume(i) * weight);
-        }
+        rows.for_each_face(at, n, [&](int /*face*/, Index beyond, double weight, double k) {
+          const double link = std::abs(weight) * k;
+          if (names[beyond] != names[n] && link != 0) draft.add(segment.node, names[beyond], volume(i) * link);
+        });
       }
     });
   }

@@ -40,7 +40,7 @@ class CoarseSpace {
     Node node;
   };
 
-  [[nodiscard]] Node find_nodes(const VectorGrid& grid, const FaceRows& rows, const Runs& unknowns, Vector& scratch);
+  [[nodiscard]] Node find_nodes(const FaceRows& rows, const Runs& unknowns, const Indices& extents, Vector& scratch);
   [[nodiscard]] GraphDraft link_nodes(const FaceRows& rows, const Runs& unknowns, const Vector& names) const;
   template <class Visit>
   void each_segment(const Runs& unknowns, const Run& run, const Visit& visit) const;

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "grid/roofs.hpp"
-#include "iterative/fluxes/inputs.hpp"
 #include "iterative/fluxes/poles.hpp"
 #include "support/hash.hpp"
 
@@ -112,7 +111,7 @@ class FaceCoefficients::Reader {
     each_point(own_box(domain_), [&](const Indices& at, Index n) {
       const double centre = altitudes_ != nullptr ? ((*altitudes_)[n] + (*altitudes_)[n + grid_.stride(up)]) / 2
                                                   : domain_.problem.axes[up].point(domain_.box.begin[up] + at[up]);
-      const bool buried = has_height_ && is_buried(centre, medium_.solid_height[moved(at, up, -at[up])], first_edge);
+      const bool buried = has_height_ && is_buried(centre, medium_.solid_height.on_line(at, up), first_edge);
       scratch_[n] = buried || (has_mask_ && medium_.solid[at] != 0) ? 1 : 0;
     });
     keep_solids();
@@ -132,8 +131,7 @@ class FaceCoefficients::Reader {
   /// From the scratch array. The copies of a pole node are one point, which is solid if any of them is.
   void keep_solids() {
     Poles poles;
-    domain_.ranks.together(
-        [&] { poles = Poles(domain_, grid_, own_box(domain_), [](const Indices&, Index) { return true; }); });
+    domain_.ranks.together([&] { poles = Poles(domain_, grid_, own_box(domain_), Always()); });
     poles.join(scratch_);
     grid_.exchange(scratch_);
     std::transform(scratch_.data(), scratch_.data() + grid_.size(), result_.solid_.data(),

@@ -31,16 +31,12 @@ void FaceSystem::find_unknowns() {
   const auto is_fluid = [&](const Indices& /*at*/, Index n) { return !faces_->is_solid(n); };
   std::vector<Run> runs;
   domain_.ranks.together([&] {
-    runs = runs_where(
-        domain_.unknowns, grid_.order(), [&](const Indices& at) { return grid_.offset(at); }, is_fluid,
-        [&, along = grid_.order()[0]](Index n) { return faces_->at(along, n) != 0; });
+    runs = grid_.runs(domain_.unknowns, is_fluid, [&](Index n) { return faces_->at(grid_.order()[0], n) != 0; });
     const auto is_solid = [&](const Indices& /*at*/, Index n) { return faces_->is_solid(n); };
     solids_ = Runs(grid_.describe(domain_), grid_.runs(faces_->has_walls() ? domain_.unknowns : Box{}, is_solid));
     poles_ = Poles(domain_, grid_, domain_.unknowns, is_fluid);
   });
-  double given = faces_->walls() == Walls::given_values ? static_cast<double>(solids_.points()) : 0;
-  domain_.ranks.max({&given, 1});
-  has_given_values_ = given > 0;
+  has_given_values_ = on_any_rank(domain_, faces_->walls() == Walls::given_values && solids_.points() > 0);
 
   regions_ = find_regions(domain_, grid_, *faces_, runs);
   Runs unknowns;
@@ -90,7 +86,7 @@ std::vector<double> FaceSystem::singular_volumes(const Runs& unknowns) {
     }
     total.add(1, [&](Index /*i*/) { return anchored ? 1.0 : 0.0; });
   });
-  unknowns.sum_by_group(volumes, [&](const Run& run, Sum& total) { total.add(run.length, unknowns.volumes(run)); });
+  unknowns.integrate(volumes, [](const Run& /*run*/, Index /*i*/) { return 1.0; });
   for (std::size_t n = 0; n < regions_.size(); ++n) {
     regions_[n].singular = anchors[n] == 0;
     if (anchors[n] != 0) volumes[n] = 0;
@@ -245,9 +241,7 @@ void FaceSystem::subtract_face(int axis, int side, const AnyView& g, Vector& b) 
   for_each_point(domain_.local(end), [&](const Indices& at) {
     const Index n = grid_.offset(at);
     const double k = faces_->at(axis, n + side * grid_.stride(axis));
-    Indices on_face = at;
-    on_face[axis] = 0;
-    if (k != 0 && !faces_->is_solid(n)) b[n] -= term * rows_.weights.across(at, axis) * k * g[on_face];
+    if (k != 0 && !faces_->is_solid(n)) b[n] -= term * rows_.weights.across(at, axis) * k * g.on_line(at, axis);
   });
 }
 

@@ -46,17 +46,14 @@ bool FluxSystem::suits_single() const {
 
 void FluxSystem::prepare_to_rebalance() {
   domain_.ranks.together([&] { balanced_volumes_ = imbalances_ = std::vector<double>(unknowns().groups()); });
-  balanced_rows().sum_by_group(balanced_volumes_,
-                               [&](const Run& run, Sum& total) { total.add(run.length, unknowns().volumes(run)); });
+  balanced_rows().integrate(balanced_volumes_, [](const Run& /*run*/, Index /*i*/) { return 1.0; });
 }
 
 template <class Real>
 void FluxSystem::take_means(WorkArray<Real>& r) {
   // The direct solver itself ignores the mean of a single region.
   if (!singular() || unknowns().groups() == 1) return;
-  balanced_rows().sum_by_group(imbalances_, [&](const Run& run, Sum& total) {
-    total.add(run.length, [&, volume = unknowns().volumes(run)](Index i) { return volume(i) * r[run.offset + i]; });
-  });
+  balanced_rows().integrate(imbalances_, [&](const Run& run, Index i) { return r[run.offset + i]; });
   balanced_rows().each([&](const Run& run) {
     const auto mean =
         static_cast<Real>(singular(run.group) ? imbalances_[run.group] / balanced_volumes_[run.group] : 0);
@@ -69,9 +66,7 @@ template void FluxSystem::take_means(SingleVector&);
 
 void FluxSystem::write_dirichlet_nodes(const AnyFaces& data, Vector& values) const {
   domain_.for_each_dirichlet_layer([&](int axis, int side, const Box& nodes) {
-    for_each_point(nodes, [&](const Indices& at) {
-      values[grid_.offset(at)] = data[side][axis].given() ? data[side][axis][moved(at, axis, -at[axis])] : 0;
-    });
+    for_each_point(nodes, [&](const Indices& at) { values[grid_.offset(at)] = data[side][axis].on_line(at, axis); });
   });
 }
 

@@ -43,22 +43,26 @@ struct AnyTerrain {
   AnyView density;
 };
 
+/// Collective.
+inline bool on_any_rank(const Subdomain& domain, bool holds) {
+  double any = holds ? 1 : 0;
+  domain.ranks.max({&any, 1});
+  return any != 0;
+}
+
 /// Collective. Whether no rank gives any array of the AnyMedium or AnyTerrain.
 template <class Arrays>
 bool is_empty(const Subdomain& domain, Arrays arrays) {
-  double given = std::ranges::any_of(arrays.views(), &AnyView::given) ? 1 : 0;
-  domain.ranks.max({&given, 1});
-  return given == 0;
+  return !on_any_rank(domain, std::ranges::any_of(arrays.views(), &AnyView::given));
 }
 
 /// Collective. Whether any rank gives the view. If so, it must have these extents on each rank that has points.
 inline bool is_given(const Subdomain& domain, const AnyView& view, const Indices& extents, const char* what) {
-  double given = view.given() ? 1 : 0;
-  domain.ranks.max({&given, 1});
+  const bool given = on_any_rank(domain, view.given());
   domain.ranks.together([&] {
-    if (given != 0 && !domain.box.empty()) view.check(extents, what);
+    if (given && !domain.box.empty()) view.check(extents, what);
   });
-  return given != 0;
+  return given;
 }
 
 /// A loop over a part of the rank's box, in the order of the work arrays.

@@ -17,8 +17,7 @@ class Poles {
     std::vector<Run> runs;
     for (const SharedPoint& pole : domain.equations.shared) {
       const Box copies = is_at_end(domain, 0, pole.side) ? end_layer(domain, 0, pole.side).intersection(part) : Box{};
-      const auto offset = [&](const Indices& at) { return grid.offset(at); };
-      for (Run run : runs_where(copies, grid.order(), offset, keep, [&](Index) { return grid.order()[0] == 1; })) {
+      for (Run run : grid.runs(copies, keep, [&](Index) { return grid.order()[0] == 1; })) {
         run.group = group(pole.side, run.start);
         runs.push_back(run);
       }

@@ -22,7 +22,7 @@ class Labelling {
     });
     merge_within_box();
     // The least label crosses one boundary between ranks in each round.
-    for (double changed = 1; changed != 0; domain.ranks.max({&changed, 1})) changed = take_neighbours_labels() ? 1 : 0;
+    for (bool changed = true; changed;) changed = on_any_rank(domain, take_neighbours_labels());
   }
 
   [[nodiscard]] double label(Index run) { return sets_.label(run); }

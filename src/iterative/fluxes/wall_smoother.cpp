@@ -3,8 +3,6 @@
 #include <limits>
 #include <map>
 
-#include "iterative/fluxes/inputs.hpp"
-
 namespace poisson3d::detail {
 namespace {
 

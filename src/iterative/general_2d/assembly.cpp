@@ -13,6 +13,7 @@ namespace {
 
 using Stencil = std::array<double, 7>;
 
+constexpr int main_diagonal = 3;
 /// The diagonals of the neighbours below and above, by axis.
 constexpr std::array<std::array<int, 2>, 2> neighbours{{{2, 4}, {0, 6}}};
 constexpr std::array<int, 2> corners{1, 5};
@@ -43,14 +44,19 @@ double dirichlet_scale(const Samples& samples) {
   return mu;
 }
 
-bool on_derivative_boundary(const Samples& samples, const Node& node) {
-  bool on_edge = false;
-  samples.for_each_condition(node, [&](int, int, const Samples::Condition&) { on_edge = true; });
-  return on_edge && !samples.prescribed(node);
+template <class Holds>
+bool any_condition(const Samples& samples, const Indices& node, const Holds& holds) {
+  bool any = false;
+  samples.for_each_condition(node, [&](int, int, const Samples::Condition& edge) { any = any || holds(edge); });
+  return any;
+}
+
+bool on_derivative_boundary(const Samples& samples, const Indices& node) {
+  return any_condition(samples, node, [](const Samples::Condition&) { return true; }) && !samples.prescribed(node);
 }
 
 /// Replaces the points outside the grid by u_outside = u_inside + 2 h (c - a u) / b.
-void eliminate_outside(const Samples& samples, const Node& node, Stencil& row, double& rhs) {
+void eliminate_outside(const Samples& samples, const Indices& node, Stencil& row, double& rhs) {
   samples.for_each_condition(node, [&](int axis, int side, const Samples::Condition& condition) {
     const double outside = std::exchange(row[neighbours[axis][side]], 0);
     const double factor = outside * 2 * samples.spacing[axis] / condition.b;
@@ -62,11 +68,11 @@ void eliminate_outside(const Samples& samples, const Node& node, Stencil& row, d
 
 SevenPointSystem equations_of(const Samples& samples) {
   SevenPointSystem system;
-  system.extents = {samples.extents[0], samples.extents[1], 1};
+  system.extents = samples.extents;
   for (std::vector<double>& diagonal : system.diagonals) diagonal.resize(samples.count());
   system.rhs = samples.psi;
   const double mu = dirichlet_scale(samples);
-  samples.for_each_node([&](const Node& node) {
+  for_each_point(samples.nodes(), [&](const Indices& node) {
     const Index n = samples.index(node);
     Stencil row{};
     if (const std::optional<double> value = samples.prescribed(node)) {
@@ -84,85 +90,62 @@ SevenPointSystem equations_of(const Samples& samples) {
   return system;
 }
 
-class Diagnoser {
- public:
-  Diagnoser(const Samples& samples, const SevenPointSystem& system) : samples_(samples), system_(system) {}
-
-  [[nodiscard]] std::vector<Diagnostic> run() const {
-    std::vector<Diagnostic> found;
-    const auto look = [&](Finding finding, bool (Diagnoser::*holds)(const Node&) const, const char* explanation) {
-      Diagnostic diagnostic;
-      diagnostic.finding = finding;
-      samples_.for_each_node([&](const Node& node) {
-        if ((this->*holds)(node) && diagnostic.count++ == 0) diagnostic.node = node;
-      });
-      if (diagnostic.count < (finding == Finding::singular ? samples_.count() : 1)) return;
-      diagnostic.place = samples_.place(diagnostic.node);
-      diagnostic.message = concatenate(name(finding), " at ", where(diagnostic), ": ", explanation);
-      found.push_back(diagnostic);
-    };
-    look(Finding::cross_derivative_at_boundary, &Diagnoser::crosses_boundary,
-         "beta must be 0 where the boundary condition has a derivative");
-    look(Finding::null_boundary_condition, &Diagnoser::has_null_condition, "a and b are both 0");
-    look(Finding::not_elliptic, &Diagnoser::is_hyperbolic, "4 alpha gamma is less than beta^2");
-    look(Finding::singular, &Diagnoser::ignores_constants,
-         "the edges give only derivatives and phi is 0, so any constant may be added to u");
-    look(Finding::not_diagonally_dominant, &Diagnoser::lacks_dominance,
-         "the neighbours' entries outweigh the diagonal; if first derivatives are the cause, u may oscillate, and "
-         "a finer grid or the upwind scheme helps");
-    return found;
-  }
-
- private:
-  [[nodiscard]] std::string where(const Diagnostic& diagnostic) const {
-    if (diagnostic.finding == Finding::singular) return "every node";
-    const Index others = diagnostic.count - 1;
-    return samples_.describe(diagnostic.node) + (others == 0 ? "" : concatenate(", and at ", others, " more"));
-  }
-
-  /// A beta such as sin(pi x) misses 0 by round-off.
-  [[nodiscard]] bool crosses_boundary(const Node& node) const {
-    const Index n = samples_.index(node);
-    const double negligible = 1e-13 * (std::abs(samples_.second[0][n]) + std::abs(samples_.second[1][n]));
-    return std::abs(samples_.beta[n]) > negligible && on_derivative_boundary(samples_, node);
-  }
-
-  [[nodiscard]] bool has_null_condition(const Node& node) const {
-    bool null = false;
-    samples_.for_each_condition(
-        node, [&](int, int, const Samples::Condition& edge) { null = null || (edge.a == 0 && edge.b == 0); });
-    return null;
-  }
-
-  [[nodiscard]] bool is_hyperbolic(const Node& node) const {
-    const Index n = samples_.index(node);
-    return 4 * samples_.second[0][n] * samples_.second[1][n] < samples_.beta[n] * samples_.beta[n] * (1 - round_off);
-  }
-
-  [[nodiscard]] bool ignores_constants(const Node& node) const {
-    bool ignores = samples_.phi[samples_.index(node)] == 0;
-    samples_.for_each_condition(
-        node, [&](int, int, const Samples::Condition& edge) { ignores = ignores && edge.a == 0 && edge.b != 0; });
-    return ignores;
-  }
-
-  /// Equality, as in Laplace's equation, counts as dominance.
-  [[nodiscard]] bool lacks_dominance(const Node& node) const {
-    const Index n = samples_.index(node);
+std::vector<Diagnostic> diagnostics_of(const Samples& samples, const SevenPointSystem& system) {
+  // A beta such as sin(pi x) misses 0 by round-off.
+  const auto crosses_boundary = [&](const Indices& node, Index n) {
+    const double negligible = 1e-13 * (std::abs(samples.second[0][n]) + std::abs(samples.second[1][n]));
+    return std::abs(samples.beta[n]) > negligible && on_derivative_boundary(samples, node);
+  };
+  const auto has_null_condition = [&](const Indices& node, Index /*n*/) {
+    return any_condition(samples, node, [](const Samples::Condition& edge) { return edge.a == 0 && edge.b == 0; });
+  };
+  const auto is_hyperbolic = [&](const Indices& /*node*/, Index n) {
+    return 4 * samples.second[0][n] * samples.second[1][n] < samples.beta[n] * samples.beta[n] * (1 - round_off);
+  };
+  const auto ignores_constants = [&](const Indices& node, Index n) {
+    return samples.phi[n] == 0 &&
+           !any_condition(samples, node, [](const Samples::Condition& edge) { return edge.a != 0 || edge.b == 0; });
+  };
+  // Equality, as in Laplace's equation, counts as dominance.
+  const auto lacks_dominance = [&](const Indices& /*node*/, Index n) {
     double whole_row = 0;
-    for (const std::vector<double>& diagonal : system_.diagonals) whole_row += std::abs(diagonal[n]);
-    return whole_row * (1 - round_off) > 2 * std::abs(system_.diagonals[main_diagonal][n]);
-  }
+    for (const std::vector<double>& diagonal : system.diagonals) whole_row += std::abs(diagonal[n]);
+    return whole_row * (1 - round_off) > 2 * std::abs(system.diagonals[main_diagonal][n]);
+  };
 
-  const Samples& samples_;
-  const SevenPointSystem& system_;
-};
+  std::vector<Diagnostic> found;
+  const auto look = [&](Finding finding, const auto& holds, const char* explanation) {
+    Index count = 0;
+    Indices first{};
+    for_each_point(samples.nodes(), [&](const Indices& node) {
+      if (holds(node, samples.index(node)) && count++ == 0) first = node;
+    });
+    if (count < (finding == Finding::singular ? samples.count() : 1)) return;
+    std::string where = samples.describe(first) + (count == 1 ? "" : concatenate(", and at ", count - 1, " more"));
+    if (finding == Finding::singular) where = "every node";
+    found.push_back({finding,
+                     {first[0], first[1]},
+                     samples.place(first),
+                     count,
+                     concatenate(name(finding), " at ", where, ": ", explanation)});
+  };
+  look(Finding::cross_derivative_at_boundary, crosses_boundary,
+       "beta must be 0 where the boundary condition has a derivative");
+  look(Finding::null_boundary_condition, has_null_condition, "a and b are both 0");
+  look(Finding::not_elliptic, is_hyperbolic, "4 alpha gamma is less than beta^2");
+  look(Finding::singular, ignores_constants,
+       "the edges give only derivatives and phi is 0, so any constant may be added to u");
+  look(Finding::not_diagonally_dominant, lacks_dominance,
+       "the neighbours' entries outweigh the diagonal; if first derivatives are the cause, u may oscillate, and "
+       "a finer grid or the upwind scheme helps");
+  return found;
+}
 
 }  // namespace
 
 SevenPointSystem assemble_samples(const Samples& samples) {
   SevenPointSystem system = equations_of(samples);
-  system.diagnostics = Diagnoser(samples, system).run();
+  system.diagnostics = diagnostics_of(samples, system);
   for (const Diagnostic& diagnostic : system.diagnostics) {
     const Finding finding = diagnostic.finding;
     require(finding != Finding::cross_derivative_at_boundary && finding != Finding::null_boundary_condition,
@@ -196,7 +179,7 @@ SevenPointSystem assemble(const GeneralProblem& problem) {
 std::vector<Diagnostic> diagnose(const GeneralProblem& problem) {
   return detail::allocating([&] {
     const detail::Samples samples(problem);
-    return detail::Diagnoser(samples, detail::equations_of(samples)).run();
+    return detail::diagnostics_of(samples, detail::equations_of(samples));
   });
 }
 

@@ -10,7 +10,6 @@
 #include "iterative/iteration.hpp"
 #include "iterative/krylov/gmres.hpp"
 #include "poisson3d/general.hpp"
-#include "support/boxes.hpp"
 
 namespace poisson3d {
 
@@ -18,27 +17,29 @@ using namespace detail;
 
 namespace {
 
+struct Prescribed {
+  Index index;
+  double value;
+};
+
 /// A problem's difference equations, and what the iteration needs to know of them.
 struct Assembled {
   explicit Assembled(const Samples& samples) : system(assemble_samples(samples)) {
     singular = std::ranges::count(system.diagnostics, Finding::singular, &Diagnostic::finding) > 0;
-    samples.for_each_node([&](const Node& node) {
-      if (const std::optional<double> value = samples.prescribed(node)) {
-        dirichlet_nodes.push_back(samples.index(node));
-        dirichlet_values.push_back(*value);
-      }
+    for_each_point(samples.nodes(), [&](const Indices& node) {
+      if (const std::optional value = samples.prescribed(node)) dirichlet.push_back({samples.index(node), *value});
     });
   }
 
   [[nodiscard]] bool has_matrix_of(const Assembled& other) const {
     return system.extents == other.system.extents && singular == other.singular &&
-           dirichlet_nodes == other.dirichlet_nodes && system.diagonals == other.system.diagonals;
+           std::ranges::equal(dirichlet, other.dirichlet, {}, &Prescribed::index, &Prescribed::index) &&
+           system.diagonals == other.system.diagonals;
   }
 
   SevenPointSystem system;
   bool singular = false;
-  std::vector<Index> dirichlet_nodes;
-  std::vector<double> dirichlet_values;
+  std::vector<Prescribed> dirichlet;
 };
 
 /// The factor on each row, or nothing if all are 1. Rows over 1000 times the size of the least are scaled down to that.
@@ -49,7 +50,7 @@ std::vector<double> row_weights(const Assembled& equations) {
   for (const auto& diagonal : equations.system.diagonals) {
     for (std::size_t n = 0; n < weights.size(); ++n) weights[n] += std::abs(diagonal[n]);
   }
-  for (const Index n : equations.dirichlet_nodes) weights[n] = 0;
+  for (const auto& [n, value] : equations.dirichlet) weights[n] = 0;
   double stiff = std::numeric_limits<double>::infinity();
   for (const double size : weights) stiff = size > 0 ? std::min(stiff, ordinary_range * size) : stiff;
   for (double& value : weights) value = value > stiff ? stiff / value : 1;
@@ -58,21 +59,15 @@ std::vector<double> row_weights(const Assembled& equations) {
 
 /// The nodes that are not prescribed, with the volumes of the trapezoidal rule.
 Runs unknown_nodes(const Samples& samples, const Options& options) {
-  Runs::Grid grid{{}, options.threads, false, 0, {{{}, {}, {1}}}, {}, {samples.extents[0], samples.extents[1], 1}};
+  Runs::Grid grid{{}, options.threads, false, 0, {{{}, {}, {1}}}, {}, samples.extents};
   for (int axis = 0; axis < 2; ++axis) {
     std::vector<double>& volumes = grid.volumes[axis];
     volumes.assign(samples.extents[axis], 1 / static_cast<double>(samples.extents[axis] - 1));
     volumes.front() = volumes.back() = volumes[0] / 2;
   }
-  return {std::move(grid), runs_where(
-                               {{0, 0, 0}, {samples.extents[0], samples.extents[1], 1}}, {0, 1, 2},
-                               [&](const Indices& at) {
-                                 return samples.index({at[0], at[1]});
-                               },
-                               [&](const Indices& at, Index /*n*/) {
-                                 return !samples.prescribed({at[0], at[1]});
-                               },
-                               [](Index /*n*/) { return true; })};
+  const auto offset = [&](const Indices& node) { return samples.index(node); };
+  const auto is_unknown = [&](const Indices& node, Index /*n*/) { return !samples.prescribed(node); };
+  return {std::move(grid), runs_where(samples.nodes(), {0, 1, 2}, offset, is_unknown)};
 }
 
 /// The seven-point equations with their row_weights. It is kept for as long as the matrix stays the same.
@@ -125,13 +120,10 @@ class GeneralSystem final : public LinearSystem {
 
   /// The equations have their own right side, to which the Dirichlet values are moved.
   void load_right_side(const AnyView& /*rhs*/, const AnyFaces& /*faces*/, WorkVectors& work) override {
-    const Assembled& equations = held_;
     unknowns().fill(work.operand, 0);
-    for (std::size_t k = 0; k < equations.dirichlet_nodes.size(); ++k) {
-      work.operand[equations.dirichlet_nodes[k]] = equations.dirichlet_values[k];
-    }
+    for (const auto& [n, value] : held_.dirichlet) work.operand[n] = value;
     apply(work.operand, work.product);
-    for (const Index n : equations.dirichlet_nodes) work.operand[n] = 0;
+    for (const auto& [n, value] : held_.dirichlet) work.operand[n] = 0;
     unknowns().each([&](const Run& run) {
       for (Index i = 0, n = run.offset; i < run.length; ++i, ++n) {
         work.residual[n] = weight(run, i) * matrix_.rhs[n] - work.product[n];
@@ -214,15 +206,13 @@ class GeneralSolver<T>::Implementation {
     const KernelFloatingPoint mode(Denormals::kept);
     const double started = steady_seconds();
     check_view(solution, system().extents, "the solution");
-    for (const double value : equations_.dirichlet_values) {
+    for (const auto& [n, value] : equations_.dirichlet) {
       if (!(std::abs(value) <= std::numeric_limits<T>::max())) fail(ErrorCode::not_finite, "the solution overflows");
     }
     IterationReport report = iterate({{}, {}, AnyView(View<const T>(solution))}, options);
     iteration_->store(*system_, solution);
-    for (std::size_t k = 0; k < equations_.dirichlet_nodes.size(); ++k) {
-      const Index n = equations_.dirichlet_nodes[k];
-      solution(n % system().extents[0], n / system().extents[0]) = static_cast<T>(equations_.dirichlet_values[k]);
-    }
+    const Index nx = system().extents[0];
+    for (const auto& [n, value] : equations_.dirichlet) solution(n % nx, n / nx) = static_cast<T>(value);
     report.seconds = steady_seconds() - started;
     return report;
   }

@@ -1,10 +1,8 @@
 #include "iterative/general_2d/samples.hpp"
 
 #include <cmath>
-#include <string>
 
 #include "domain/view_checks.hpp"
-#include "support/boxes.hpp"
 #include "support/buffer.hpp"
 
 namespace poisson3d::detail {
@@ -35,7 +33,7 @@ std::vector<double> sample(const Samples& grid, const Coefficient& coefficient, 
     } else if constexpr (std::is_same_v<Source, Coefficient::Function>) {
       require(static_cast<bool>(source), name, " is an empty function");
       for_each_point(nodes, [&](const Indices& at) {
-        const auto [x, y] = grid.place({at[0], at[1]});
+        const auto [x, y] = grid.place(at);
         target(at[0] - nodes.begin[0], at[1] - nodes.begin[1]) = source(x, y);
       });
     } else {
@@ -49,11 +47,11 @@ std::vector<double> sample(const Samples& grid, const Coefficient& coefficient, 
 
 std::vector<Samples::Condition> sample_edge(const Samples& grid, const EdgeCondition& edge, int axis, int side) {
   constexpr std::array<std::array<const char*, 2>, 2> names{{{"left", "right"}, {"bottom", "top"}}};
-  const Box nodes = layer({{0, 0, 0}, {grid.extents[0], grid.extents[1], 1}}, axis, side * (grid.extents[axis] - 1));
+  const Box nodes = layer(grid.nodes(), axis, side * (grid.extents[axis] - 1));
   const auto finite = [&](const Coefficient& coefficient, const char* letter) {
     const std::string name = concatenate(letter, " of the ", names[axis][side], " edge");
     std::vector<double> values = sample(grid, coefficient, nodes, name);
-    for (Node node{nodes.begin[0], nodes.begin[1]}; node[1 - axis] < nodes.count(); ++node[1 - axis]) {
+    for (Indices node = nodes.begin; node[1 - axis] < nodes.count(); ++node[1 - axis]) {
       const double value = values[node[1 - axis]];
       if (!std::isfinite(value)) fail(ErrorCode::not_finite, name, " is ", value, " at ", grid.describe(node));
     }
@@ -70,15 +68,15 @@ double sign(double value) { return value == 0 ? 0 : std::copysign(1.0, value); }
 }  // namespace
 
 Samples::Samples(const GeneralProblem& problem)
-    : axes(checked_axes(problem)), extents{axes[0].size(), axes[1].size()}, spacing{}, scheme(problem.scheme) {
+    : axes(checked_axes(problem)), extents{axes[0].size(), axes[1].size(), 1}, spacing{}, scheme(problem.scheme) {
   for (int axis = 0; axis < 2; ++axis) {
     const auto [lower, upper] = axes[axis].definition().range;
     spacing[axis] = (upper - lower) / static_cast<double>(problem.intervals[axis]);
     edges[axis] = {sample_edge(*this, problem.lower[axis], axis, 0), sample_edge(*this, problem.upper[axis], axis, 1)};
   }
   const auto everywhere = [&](const Coefficient& coefficient, const char* name) {
-    std::vector<double> values = sample(*this, coefficient, {{0, 0, 0}, problem.extents()}, name);
-    for_each_node([&](const Node& node) {
+    std::vector<double> values = sample(*this, coefficient, nodes(), name);
+    for_each_point(nodes(), [&](const Indices& node) {
       const double value = values[index(node)];
       if (!std::isfinite(value) && !prescribed(node))
         fail(ErrorCode::not_finite, name, " is ", value, " at ", describe(node));
@@ -92,12 +90,12 @@ Samples::Samples(const GeneralProblem& problem)
   psi = everywhere(problem.psi, "psi");
 }
 
-std::string Samples::describe(const Node& node) const {
+std::string Samples::describe(const Indices& node) const {
   const auto [x, y] = place(node);
   return concatenate("x = ", x, ", y = ", y, ", which is node (", node[0], ", ", node[1], ")");
 }
 
-std::optional<double> Samples::prescribed(const Node& node) const {
+std::optional<double> Samples::prescribed(const Indices& node) const {
   double sum = 0;
   int conditions = 0;
   for_each_condition(node, [&](int /*axis*/, int /*side*/, const Condition& condition) {

@@ -8,10 +8,9 @@
 
 #include "poisson3d/error.hpp"
 #include "poisson3d/general.hpp"
+#include "support/boxes.hpp"
 
 namespace poisson3d::detail {
-
-using Node = std::array<Index, 2>;
 
 /// A GeneralProblem's functions at its nodes. Those of the equation need not be finite at Dirichlet nodes.
 struct Samples {
@@ -25,7 +24,7 @@ struct Samples {
   };
 
   std::array<Axis, 2> axes;
-  Node extents;
+  Indices extents;
   std::array<double, 2> spacing;
   Scheme scheme;
   /// By axis: alpha and gamma; delta and epsilon.
@@ -37,24 +36,18 @@ struct Samples {
   /// By axis, side and position along the edge.
   std::array<std::array<std::vector<Condition>, 2>, 2> edges;
 
+  [[nodiscard]] Box nodes() const { return {{}, extents}; }
   [[nodiscard]] Index count() const { return extents[0] * extents[1]; }
-  [[nodiscard]] Index index(const Node& node) const { return node[0] + extents[0] * node[1]; }
-  [[nodiscard]] std::array<double, 2> place(const Node& node) const {
+  [[nodiscard]] Index index(const Indices& node) const { return node[0] + extents[0] * node[1]; }
+  [[nodiscard]] std::array<double, 2> place(const Indices& node) const {
     return {axes[0].point(node[0]), axes[1].point(node[1])};
   }
   /// The place and the indices, for a message.
-  [[nodiscard]] std::string describe(const Node& node) const;
-
-  template <class Visit>
-  void for_each_node(const Visit& visit) const {
-    for (Index j = 0; j < extents[1]; ++j) {
-      for (Index i = 0; i < extents[0]; ++i) visit(Node{i, j});
-    }
-  }
+  [[nodiscard]] std::string describe(const Indices& node) const;
 
   /// Calls visit(axis, side, condition) for each edge that the node is on.
   template <class Visit>
-  void for_each_condition(const Node& node, const Visit& visit) const {
+  void for_each_condition(const Indices& node, const Visit& visit) const {
     for (int axis = 0; axis < 2; ++axis) {
       for (int side = 0; side < 2; ++side) {
         if (node[axis] == side * (extents[axis] - 1)) visit(axis, side, edges[axis][side][node[1 - axis]]);
@@ -63,7 +56,7 @@ struct Samples {
   }
 
   /// u, at a Dirichlet node. At a corner a Dirichlet condition overrides a derivative, and two are averaged.
-  [[nodiscard]] std::optional<double> prescribed(const Node& node) const;
+  [[nodiscard]] std::optional<double> prescribed(const Indices& node) const;
 
   /// -1 where the equation is given as the negative of its usual form, and otherwise 1.
   [[nodiscard]] double orientation(Index n) const { return second[0][n] + second[1][n] < 0 ? -1 : 1; }

@@ -14,7 +14,7 @@ std::vector<double> line_means(const Samples& samples, int axis, const Value& va
   const Index size = samples.extents[axis];
   std::vector<double> means(size);
   std::vector<double> counts(size);
-  samples.for_each_node([&](const Node& node) {
+  for_each_point(samples.nodes(), [&](const Indices& node) {
     if (samples.prescribed(node)) return;
     const Index i = node[axis];
     means[i] += (value(node) - means[i]) / ++counts[i];
@@ -28,11 +28,11 @@ std::vector<double> line_means(const Samples& samples, int axis, const Value& va
 template <class Value>
 std::array<std::vector<double>, 2> additive_fit(const Samples& samples, const Value& value) {
   const std::vector<double> p = line_means(samples, 0, value);
-  return {p, line_means(samples, 1, [&](const Node& node) { return value(node) - p[node[0]]; })};
+  return {p, line_means(samples, 1, [&](const Indices& node) { return value(node) - p[node[0]]; })};
 }
 
 /// By axis, with what upwinding adds. They are kept above zero, so that a degenerate equation has a fit too.
-std::array<double, 2> diffusions(const Samples& samples, const Node& node) {
+std::array<double, 2> diffusions(const Samples& samples, const Indices& node) {
   const Index n = samples.index(node);
   std::array<double, 2> sizes{};
   double whole_row = std::abs(samples.phi[n]);
@@ -54,7 +54,7 @@ void fit_edge(const Samples& samples, int axis, int side, AxisProfile& profile) 
   double count = 0;
   profile.dirichlet[side] = true;
   for (Index i = 0; i < std::ssize(edge); ++i) {
-    Node node{i, i};
+    Indices node{i, i, 0};
     node[axis] = side * (samples.extents[axis] - 1);
     const bool prescribed = samples.prescribed(node).has_value();
     if (prescribed && (i == 0 || i == std::ssize(edge) - 1)) continue;
@@ -71,14 +71,14 @@ void fit_edge(const Samples& samples, int axis, int side, AxisProfile& profile) 
 // No scaling of a row changes the ratio of its two diffusions, so that is fitted first. The scale then matches each
 // row's sum of diffusions, and the other terms are averaged in the scaled rows.
 SeparableFit::SeparableFit(const Samples& samples) : inverse_scale(samples.count()) {
-  const auto log_ratio = additive_fit(samples, [&](const Node& node) {
+  const auto log_ratio = additive_fit(samples, [&](const Indices& node) {
     const auto [along_x, along_y] = diffusions(samples, node);
     return std::log(along_x / along_y);
   });
   for (const double part : log_ratio[0]) axes[0].diffusion.push_back(std::exp(part));
   for (const double part : log_ratio[1]) axes[1].diffusion.push_back(std::exp(-part));
 
-  samples.for_each_node([&](const Node& node) {
+  for_each_point(samples.nodes(), [&](const Indices& node) {
     if (samples.prescribed(node)) return;
     const Index n = samples.index(node);
     const auto [along_x, along_y] = diffusions(samples, node);
@@ -86,11 +86,12 @@ SeparableFit::SeparableFit(const Samples& samples) : inverse_scale(samples.count
         samples.orientation(n) * (axes[0].diffusion[node[0]] + axes[1].diffusion[node[1]]) / (along_x + along_y);
   });
 
-  const auto reaction = additive_fit(
-      samples, [&](const Node& node) { return samples.phi[samples.index(node)] * inverse_scale[samples.index(node)]; });
+  const auto reaction = additive_fit(samples, [&](const Indices& node) {
+    return samples.phi[samples.index(node)] * inverse_scale[samples.index(node)];
+  });
   for (int axis = 0; axis < 2; ++axis) {
     axes[axis].reaction = reaction[axis];
-    axes[axis].drift = line_means(samples, axis, [&](const Node& node) {
+    axes[axis].drift = line_means(samples, axis, [&](const Indices& node) {
       return samples.first[axis][samples.index(node)] / samples.spacing[axis] * inverse_scale[samples.index(node)];
     });
     for (int side = 0; side < 2; ++side) fit_edge(samples, axis, side, axes[axis]);

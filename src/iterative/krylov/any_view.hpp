@@ -16,6 +16,10 @@ class AnyView {
 
   [[nodiscard]] bool given() const { return wide_.data != nullptr || narrow_.data != nullptr; }
   double operator[](const Indices& at) const { return is_narrow_ ? narrow_[at] : wide_[at]; }
+  /// Of a face: its value on the line along `axis` through a point, or 0 if it is not given.
+  [[nodiscard]] double on_line(const Indices& at, int axis) const {
+    return given() ? (*this)[moved(at, axis, -at[axis])] : 0;
+  }
 
   [[nodiscard]] Indices extents() const { return is_narrow_ ? narrow_.extents : wide_.extents; }
 

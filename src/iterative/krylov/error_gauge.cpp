@@ -24,39 +24,20 @@ constexpr double most_amplification = 2 / epsilon;
 
 /// The shape s, from about 0.75 to 2.75. The step sets nearly any part of the grid apart from the mean of the whole,
 /// and the ramp and the noise do that within a small sealed region.
-class Shape {
- public:
-  /// `which` is 0 or 1, whose steps lie across each other.
-  Shape(int which, const Runs& unknowns) : unknowns_(unknowns), start_(which == 0 ? 0 : 0.2917) {
-    const std::array rises = which == 0 ? std::array{0.4142, 0.3247, 0.2611} : std::array{-0.2917, 0.5772, 0.1311};
-    for (int axis = 0; axis < 3; ++axis) {
-      slopes_[axis] = rises[axis] / static_cast<double>(unknowns.grid().extents[axis]);
-      start_ += slopes_[axis] / 2;
-    }
+/// `which` is 0 or 1, whose steps lie across each other.
+auto shape_of_probe(int which, const Runs& unknowns) {
+  std::array slopes = which == 0 ? std::array{0.4142, 0.3247, 0.2611} : std::array{-0.2917, 0.5772, 0.1311};
+  double start = which == 0 ? 0 : 0.2917;
+  for (int axis = 0; axis < 3; ++axis) {
+    slopes[axis] /= static_cast<double>(unknowns.grid().extents[axis]);
+    start += slopes[axis] / 2;
   }
-
-  double operator()(const Indices& at) const {
-    double ramp = start_;
-    for (int axis = 0; axis < 3; ++axis) {
-      ramp += slopes_[axis] * static_cast<double>(unknowns_.grid().origin[axis] + at[axis]);
-    }
-    return (ramp > 0.4747 ? 2 : 1) + ramp / 2 + unknowns_.noise(at) / 4;
-  }
-
- private:
-  const Runs& unknowns_;
-  double start_;
-  std::array<double, 3> slopes_{};
-};
-
-/// Writes value(the row's size, the point's place, its group).
-template <class Value>
-void from_row_sizes(const LinearSystem& system, Vector& result, const Value& value) {
-  system.unknowns().each([&](const Run& run) {
-    double* const line = &result[run.offset];
-    system.row_sizes(run, line);
-    for (Index i = 0; i < run.length; ++i) line[i] = value(line[i], system.unknowns().place(run, i), run.group);
-  });
+  return [&unknowns, slopes, start](const Indices& at) {
+    double ramp = start;
+    for (int axis = 0; axis < 3; ++axis)
+      ramp += slopes[axis] * static_cast<double>(unknowns.grid().origin[axis] + at[axis]);
+    return (ramp > 0.4747 ? 2 : 1) + ramp / 2 + unknowns.noise(at) / 4;
+  };
 }
 
 /// |D^-1 r| and |u|.
@@ -126,19 +107,20 @@ void ErrorGauge::choose_probe(const LinearSystem& system, Vector& scratch) {
   const Runs& unknowns = system.unknowns();
   offsets_.assign(unknowns.groups(), 0);
   constants_.assign(unknowns.groups(), 0);
-  from_row_sizes(system, scratch, [](double size, const Indices& /*at*/, int /*group*/) { return size; });
+  system.from_row_sizes(scratch, [](double size, const Indices& /*at*/, int /*group*/) { return size; });
   scale_ = normalising_factor(unknowns.largest(scratch));
   if (!system.singular()) return;
   system.find_constants(scratch, constants_);
-  unknowns.each_point([&, shape = Shape(shape_, unknowns)](const Indices& at, Index n) { scratch[n] *= shape(at); });
+  const auto shape = shape_of_probe(shape_, unknowns);
+  unknowns.each_point([&](const Indices& at, Index n) { scratch[n] *= shape(at); });
   system.find_constants(scratch, offsets_);
   for (std::size_t n = 0; n < offsets_.size(); ++n) offsets_[n] = constants_[n] != 0 ? offsets_[n] / constants_[n] : 0;
 }
 
 void ErrorGauge::load_probe(const LinearSystem& system, Vector& b) const {
-  from_row_sizes(system, b, [&, shape = Shape(shape_, system.unknowns())](double size, const Indices& at, int group) {
-    return scale_ * size * (shape(at) - offsets_[group]);
-  });
+  const auto shape = shape_of_probe(shape_, system.unknowns());
+  system.from_row_sizes(
+      b, [&](double size, const Indices& at, int group) { return scale_ * size * (shape(at) - offsets_[group]); });
   system.join_copies(b);
 }
 

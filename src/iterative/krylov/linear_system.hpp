@@ -83,6 +83,16 @@ class LinearSystem : public Steps<double> {
   /// Writes the sum of the magnitudes in each of a run's rows of A, roughly. A row with 0 is left out of the error.
   virtual void row_sizes(const Run& run, double* sizes) const = 0;
 
+  /// Writes value(the row's size, the point's place, its group) at the unknowns.
+  template <class Value>
+  void from_row_sizes(Vector& result, const Value& value) const {
+    unknowns_.each([&](const Run& run) {
+      double* const line = &result[run.offset];
+      row_sizes(run, line);
+      for (Index i = 0; i < run.length; ++i) line[i] = value(line[i], unknowns_.place(run, i), run.group);
+    });
+  }
+
   /// Whether `apply` takes differences of u before it multiplies them, so that a constant part of u costs no digits.
   [[nodiscard]] virtual bool works_on_differences() const { return false; }
 
@@ -128,9 +138,7 @@ class LinearSystem : public Steps<double> {
   /// For each singular group, the sum of term(run, i) over its points, weighted by their share of its volume.
   template <class Term>
   void group_means(std::span<double> means, const Term& term) const {
-    unknowns_.sum_by_group(means, [&](const Run& run, Sum& total) {
-      total.add(run.length, [&, volume = unknowns_.volumes(run)](Index i) { return volume(i) * term(run, i); });
-    });
+    unknowns_.integrate(means, term);
     for (std::size_t group = 0; group < means.size(); ++group) means[group] *= inverse_volumes_[group];
   }
 

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "domain/line_loop.hpp"
@@ -38,11 +37,16 @@ struct Run {
   int group = 0;
 };
 
+/// The condition that every point meets.
+struct Always {
+  bool operator()(const auto&... /*point*/) const { return true; }
+};
+
 /// The points of the box for which keep(at, offset) holds, along order[0]. A run ends before a point for which
 /// joined(offset) does not hold.
-template <class Offset, class Keep, class Joined>
+template <class Offset, class Keep, class Joined = Always>
 std::vector<Run> runs_where(const Box& box, const std::array<int, 3>& order, const Offset& offset, const Keep& keep,
-                            const Joined& joined) {
+                            const Joined& joined = {}) {
   std::vector<Run> runs;
   if (box.empty()) return runs;
   const auto [along, across, slowest] = order;
@@ -158,6 +162,14 @@ class Runs : public LineLoop<Runs> {
       each([&](const Run& run) { add(run, nullptr); });
     }
     finish_sums(totals);
+  }
+
+  /// Collective. For each group, the sum of term(run, i) over its points, weighted by their volumes.
+  template <class Term>
+  void integrate(std::span<double> totals, const Term& term) const {
+    sum_by_group(totals, [&](const Run& run, Sum& total) {
+      total.add(run.length, [&, volume = volumes(run)](Index i) { return volume(i) * term(run, i); });
+    });
   }
 
   /// Collective. The largest of each of N numbers, or 0 if that is larger. of_run(run) gives a function that gives them

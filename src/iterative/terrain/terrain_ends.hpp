@@ -1,6 +1,6 @@
 #pragma once
 
-#include "iterative/vector_grid.hpp"
+#include "iterative/terrain/terrain_levels.hpp"
 
 namespace poisson3d::detail {
 
@@ -12,7 +12,11 @@ class TerrainEnds {
   static Quantity tilt(int h) { return h == 0 ? first_tilt : second_tilt; }
 
   /// Local.
-  TerrainEnds(const Subdomain& domain, const VectorGrid& grid);
+  TerrainEnds(const Subdomain& domain, const VectorGrid& grid)
+      : up_(domain.problem.dimensions() - 1),
+        levels_(domain.equations.extents[up_]),
+        values_(shape_of_ends(domain, up_)),
+        halo_(halo_of_columns(domain, grid, Index{2} * flux)) {}
 
   /// Any level's index serves, and so do those of the columns round the box.
   [[nodiscard]] View<double> view(Quantity quantity, int side) const {
@@ -27,6 +31,13 @@ class TerrainEnds {
   [[nodiscard]] Index bytes() const { return values_.bytes() + halo_.bytes(); }
 
  private:
+  /// The quantities of both ends take the place of the levels.
+  static PaddedShape shape_of_ends(const Subdomain& domain, int up) {
+    Box held = grown(own_box(domain), up, 1);
+    held.end[up] = 6;
+    return {domain, held};
+  }
+
   int up_;
   Index levels_;
   PaddedField<double> values_;

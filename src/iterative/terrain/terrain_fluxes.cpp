@@ -7,10 +7,6 @@ namespace {
 
 constexpr Index brick_arrays = BrickFluxes<double, MediumKind::none, false>::arrays;
 
-double value_at(const AnyView& face, const Indices& at, int axis) {
-  return face.given() ? face[moved(at, axis, -at[axis])] : 0;
-}
-
 }  // namespace
 
 TerrainFluxes::TerrainFluxes(const Subdomain& domain, VectorGrid& grid, TerrainLevels levels,
@@ -44,7 +40,7 @@ void TerrainFluxes::fill_side_ghosts(WorkArray<Real>& p, const AnyFaces& data) c
       const Index outwards = (2 * side - 1) * grid_.stride(axis);
       lines_of(domain_, grid_, end_layer(domain_, axis, side)).each_point([&](const Indices& at) {
         const Index n = grid_.offset(at);
-        p[n + outwards] = static_cast<Real>(rule.end * p[n] + rule.data * value_at(data[side][axis], at, axis));
+        p[n + outwards] = static_cast<Real>(rule.end * p[n] + rule.data * data[side][axis].on_line(at, axis));
       });
     }
   }
@@ -67,7 +63,7 @@ void TerrainFluxes::prepare(WorkArray<Real>& p, const AnyFaces& data, bool has_g
         const double sx = f.sides[0].slope[n];
         const double sy = f.sides[1].slope[n];
         const double density = f.w[cell] * f.inverse_depth[n];
-        const double g = value_at(given, at, up);
+        const double g = given.on_line(at, up);
         // Neumann data is the derivative along the normal.
         if (!is_neumann || side == 1 || !has_ground_flux) {
           fluxes[at] = g == 0 || f.open(2, n) == 0

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "iterative/fluxes/flux_weights.hpp"
-#include "iterative/fluxes/inputs.hpp"
 
 namespace poisson3d::detail {
 namespace {
@@ -83,16 +82,14 @@ Vector read_altitudes(const Subdomain& domain, VectorGrid& grid, const AnyTerrai
   Halo halo;
   domain.ranks.together([&] {
     altitudes = grid.allocate();
-    halo = exchange_of_levels(domain, grid);
+    halo = halo_of_columns(domain, grid, levels.size() + 1);
   });
   std::vector<double> flat(levels.size() + 1);
   for (Index level = 0; level < std::ssize(flat); ++level) flat[level] = levels.edge(level);
   lines_of(domain, grid, faces).each_point([&](const Indices& at) {
-    Indices below = at;
-    below[up] = 0;
     const double z = flat[at[up]];
     altitudes[grid.offset(at)] =
-        has_height ? z + terrain.height[below] * ((lid - z) / depth) : terrain.face_heights[at];
+        has_height ? z + terrain.height.on_line(at, up) * ((lid - z) / depth) : terrain.face_heights[at];
   });
   halo.fill_around(grid.view(altitudes));
   extrapolate_to_ghosts(domain, grid, faces, altitudes, false);
@@ -164,11 +161,11 @@ TerrainLevels TerrainLevels::in(const Subdomain& domain, VectorGrid& grid) const
   return changed;
 }
 
-Halo exchange_of_levels(const Subdomain& domain, const VectorGrid& grid) {
+Halo halo_of_columns(const Subdomain& domain, const VectorGrid& grid, Index height) {
   HaloPieces pieces = grid.halo.pieces();
   for (std::vector<HaloPiece>* list : {&pieces.outgoing, &pieces.incoming}) {
     for (HaloPiece& piece : *list) {
-      ++piece.points.end[vertical_of(domain)];
+      piece.points.end[vertical_of(domain)] = height;
       piece.count = piece.points.count();
     }
   }

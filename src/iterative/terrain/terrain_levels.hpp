@@ -25,7 +25,7 @@ struct TerrainLevels {
   bool is_squeezed = false;
 };
 
-/// Local. Fills the ghosts of an array on the levels' faces, the lid's too.
-Halo exchange_of_levels(const Subdomain& domain, const VectorGrid& grid);
+/// Local. Fills the ghosts of an array whose columns have so many points. One on the levels' faces has the lid's too.
+Halo halo_of_columns(const Subdomain& domain, const VectorGrid& grid, Index height);
 
 }  // namespace poisson3d::detail

@@ -92,7 +92,7 @@ TerrainMetric<double> measure_terrain(const Subdomain& domain, VectorGrid& grid,
     if (levels.is_squeezed) relate_levels(domain.problem.axes[up], metric);
     metric.masses = levels.masses;
     metric.inverse_depths = grid.allocate();
-    halo = exchange_of_levels(domain, grid);
+    halo = halo_of_columns(domain, grid, count + 1);
   });
   const Vector& z = *levels.altitudes;
   lines_of(domain, grid, own_box(domain, up, 1)).each_point([&, step = grid.stride(up)](const Indices& at) {
@@ -142,7 +142,7 @@ TerrainMedium::TerrainMedium(const Subdomain& domain, VectorGrid& grid, const Fa
   const bool is_mask = faces.is_narrow() && !faces.has_k();
   Halo halo;
   domain.ranks.together([&] {
-    halo = exchange_of_levels(domain, grid);
+    halo = halo_of_columns(domain, grid, domain.equations.extents[axes[2]] + 1);
     if (is_mask) {
       level_mask = grid.allocate<float>();
       std::copy_n(faces.narrow()[axes[2]].data(), grid.size(), level_mask.data());

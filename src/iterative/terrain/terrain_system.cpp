@@ -55,10 +55,7 @@ void TerrainSystem::find_unknowns() {
     if (!flat_) regions_[0].singular = domain_.equations.singular();
     volumes.resize(cells.groups());
   });
-  cells.sum_by_group(volumes, [&](const Run& run, Sum& total) {
-    total.add(run.length,
-              [flat = cells.volumes(run), stretch = stretches(run)](Index i) { return flat(i) * stretch(i); });
-  });
+  cells.integrate(volumes, [&](const Run& run, Index i) { return stretches(run)(i); });
   for (std::size_t n = 0; n < regions_.size(); ++n) volumes[n] *= regions_[n].singular ? 1 : 0;
   set_unknowns(std::move(cells), std::move(volumes));
 }
@@ -71,10 +68,9 @@ Problem TerrainSystem::flat_problem() const {
     ground = Runs(grid_.describe(domain_), grid_.runs(domain_.box.empty() ? Box{} : layer(own_box(domain_), up, 0)));
   });
   const auto level_mean = [&](Index level, const auto& value) {
-    const double sum = ground.sum([&](const Run& run, Sum& total) {
-      total.add(run.length, [&, volume = ground.volumes(run), first = run.offset + level * grid_.stride(up)](Index i) {
-        return volume(i) * value(first + i);
-      });
+    double sum = 0;
+    ground.integrate({&sum, 1}, [&, first = level * grid_.stride(up)](const Run& run, Index i) {
+      return value(first + run.offset + i);
     });
     return sum / domain_.equations.axes[up].volume[0];
   };
@@ -123,10 +119,8 @@ void TerrainSystem::load_right_side(const AnyView& rhs, const AnyFaces& faces, W
     Runs::along({.length = run.length},
                 [stretch = stretches(run), line = &work.residual[run.offset]](Index i) { line[i] *= stretch(i); });
   });
-  double has_data =
-      std::ranges::any_of(faces, [](const auto& side) { return std::ranges::any_of(side, &AnyView::given); });
-  domain_.ranks.max({&has_data, 1});
-  if (has_data == 0 && !has_given_values()) return;
+  const auto has_data = [](const auto& side) { return std::ranges::any_of(side, &AnyView::given); };
+  if (!on_any_rank(domain_, std::ranges::any_of(faces, has_data)) && !has_given_values()) return;
   subtract_given_values(rhs, faces, work, [&](Vector& u, Vector& result) { fluxes_.apply(u, faces, result); });
 }
 
