@@ -3,7 +3,6 @@
 #include <type_traits>
 
 #include "iterative/fluxes/flux_weights.hpp"
-#include "iterative/fluxes/inputs.hpp"
 #include "kernels/simd/wide_vectors.hpp"
 
 namespace poisson3d::detail {

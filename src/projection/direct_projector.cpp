@@ -6,7 +6,6 @@
 #include "domain/padded_field.hpp"
 #include "iterative/direct_problem.hpp"
 #include "iterative/fluxes/flux_weights.hpp"
-#include "iterative/fluxes/inputs.hpp"
 #include "iterative/krylov/rounding.hpp"
 #include "projection/box_differences.hpp"
 #include "projection/projector.hpp"
@@ -126,9 +125,8 @@ class DirectProjector final : public Projector<T> {
     if constexpr (std::is_same_v<T, P>) solution = is_first && !is_open_ ? p : solution;  // which may lack ghosts
     const Report report = solver_.solve(field_->view(), solution);
     if (!is_first || is_open_ || !std::is_same_v<T, P>) pass_on(p, is_first);
-    open_ends_->note(p);
     differences_->subtract_gradient({}, solution, wind, dt, {&*surveyor_, report.perturbation, true},
-                                    open_ends_->take(solution, is_first));
+                                    open_ends_->take(solution, p, is_first));
     return report;
   }
 

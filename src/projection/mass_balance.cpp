@@ -1,7 +1,5 @@
 #include "projection/mass_balance.hpp"
 
-#include "iterative/fluxes/inputs.hpp"
-
 namespace poisson3d::detail {
 
 template <class T>

@@ -23,19 +23,15 @@ EndLayers OpenEnds::layers(std::vector<double> End::*values) const {
   return found;
 }
 
-template <class P>
-EndLayers OpenEnds::take(View<P> solution, bool is_first) {
+template <class P, class T>
+EndLayers OpenEnds::take(View<P> solution, View<T> p, bool is_first) {
   for (End& end : ends_) {
+    copy_view(inwards(p, end.axis, end.side, 0), packed_view(end.inside.data(), end.extents));
     copy_view(inwards(solution, end.axis, end.side, -1), packed_view(end.step.data(), end.extents));
     if (is_first) std::ranges::fill(end.sum, 0);
     std::ranges::transform(end.sum, end.step, end.sum.begin(), std::plus());
   }
   return layers(&End::step);
-}
-
-template <class T>
-void OpenEnds::note(View<T> p) {
-  for (End& end : ends_) copy_view(inwards(p, end.axis, end.side, 0), packed_view(end.inside.data(), end.extents));
 }
 
 template <class T>
@@ -54,10 +50,9 @@ EndLayers OpenEnds::beyond(View<const T> p) const {
   return layers(&End::sum);
 }
 
-template EndLayers OpenEnds::take(View<double>, bool);
-template EndLayers OpenEnds::take(View<float>, bool);
-template void OpenEnds::note(View<double>);
-template void OpenEnds::note(View<float>);
+template EndLayers OpenEnds::take(View<double>, View<double>, bool);
+template EndLayers OpenEnds::take(View<double>, View<float>, bool);
+template EndLayers OpenEnds::take(View<float>, View<float>, bool);
 template EndLayers OpenEnds::beyond(View<const double>) const;
 template EndLayers OpenEnds::beyond(View<const float>) const;
 

@@ -22,12 +22,9 @@ class OpenEnds {
   /// Local.
   explicit OpenEnds(const Subdomain& domain);
 
-  /// Takes the ghosts of a solution, which starts a projection's p or adds to it. Returns those ghosts.
-  template <class P>
-  EndLayers take(View<P> solution, bool is_first);
-  /// Notes the p that the caller has been given.
-  template <class T>
-  void note(View<T> p);
+  /// Takes the ghosts of a solution, which has started the caller's p or been added to it. Returns those ghosts.
+  template <class P, class T>
+  EndLayers take(View<P> solution, View<T> p, bool is_first);
   /// Collective. Returns the values beyond that p, and throws for any other.
   template <class T>
   EndLayers beyond(View<const T> p) const;

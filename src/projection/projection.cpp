@@ -7,7 +7,7 @@
 #include "iterative/fluxes/flux_weights.hpp"
 #include "iterative/fluxes/inputs.hpp"
 #include "iterative/krylov/rounding.hpp"
-#include "projection/iterated_projector.hpp"
+#include "projection/projector.hpp"
 #include "projection/shared_faces.hpp"
 
 namespace poisson3d {
@@ -48,36 +48,39 @@ class Projection<T>::Implementation {
     take_equations();
   }
 
-  void set_medium(const Medium<T>& medium) {
+  [[nodiscard]] FluxEngine* engine() const { return projector->engine(); }
+
+  void set_medium(const AnyMedium& medium) {
     domain.ranks.together([&] { require(medium.walls == Walls::no_flux, "a projection needs walls with no flux"); });
-    if (is_empty(domain, AnyMedium(medium)) && (iterated_ == nullptr || !iterated_->has_terrain()))
-      return solve_directly();
-    iterate_with([&](IteratedProjector<T>& iterated) { iterated.set_medium(medium); });
+    if (is_empty(domain, medium) && (engine() == nullptr || engine()->terrain() == nullptr)) return solve_directly();
+    iterate_with([&](FluxEngine& solver) { solver.set_medium(medium); });
   }
 
-  void set_terrain(const Terrain<T>& terrain) {
-    if (is_empty(domain, AnyTerrain(terrain)) && (iterated_ == nullptr || !iterated_->has_medium()))
-      return solve_directly();
-    iterate_with([&](IteratedProjector<T>& iterated) { iterated.set_terrain(terrain); });
+  void set_terrain(const AnyTerrain& terrain) {
+    const bool is_flat = is_empty(domain, terrain);
+    if (is_flat && (engine() == nullptr || engine()->medium() == nullptr)) return solve_directly();
+    iterate_with([&](FluxEngine& solver) {
+      require(is_flat || domain.problem.axes.back().definition().ends[0] == Boundary::neumann,
+              "a projection over terrain needs a Neumann ground");
+      solver.set_terrain(terrain);
+    });
   }
 
   void solve_directly() {
-    if (iterated_ == nullptr) return;
+    if (engine() == nullptr) return;
     projector = direct_projector<T>(domain);
-    iterated_ = nullptr;
     take_equations();
   }
 
   /// The first medium or terrain that is accepted replaces the direct solver.
   template <class Set>
   void iterate_with(const Set& set) {
-    if (iterated_ != nullptr) {
-      set(*iterated_);
+    if (engine() != nullptr) {
+      set(*engine());
     } else {
-      auto made = std::make_unique<IteratedProjector<T>>(domain);
-      made->remember_solutions(remembered_);
-      set(*made);
-      iterated_ = made.get();
+      std::unique_ptr<Projector<T>> made = iterated_projector<T>(domain);
+      made->engine()->remember_solutions(remembered_);
+      set(*made->engine());
       projector = std::move(made);
     }
     take_equations();
@@ -85,7 +88,7 @@ class Projection<T>::Implementation {
 
   void remember_solutions(int count) {
     History::check(domain.ranks, count);
-    if (iterated_ != nullptr) iterated_->remember_solutions(count);
+    if (engine() != nullptr) engine()->remember_solutions(count);
     remembered_ = count;
     describe();
   }
@@ -168,15 +171,6 @@ class Projection<T>::Implementation {
     return report;
   }
 
-  [[nodiscard]] const std::vector<Region>& regions() const {
-    return iterated_ != nullptr ? iterated_->regions() : no_regions_;
-  }
-
-  void label_regions(View<T> labels) const {
-    require(iterated_ != nullptr, no_regions);
-    iterated_->label_regions(labels);
-  }
-
   Subdomain domain;
   PlanInfo info;
   std::unique_ptr<Projector<T>> projector;
@@ -196,14 +190,11 @@ class Projection<T>::Implementation {
     info.work_bytes += balance_ ? balance_->bytes() : 0;
   }
 
-  /// The projector, once it is of that kind.
-  IteratedProjector<T>* iterated_ = nullptr;
   std::optional<SharedFaces<T>> shared_faces_;
   std::optional<MassBalance<T>> balance_;
   /// As in MassBalance::require_balance. It outlasts a change of the equations.
   double excused_ = 0;
   int remembered_ = 0;
-  std::vector<Region> no_regions_;
 };
 
 template <class T>
@@ -225,12 +216,12 @@ Projection<T>::~Projection() = default;
 
 template <class T>
 void Projection<T>::set_medium(const Medium<T>& medium) {
-  held(implementation_).set_medium(medium);
+  held(implementation_).set_medium(AnyMedium(medium));
 }
 
 template <class T>
 void Projection<T>::set_terrain(const Terrain<T>& terrain) {
-  held(implementation_).set_terrain(terrain);
+  held(implementation_).set_terrain(AnyTerrain(terrain));
 }
 
 template <class T>
@@ -267,12 +258,15 @@ void Projection<T>::update(const Problem& problem) {
 
 template <class T>
 const std::vector<Region>& Projection<T>::regions() const {
-  return held(implementation_).regions();
+  static const std::vector<Region> none;
+  const FluxEngine* const engine = held(implementation_).engine();
+  return engine != nullptr ? engine->system().regions() : none;
 }
 
 template <class T>
 void Projection<T>::label_regions(View<T> labels) const {
-  held(implementation_).label_regions(labels);
+  require(held(implementation_).engine() != nullptr, no_regions);
+  implementation_->engine()->label_regions(labels);
 }
 
 template <class T>

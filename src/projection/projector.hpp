@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "domain/padded_field.hpp"
+#include "iterative/flux_engine.hpp"
 #include "poisson3d/projection.hpp"
 #include "projection/mass_balance.hpp"
 #include "projection/survey.hpp"
@@ -33,6 +34,8 @@ class Projector {
 
   /// Local. It serves until the equations change.
   [[nodiscard]] virtual MassBalance<T> mass_balance() = 0;
+  /// Null unless it iterates.
+  [[nodiscard]] virtual FluxEngine* engine() { return nullptr; }
   [[nodiscard]] virtual MediumOnGrid medium() const { return {}; }
   [[nodiscard]] virtual PlanInfo info() const = 0;
 };
@@ -59,5 +62,8 @@ View<const P> widened(View<const T> p, const PaddedField<P>& field, int threads)
 /// Collective. The domain must outlive the result, and take the value of each update once that has succeeded.
 template <class T>
 std::unique_ptr<Projector<T>> direct_projector(const Subdomain& domain);
+/// The same, but a medium or terrain must be set next, through its engine.
+template <class T>
+std::unique_ptr<Projector<T>> iterated_projector(const Subdomain& domain);
 
 }  // namespace poisson3d::detail

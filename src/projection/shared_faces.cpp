@@ -3,7 +3,6 @@
 #include <bit>
 #include <cstdint>
 
-#include "iterative/fluxes/inputs.hpp"
 #include "support/hash.hpp"
 
 namespace poisson3d::detail {

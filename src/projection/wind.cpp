@@ -1,7 +1,5 @@
 #include "projection/wind.hpp"
 
-#include "iterative/fluxes/inputs.hpp"
-
 namespace poisson3d::detail {
 
 const char* component_name(int axis) {
