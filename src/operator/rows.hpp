@@ -17,6 +17,13 @@ struct Row {
   double data = 0;
 };
 
+/// A face's value on the line along `axis` through a point, or 0 if the face is not given.
+template <class Value>
+double on_face(const View<Value>& face, Indices at, int axis) {
+  at[axis] = 0;
+  return face.data == nullptr ? 0 : face[at];
+}
+
 /// What a rank gives its neighbours' halos: u, or g if it owns nothing but a layer of Dirichlet nodes.
 template <class T>
 View<const T> halo_source(const Subdomain& domain, View<const T> u, const BoundaryData<T>& faces) {
@@ -45,7 +52,7 @@ class Rows {
       if (dropped[axis]) continue;
       const AxisStencil& stencil = equations_.axes[axis];
       const Index i = domain_.row(axis, at[axis]);
-      const double weight = axis == equations_.angle ? angle_weight(at) : 1;
+      const double weight = domain_.axis_weight(axis, at);
       add_neighbour(at, axis, 0, weight * stencil.matrix.lower[i], centre, row);
       add_neighbour(at, axis, 1, weight * stencil.matrix.upper[i], centre, row);
       if (i == 0) add_face(at, axis, 0, weight * stencil.face_term[0], row);
@@ -58,8 +65,6 @@ class Rows {
   }
 
  private:
-  [[nodiscard]] double angle_weight(const Indices& at) const { return domain_.axis_weight(equations_.angle, at); }
-
   /// A coupling of 0 marks a neighbour that does not exist, or is a Dirichlet node.
   void add_neighbour(const Indices& at, int axis, int side, double coupling, double centre, Row& row) const {
     if (coupling == 0) return;
@@ -77,12 +82,6 @@ class Rows {
         elsewhere.data != nullptr ? on_face(elsewhere, at, axis) : on_face(faces_.face(axis, side), at, axis);
     row.value += factor * g;
     row.data += std::abs(factor * g);
-  }
-
-  template <class Value>
-  static double on_face(const View<Value>& face, Indices at, int axis) {
-    at[axis] = 0;
-    return face.data == nullptr ? 0 : face[at];
   }
 
   const Subdomain& domain_;

@@ -75,11 +75,8 @@ class SharedRows {
     const Box beside = layer(copies_, point_.axis, copies_.begin[point_.axis] + inwards);
     const Box edge = layer(beside, axis, side == 0 ? 0 : domain_.equations.extents[axis] - 1);
     for_each_point(domain_.local(edge), [&](const Indices& at) {
-      Indices on_face = at;
-      on_face[axis] = 0;
-      Indices copy = at;
-      copy[point_.axis] -= inwards;
-      const double term = flux[domain_.row(other, at[other])] * face[on_face];
+      const Indices copy = moved(at, point_.axis, -inwards);
+      const double term = flux[domain_.row(other, at[other])] * on_face(face, at, axis);
       add(copy, 1 / domain_.row_scale(copy), {term, 0, std::abs(term), 0});
     });
   }
