@@ -19,7 +19,7 @@ bool is_single(double epsilon) { return epsilon > double_epsilon; }
 double slowest_wave(const Tridiagonal& matrix) {
   double weakest = none;
   for (Index i = 0; i < matrix.size(); ++i) {
-    const double couplings = std::abs(matrix.lower[i]) + std::abs(matrix.upper[i]);
+    const double couplings = matrix.size_of_couplings(i);
     if (couplings > 0) weakest = std::min(weakest, couplings);
   }
   return weakest / static_cast<double>(matrix.size() * matrix.size());

@@ -48,7 +48,7 @@ double resonant_norm(const Discretisation& equations, int line) {
     const Tridiagonal& matrix = equations.axes[axis].matrix;
     double largest = 0;
     for (Index i = 0; i < matrix.size() && axis != equations.angle; ++i) {
-      const double couplings = std::abs(matrix.lower[i]) + std::abs(matrix.upper[i]);
+      const double couplings = matrix.size_of_couplings(i);
       const bool end_of_line = axis == line && matrix.size() > 2 && (i == 0 || i == matrix.size() - 1);
       const double deficit = std::max(-matrix.excess[i], 0.0);
       largest = std::max(largest, 2 * couplings + (end_of_line ? std::min(deficit, couplings) : deficit));
@@ -90,7 +90,7 @@ void pin_shared_points(const Discretisation& equations, System& system) {
 
 void pin(Tridiagonal& matrix, int side) {
   const Index row = side == 0 ? 0 : matrix.size() - 1;
-  const double coupling = std::abs(matrix.lower[row]) + std::abs(matrix.upper[row]);
+  const double coupling = matrix.size_of_couplings(row);
   matrix.excess[row] = coupling > 0 ? coupling : 1;
   matrix.lower[row] = matrix.upper[row] = 0;
   matrix.uniform.reset();

@@ -1,7 +1,6 @@
 poisson3d_core_sources(
   axis.cpp
   axis_stencil.cpp
-  constant_part.cpp
   discretisation.cpp
   equality.cpp
   given_rows.cpp

@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "grid/axis_stencil.hpp"
-#include "grid/constant_part.hpp"
 #include "grid/given_rows.hpp"
 #include "grid/own_stencil.hpp"
 #include "support/errors.hpp"

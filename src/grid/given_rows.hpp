@@ -23,4 +23,10 @@ Tridiagonal given_rows(const Axis::Definition& given, double field_epsilon);
 /// the round-off `epsilon`, each row takes an equal share of the difference.
 void balance_ring(Tridiagonal& matrix, double epsilon);
 
+/// For an operator whose coefficients the caller gave. If it is a second difference, or has equal row sums, but for a
+/// constant excess, removes that excess and returns it. Otherwise returns 0. A second difference is marked uniform.
+/// `epsilon` is the round-off in the coefficients. With `summed`, each excess is a row's sum, and has the round-off of
+/// that sum too; otherwise it counts however small it is beside the couplings.
+double extract_constant_excess(Tridiagonal& matrix, double epsilon, bool summed);
+
 }  // namespace poisson3d::detail

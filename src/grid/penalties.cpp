@@ -21,8 +21,7 @@ void limit_penalties(const Problem& problem, double epsilon, Discretisation& equ
     double largest = 0;
     for (Index i = 0; i < matrix.size(); ++i) {
       const bool inside = i > 0 && i < matrix.size() - 1;
-      largest = std::max(
-          largest, std::abs(matrix.lower[i]) + std::abs(matrix.upper[i]) + (inside ? std::abs(matrix.excess[i]) : 0));
+      largest = std::max(largest, matrix.size_of_couplings(i) + (inside ? std::abs(matrix.excess[i]) : 0));
     }
     others += extreme_weight(equations, axis, true) *
               (largest + std::abs(std::ranges::min(matrix.excess, {}, [](double value) { return std::abs(value); })));

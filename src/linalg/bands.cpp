@@ -8,7 +8,7 @@
 namespace poisson3d::detail {
 namespace {
 
-/// The elimination of reduction/band-inl.hpp, for one mu.
+/// The elimination of kernels/sweep/band.cpp, for one mu.
 bool eliminates_safely(const Tridiagonal& matrix, double mu) {
   constexpr double largest_growth = 16;
   const int reach = matrix.reach();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -103,6 +104,7 @@ struct Tridiagonal {
   /// How many points a row reaches to each side, and row i's coupling to point i + offset within that.
   [[nodiscard]] int reach() const { return 1 + static_cast<int>(outer.size() / 2); }
   [[nodiscard]] double coupling(Index i, int offset) const;
+  [[nodiscard]] double size_of_couplings(Index i) const { return std::abs(lower[i]) + std::abs(upper[i]); }
   [[nodiscard]] bool has_open_end() const { return open[0].coupling != 0 || open[1].coupling != 0; }
   [[nodiscard]] bool has_own_eigenvalues() const { return uniform && uniform->has_own_eigenvalues(); }
   [[nodiscard]] bool annihilates_constants() const;
