@@ -16,7 +16,7 @@ double penalty_ratio(const Tridiagonal& matrix) {
   const double least = size(std::ranges::min(matrix.excess, {}, size));
   double ratio = 1;
   for (Index i = 0; i < matrix.size(); ++i) {
-    const double couplings = size(matrix.lower[i]) + size(matrix.upper[i]);
+    const double couplings = matrix.size_of_couplings(i);
     if (couplings > 0) ratio = std::max(ratio, size(matrix.excess[i]) / (couplings + least));
   }
   return ratio;
@@ -38,9 +38,7 @@ double abruptness(const Discretisation& equations) {
   for (const AxisStencil& axis : equations.axes) {
     const Tridiagonal& matrix = axis.matrix;
     std::vector<double> rows(matrix.size());
-    for (Index i = 0; i < matrix.size(); ++i) {
-      rows[i] = std::abs(matrix.lower[i]) + std::abs(matrix.upper[i]) + std::abs(matrix.excess[i]);
-    }
+    for (Index i = 0; i < matrix.size(); ++i) rows[i] = matrix.size_of_couplings(i) + std::abs(matrix.excess[i]);
     factor = std::max(factor, largest_step(rows));
   }
   return factor;

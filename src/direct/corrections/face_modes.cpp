@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <numeric>
 
 #include "direct/corrections/endless_axis.hpp"
 #include "linalg/eigenpairs.hpp"

@@ -88,7 +88,7 @@ void FacePotential::allocate() {
 Index FacePotential::place(int axis, int side, const Indices& at) const {
   const auto role = std::ranges::find(modes_.axes, axis) - modes_.axes.begin();
   const Faces& faces = faces_[role];
-  const auto index = [&](int along) { return at[modes_.axes[along]] - stencil(along).first; };
+  const auto index = [&](int along) { return domain_.row(modes_.axes[along], at[modes_.axes[along]]); };
   return faces.offset + (side == 0 ? faces.count - 1 : 0) * faces.size() + index(role == 0 ? 1 : 0) * faces.stride +
          index(role == 2 ? 1 : 2);
 }

@@ -18,7 +18,7 @@ class FacePotential {
   /// Collective. The subdomain must outlive this.
   explicit FacePotential(const Subdomain& domain);
 
-  /// The place among `values` of an unknown next to an open end.
+  /// The place among `values` of an unknown next to an open end, which is counted from the box's first point.
   [[nodiscard]] Index place(int axis, int side, const Indices& at) const;
   /// All open faces, whole, on every rank.
   [[nodiscard]] std::span<double> values() { return values_; }

@@ -180,10 +180,7 @@ class FourthOrder final : public Correction<T> {
 
   [[nodiscard]] Index stride(int axis) const { return work_.stride(axis); }
   [[nodiscard]] Index inward_stride(int axis, int side) const { return side == 0 ? stride(axis) : -stride(axis); }
-  [[nodiscard]] T* work_at(const Indices& at) const {
-    return &work_.view()[relative_to({at, at}, domain_.box.begin).begin];
-  }
-  [[nodiscard]] Box unknowns_in(const Box& box) const { return box.intersection(domain_.equations.unknowns()); }
+  [[nodiscard]] T* work_at(const Indices& at) const { return &work_.view()[at]; }
 
   void exchange(Stopwatch& watch) {
     watch.lap(&StageSeconds::modes);
@@ -208,7 +205,7 @@ class FourthOrder final : public Correction<T> {
     for (const End& end : ends_) {
       const OwnFace<T>& face = end.from_data;
       const Index inward = inward_stride(face.axis, face.side);
-      for_each_point(unknowns_in(face.points), [&](const Indices& at) {
+      for_each_point(face.unknowns, [&](const Indices& at) {
         const T* g = work_at(at) - inward;
         const double derivative = weighted_sum(end.rule.of_f, data_points, g + inward, inward) -
                                   domain_.problem.lambda * *g - along_face(g, at, face.axis);
@@ -226,7 +223,7 @@ class FourthOrder final : public Correction<T> {
     double sum = 0;
     for (int axis = 0; axis < domain_.problem.dimensions(); ++axis) {
       if (axis == normal) continue;
-      const Index row = at[axis] - domain_.equations.axes[axis].first;
+      const Index row = domain_.row(axis, at[axis]);
       const bool last = row == domain_.equations.axes[axis].size() - 1;
       const Index step = stride(axis);
       sum += stiffness_[axis] * (!periodic_[axis] && (row == 0 || last)
@@ -240,7 +237,7 @@ class FourthOrder final : public Correction<T> {
     for (const End& end : ends_) {
       const OwnFace<T>& face = end.from_data;
       const Index inward = inward_stride(face.axis, face.side);
-      for_each_point(unknowns_in(face.points), [&](const Indices& at) {
+      for_each_point(face.unknowns, [&](const Indices& at) {
         end.corrected[at] = static_cast<T>(face[at] + weighted_sum(end.rule.of_u, data_points, work_at(at), inward));
       });
     }
@@ -256,7 +253,7 @@ class FourthOrder final : public Correction<T> {
         const Box held = needed_by(domain_, domain_.box);
         const Index depths = side == 0 ? -held.begin[axis] : held.end[axis] - 1 - end;
         if (depths <= 0 || domain_.box.empty()) continue;
-        for_each_point(layer(domain_.box, axis, end), [&](const Indices& at) {
+        for_each_point(layer(own_box(domain_), axis, end - domain_.box.begin[axis]), [&](const Indices& at) {
           T* last = work_at(at);
           for (Index depth = 1; depth <= depths; ++depth) {
             last[-depth * inward] = static_cast<T>(weighted_sum(weights[depth - 1], end_points, last, inward));

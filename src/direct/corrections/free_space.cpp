@@ -34,7 +34,7 @@ void require_endless_modes(const Subdomain& domain) {
       fail(ErrorCode::unsupported, "with open ends on two or three axes, axis ", domain.problem.axis_name(axis),
            " needs ", need);
     };
-    if (stencil.unknown_data[0] || stencil.unknown_data[1]) {
+    if (open_ends(stencil) > 0) {
       if (!matrix.uniform) refuse("uniform spacing, no density and no Robin end");
     } else if (matrix.reach() > 1 || round_off_growth(domain, axis) > harmless_growth) {
       refuse("at most three diagonals, and no strong drift or density");
@@ -88,14 +88,13 @@ class FreeSpace final : public Correction<T> {
   }
 
  private:
-  /// Calls visit(end, point of the grid, first solution there, its value in the FacePotential).
+  /// Calls visit(end, unknown beside it, first solution there, its value in the FacePotential).
   template <class Visit>
   void for_each_end_point(const Visit& visit) {
     const View<T> first = work_->view();
     for (const OwnFace<T>& end : ends_) {
-      for_each_point(end.points.intersection(domain_.equations.unknowns()), [&](const Indices& at) {
-        visit(end, at, first[relative_to({at, at}, domain_.box.begin).begin],
-              potential_.values()[potential_.place(end.axis, end.side, at)]);
+      for_each_point(end.unknowns, [&](const Indices& at) {
+        visit(end, at, first[at], potential_.values()[potential_.place(end.axis, end.side, at)]);
       });
     }
   }

@@ -25,17 +25,18 @@ class OpenGhosts final : public Correction<T> {
   Report solve(const View<const T>& rhs, const View<T>& solution, const BoundaryData<T>& faces) override {
     const Subdomain& domain = plan_.domain();
     Stopwatch watch = domain.ranks.stopwatch();
-    for_each_end_row([&](const OwnFace<T>& /*end*/, const Indices& at, T& f) { f = rhs[at]; });
+    for (const OwnFace<T>& f : rhs_) for_each_point(f.unknowns, [&](const Indices& at) { f[at] = rhs[at]; });
     const Report report = plan_.solve(rhs, solution, faces);
     const Rows<T> rows = left_.prepare<T>(solution, faces, {});
-    for_each_end_row([&](const OwnFace<T>& end, const Indices& at, const T& f) {
-      const auto& [lower, upper] = matrix(end.axis).open;
+    for (const OwnFace<T>& f : rhs_) {
+      const auto& [lower, upper] = matrix(f.axis).open;
       const double coupling =
-          matrix(end.axis).size() == 1 ? lower.coupling + upper.coupling : (end.side == 0 ? lower : upper).coupling;
-      Indices ghost = at;
-      ghost[end.axis] += 2 * end.side - 1;
-      solution[ghost] = static_cast<T>(solution[at] + (f - rows(at).value) * domain.row_scale(at) / coupling);
-    });
+          matrix(f.axis).size() == 1 ? lower.coupling + upper.coupling : (f.side == 0 ? lower : upper).coupling;
+      for_each_point(f.unknowns, [&](const Indices& at) {
+        solution[moved(at, f.axis, 2 * f.side - 1)] =
+            static_cast<T>(solution[at] + (f[at] - rows(at).value) * domain.row_scale(at) / coupling);
+      });
+    }
     return with_own_time(report, watch);
   }
 
@@ -43,17 +44,6 @@ class OpenGhosts final : public Correction<T> {
 
  private:
   [[nodiscard]] const Tridiagonal& matrix(int axis) const { return plan_.domain().equations.axes[axis].matrix; }
-
-  /// Calls visit(end, point in the rank's box, its saved f).
-  template <class Visit>
-  void for_each_end_row(const Visit& visit) const {
-    const Subdomain& domain = plan_.domain();
-    for (const OwnFace<T>& end : rhs_) {
-      for_each_point(end.points.intersection(domain.equations.unknowns()), [&](const Indices& at) {
-        visit(end, relative_to({at, at}, domain.box.begin).begin, end[at]);
-      });
-    }
-  }
 
   Plan<T>& plan_;
   LeftSide left_;

@@ -12,16 +12,15 @@ class OwnFace {
   OwnFace(const Subdomain& domain, int face_axis, int face_side)
       : axis(face_axis),
         side(face_side),
-        points(touches(domain.box, domain.equations.extents, axis, side)
-                   ? layer(domain.box, axis, side == 0 ? 0 : domain.equations.extents[axis] - 1)
-                   : Box{}),
+        points(touches(domain.box, domain.equations.extents, axis, side) ? end_layer(domain, axis, side) : Box{}),
+        unknowns(points.intersection(domain.unknowns)),
         values_(points.count()) {}
 
   /// Its pointer is null if the rank does not touch the face.
   [[nodiscard]] View<T> view() const {
     return points.empty() ? View<T>{} : packed_view(values_.data(), points.extents());
   }
-  /// At a point of the grid among `points`.
+  /// At one of `points`.
   [[nodiscard]] T& operator[](const Indices& at) const {
     return values_.data()[at[0] - points.begin[0] +
                           points.extent(0) * (at[1] - points.begin[1] + points.extent(1) * (at[2] - points.begin[2]))];
@@ -29,8 +28,9 @@ class OwnFace {
 
   int axis;
   int side;
-  /// The rank's stored points next to the face.
+  /// The stored points next to the face, and the unknowns among them, counted from the box's first point.
   Box points;
+  Box unknowns;
 
  private:
   Buffer<T> values_;

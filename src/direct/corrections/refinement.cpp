@@ -89,7 +89,7 @@ class Refinement final : public Correction<T> {
       const Index i = domain.row(axis, at[axis]);
       const double weight = domain.axis_weight(axis, at);
       excess += weight * matrix.excess[i];
-      rest += weight * (std::abs(matrix.lower[i]) + std::abs(matrix.upper[i]));
+      rest += weight * matrix.size_of_couplings(i);
     }
     const double scale = domain.row_scale(at);
     return {excess / scale, rest / std::abs(scale)};
