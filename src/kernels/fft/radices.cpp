@@ -1,6 +1,5 @@
 #include "kernels/fft/radices.hpp"
 
-#include <algorithm>
 #include <array>
 #include <numeric>
 #include <utility>

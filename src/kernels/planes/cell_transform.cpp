@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "kernels/transform/fast_transform.hpp"
-
 namespace poisson3d::detail {
 
 template <class T>

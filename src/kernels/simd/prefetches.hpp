@@ -8,6 +8,10 @@
 
 namespace poisson3d::detail {
 
+/// Whether a field and its work array of so many bytes fit a core's share of the caches, where fetching ahead only
+/// costs time. The other ranks of a node take theirs.
+constexpr bool fits_caches(Index bytes, Index ranks) { return bytes * ranks <= Index{3} << 20; }
+
 /// Cache lines that will be wanted soon. Kernels fetch a few at each step of their own work, which hides the memory's
 /// delay behind arithmetic. A processor's own prefetcher runs only a little ahead of the loop that reads.
 struct Prefetches {

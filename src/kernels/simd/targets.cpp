@@ -2,7 +2,6 @@
 
 #include <hwy/targets.h>
 
-#include <algorithm>
 #include <vector>
 
 #include "poisson3d/options.hpp"

@@ -1,6 +1,5 @@
 #include "kernels/sweep/kernels.hpp"
 
-#include <algorithm>
 #include <type_traits>
 
 #undef HWY_TARGET_INCLUDE

@@ -29,20 +29,12 @@ Sweeps<T>::Sweeps(const Setup& setup, const SimdTarget& target)
   const Index entries = std::ssize(setup.shifts);
   fetches_.clear(((transform_ ? transform_->fetching_passes() : 0) + 1) * entries);
   if (!setup.cached) fetches_.add(0, entries);
-  plan_any_tile(setup.shifts);
-  // The complex form rounds differently, and which tiles could have it depends on the ranks.
-  if (stage_ && stage_->periodic() && !setup.reproducible) plan_complex_tile(setup.shifts);
-}
-
-template <class T>
-void Sweeps<T>::plan_any_tile(std::span<const double> shifts) {
-  Kind& kind = any_tile_;
-  kind.pivots = plane_;
-  kind.shifts.assign(shifts.begin(), shifts.end());
-  kind.up = kind.down = ModePlane{std::ssize(shifts)};
+  any_tile_ = {ModePlane{entries}, ModePlane{entries}, {setup.shifts.begin(), setup.shifts.end()}, 1, plane_};
   if (stage_ == nullptr) return;
-  kind.up = TangledPlane<T>{stage_->to_modes().pairs()};
-  kind.down = TangledPlane<T>{stage_->from_modes().pairs()};
+  any_tile_.up = TangledPlane<T>{stage_->to_modes().pairs()};
+  any_tile_.down = TangledPlane<T>{stage_->from_modes().pairs()};
+  // The complex form rounds differently, and which tiles could have it depends on the ranks.
+  if (stage_->periodic() && !setup.reproducible) plan_complex_tile(setup.shifts);
 }
 
 template <class T>

@@ -68,7 +68,6 @@ class Sweeps {
     Index pivots = 0;
   };
 
-  void plan_any_tile(std::span<const double> shifts);
   void plan_complex_tile(std::span<const double> shifts);
   [[nodiscard]] const Kind& kind_of(const ModeTile<T>& tile) const;
   [[nodiscard]] SweepRow<T> row_of(const Kind& kind, const LineMatrix<T>& matrix, const ModeTile<T>& tile,

@@ -53,7 +53,6 @@ class DenseMatrix {
   }
 
   [[nodiscard]] Index rows() const { return rows_; }
-  [[nodiscard]] Index columns() const { return columns_; }
   [[nodiscard]] Index bytes() const { return std::ssize(panels_) * static_cast<Index>(sizeof(T)); }
   [[nodiscard]] T operator()(Index i, Index k) const {
     return panels_[(i / panel_rows * columns_ + k) * panel_rows + i % panel_rows];

@@ -1,8 +1,8 @@
-#include "kernels/transform/fast_transform.hpp"
 
 #include <cmath>
 #include <utility>
 
+#include "kernels/transform/transform.hpp"
 #include "support/entry.hpp"
 
 namespace poisson3d::detail {

@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "kernels/fft/radices.hpp"
-#include "kernels/transform/fast_transform.hpp"
 #include "linalg/eigenpairs.hpp"
 
 namespace poisson3d::detail {

@@ -66,6 +66,14 @@ struct TransformWork {
 TransformWork transform_work(const Tridiagonal& matrix, bool fused, double points);
 TransformWork transform_work(const SecondDifference& axis, bool fused, double points);
 
+/// The periodic, sine and cosine transforms, all on FFTW's complex one. Its real-to-real kinds are not vectorised.
+template <class T>
+std::unique_ptr<const Transform<T>> plan_fast_transform(const SecondDifference& axis, const SimdTarget& target,
+                                                        Planning planning);
+
+/// Whether the axis is done as two of half the length, which saves extending it to twice the length.
+bool is_folded(const SecondDifference& axis);
+
 /// An operator with no fast transform must have symmetrising weights.
 template <class T>
 std::unique_ptr<const Transform<T>> plan_transform(const Tridiagonal& matrix, const SimdTarget& target,

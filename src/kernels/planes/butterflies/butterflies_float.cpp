@@ -1,11 +1,8 @@
 #include "kernels/planes/butterflies/butterflies.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/planes/butterflies/butterflies_float.cpp"
+#define HWY_TARGET_INCLUDE "kernels/planes/butterflies/butterflies-inl.hpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/planes/butterflies/butterflies-inl.hpp"
+#include HWY_TARGET_INCLUDE
 
-#if HWY_ONCE
 POISSON3D_EXPORT_KERNELS_IN(KernelsOf, butterflies, float);
-#endif

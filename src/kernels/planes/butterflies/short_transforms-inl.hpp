@@ -7,7 +7,6 @@
 #endif
 
 #include <algorithm>
-#include <array>
 #include <numbers>
 
 #include "kernels/simd/chunk-inl.hpp"

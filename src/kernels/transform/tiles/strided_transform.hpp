@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "kernels/transform/fast_transform.hpp"
 #include "kernels/transform/tiles/line_moves.hpp"
+#include "kernels/transform/transform.hpp"
 #include "support/buffer.hpp"
 
 namespace poisson3d::detail {
