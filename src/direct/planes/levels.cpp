@@ -4,11 +4,11 @@
 
 #include "direct/extremes.hpp"
 #include "domain/faces.hpp"
+#include "kernels/simd/prefetches.hpp"
 
 namespace poisson3d::detail {
 namespace {
 
-constexpr Index most_cached_bytes = 3 << 20;
 /// Past this the modes leave the caches before they are read, so fetching their old values would be wasted.
 constexpr Index least_streamed_bytes = 12 << 20;
 
@@ -28,8 +28,7 @@ Levels<T>::Levels(const Subdomain& domain, const Setup& setup, const SimdTarget&
       transform_({sides_[0], sides_[1], setup.dealing, domain.options.planning, setup.threads}, target),
       restacking_(extents_, setup.threads, target),
       level_gap_((transform_.blocks() * transform_.block_gap() / entry_width<T> | 1) * entry_width<T>),
-      // The other ranks of a node take their share of the caches.
-      looks_ahead_(level_gap_ * count() * Index{sizeof(T)} * domain.ranks.size() > most_cached_bytes),
+      looks_ahead_(!fits_caches(level_gap_ * count() * Index{sizeof(T)}, domain.ranks.size())),
       bypasses_caches_(level_gap_ * count() * Index{sizeof(T)} > least_streamed_bytes) {
   require_range(domain.equations, system_, domain.field_epsilon);
   const bool shares_memory = earlier != nullptr && earlier->extents_ == extents_;

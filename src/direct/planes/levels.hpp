@@ -2,7 +2,6 @@
 
 #include <memory>
 #include <optional>
-#include <vector>
 
 #include "direct/mean_line.hpp"
 #include "direct/system.hpp"
@@ -98,7 +97,6 @@ class Levels {
   Restacking<T> restacking_;
   /// An odd number of entries, so that a line's entries spread over the cache's sets.
   Index level_gap_;
-  /// In the caches, fetching ahead only costs time.
   bool looks_ahead_;
   bool bypasses_caches_;
   std::shared_ptr<const Buffer<T>> modes_;

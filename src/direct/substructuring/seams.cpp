@@ -41,7 +41,8 @@ Seams<T>::Seams(const Subdomain& domain, const SeamLayout& layout, const Levels<
   planes_ = Buffer<T>(layout.open_ends > 0 ? 2 * padded(0) * padded(1) : 0);
   for (const int d : {0, 1}) {
     for (Index n = 0; n < 2 * layout.cells[1 - d] && layout.has_seams[d]; ++n) {
-      rows_[d][n % 2].push_back(row_of(d, static_cast<int>(n % 2), n / 2));
+      const Index mode = n / 2;
+      rows_[d][n % 2].push_back(across_.start_of(2 * Index{d} + mode % 2, n % 2) + mode / 2 * layout.row_size());
     }
   }
   both_channels_ = sweeps_.row_table([&](int d, int channel, Index mode) { return rows_[d][channel][mode]; }, spare);
@@ -103,11 +104,6 @@ SeamSweeps<T> Seams<T>::plan_sweeps(int threads, const SimdTarget& target) const
            levels_.level_gap(),
            threads},
           target};
-}
-
-template <class T>
-Index Seams<T>::row_of(int crossed, int channel, Index mode) const {
-  return across_.start_of(2 * Index{crossed} + mode % 2, channel) + mode / 2 * layout_.row_size();
 }
 
 template <class T>

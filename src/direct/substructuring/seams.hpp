@@ -40,8 +40,6 @@ class Seams {
 
   [[nodiscard]] Direction direction(int d) const;
   [[nodiscard]] SeamSweeps<T> plan_sweeps(int threads, const SimdTarget& target) const;
-  /// In the array of sheets.
-  [[nodiscard]] Index row_of(int crossed, int channel, Index mode) const;
   [[nodiscard]] T* box_means() const { return sheets_.data() + across_.start_of(std::ssize(layout_.sheets) - 1); }
   void solve_class();
   /// To the class's modes it overwrites, and on the way back it adds.
@@ -62,7 +60,7 @@ class Seams {
   Buffer<T> class_rows_;
   /// Two planes, in which to transform the open ends.
   Buffer<T> planes_;
-  /// By the direction that the seams cross and by channel: the row of each mode.
+  /// By the direction that the seams cross and by channel: the row of each mode in the array of sheets.
   std::array<std::array<std::vector<Index>, 2>, 2> rows_;
   typename SeamSweeps<T>::RowTable both_channels_;
   typename SeamSweeps<T>::RowTable class_channels_;

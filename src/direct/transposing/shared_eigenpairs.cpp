@@ -1,12 +1,10 @@
 #include "direct/transposing/shared_eigenpairs.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 #include <numeric>
 
 #include "direct/system.hpp"
-#include "kernels/transform/transform.hpp"
 #include "linalg/eigenpairs.hpp"
 #include "planner/transposing/upper_rounds.hpp"
 

@@ -7,7 +7,6 @@
 // picture of the steps of `solve`.
 #include <optional>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "direct/extremes.hpp"
@@ -59,7 +58,7 @@ class Transposing final : public DirectScheme<T> {
     solve_modes(watch);
 
     // 4. Undo steps 2 and 1.
-    constant_mode_.restore_mean_line(domain_.ranks, watch);
+    constant_mode_.restore_mean_line(watch);
     watch.lap(&StageSeconds::modes);
     const View<T> unknowns = right_side_.unknowns_in(solution);
     outcome.finite = first_transform_.backward(unknowns, watch) != Magnitude::not_finite;
@@ -160,12 +159,12 @@ class Transposing final : public DirectScheme<T> {
       }
     }
     if (layout().pipelined() && !workspace_->share.box.empty()) {
-      return pipeline_core(system_, *workspace_, domain_.ranks, toolkit);
+      return pipeline_core(system_, *workspace_, toolkit);
     }
     if (algorithm.core == CoreKind::tree && layout().sizes[along_modes] * layout().sizes[along_reduction] == 1) {
       return lone_line_core(system_, *workspace_);
     }
-    return algorithm.stores_lines() ? reduction_core(system_, *workspace_, domain_.ranks, toolkit)
+    return algorithm.stores_lines() ? reduction_core(system_, *workspace_, toolkit)
                                     : plane_core(system_, *workspace_, toolkit);
   }
 

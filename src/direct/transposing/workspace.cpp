@@ -109,8 +109,12 @@ std::vector<LineSlice> plan_line_slices(const Layout& layout, const Ranks& ranks
 }  // namespace
 
 template <class T>
-Workspace<T>::Workspace(Layout chosen, const Ranks& ranks, int thread_count)
-    : layout(std::move(chosen)), rank(ranks.rank()), threads(thread_count), share(layout.share_of(rank)) {
+Workspace<T>::Workspace(Layout chosen, Ranks all, int thread_count)
+    : layout(std::move(chosen)),
+      ranks(std::move(all)),
+      rank(ranks.rank()),
+      threads(thread_count),
+      share(layout.share_of(rank)) {
   const Index staged = layout.staging_size(rank);
   require_memory(static_cast<double>(staged + share.size) * sizeof(T));
   staging = Buffer<T>(staged, threads);

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "kernels/simd/prefetches.hpp"
 #include "parallel/transfer.hpp"
 #include "planner/transposing/layout.hpp"
 #include "poisson3d/view.hpp"
@@ -33,9 +34,10 @@ struct LineSlice {
 template <class T>
 struct Workspace {
   /// Local.
-  Workspace(Layout chosen, const Ranks& ranks, int thread_count);
+  Workspace(Layout chosen, Ranks all, int thread_count);
 
   Layout layout;
+  Ranks ranks;
   int rank;
   int threads;
   /// The rank's share of Layout::modes, in `tiles`.
@@ -47,9 +49,7 @@ struct Workspace {
   std::vector<LineSlice> line_slices;
 
   [[nodiscard]] Index bytes() const { return staging.bytes() + tiles.bytes(); }
-  /// Whether the field and the tiles fit a core's share of the caches, where fetching ahead only costs time. The other
-  /// ranks of a node take theirs.
-  [[nodiscard]] bool stays_cached() const { return tiles.bytes() * std::ssize(*layout.owned) <= Index{3} << 20; }
+  [[nodiscard]] bool stays_cached() const { return fits_caches(tiles.bytes(), std::ssize(*layout.owned)); }
   [[nodiscard]] Traffic sent() const;
 };
 

@@ -83,7 +83,7 @@ double ConstantMode<T>::take_mean_line(std::span<double> sums) {
 }
 
 template <class T>
-void ConstantMode<T>::restore_mean_line(const Ranks& ranks, Stopwatch& watch) {
+void ConstantMode<T>::restore_mean_line(Stopwatch& watch) {
   if (!mean_line_ || spectral_) return;
   std::ranges::fill(sums_, 0);
   add_sums(constant_, weights_, sums_.data());
@@ -99,7 +99,7 @@ void ConstantMode<T>::restore_mean_line(const Ranks& ranks, Stopwatch& watch) {
   volume_mean.write(message);
   if (!averaged_.empty() || !weights_are_volumes_ || part_count(workspace_.layout.modes.cuts[across_]) > 1) {
     watch.lap(&StageSeconds::modes);
-    ranks.sum(sums_);
+    workspace_.ranks.sum(sums_);
     watch.lap_collective(&StageSeconds::modes);
   }
 

@@ -39,7 +39,7 @@ class ConstantMode {
   /// Takes the mean line out of the tiles, given its sums over all ranks. Returns the perturbation times `factor`.
   double take_mean_line(std::span<double> sums);
   /// Collective, though it needs a global sum only where ranks share a sum's terms.
-  void restore_mean_line(const Ranks& ranks, Stopwatch& watch);
+  void restore_mean_line(Stopwatch& watch);
 
   /// Of the mean line's equations; infinite if there are none.
   [[nodiscard]] double least_eigenvalue();

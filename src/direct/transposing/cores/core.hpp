@@ -2,7 +2,6 @@
 
 #include <limits>
 #include <memory>
-#include <vector>
 
 #include "direct/transposing/coefficients.hpp"
 #include "direct/transposing/workspace.hpp"
@@ -45,10 +44,9 @@ struct Toolkit {
   }
 };
 
-/// For an Algorithm that stores lines: cyclic reduction and FACR. The workspace and the ranks must outlive the core.
+/// For an Algorithm that stores lines: cyclic reduction and FACR. The workspace must outlive the core.
 template <class T>
-std::unique_ptr<Core<T>> reduction_core(const System& system, const Workspace<T>& workspace, const Ranks& ranks,
-                                        const Toolkit& toolkit);
+std::unique_ptr<Core<T>> reduction_core(const System& system, const Workspace<T>& workspace, const Toolkit& toolkit);
 
 /// For such an Algorithm where the whole problem is one line.
 template <class T>
@@ -56,8 +54,7 @@ std::unique_ptr<Core<T>> lone_line_core(const System& system, const Workspace<T>
 
 /// For a pipelined Layout, on a rank that has a share.
 template <class T>
-std::unique_ptr<Core<T>> pipeline_core(const System& system, const Workspace<T>& workspace, const Ranks& ranks,
-                                       const Toolkit& toolkit);
+std::unique_ptr<Core<T>> pipeline_core(const System& system, const Workspace<T>& workspace, const Toolkit& toolkit);
 
 /// For the others, which make a second transform.
 template <class T>

@@ -10,7 +10,7 @@ namespace {
 template <class T>
 class PipelineCore final : public Core<T> {
  public:
-  PipelineCore(const System& system, const Workspace<T>& workspace, const Ranks& ranks, const Toolkit& toolkit)
+  PipelineCore(const System& system, const Workspace<T>& workspace, const Toolkit& toolkit)
       : workspace_(workspace),
         pipeline_(workspace.layout, workspace.rank),
         transform_(toolkit.transform<T>(workspace.layout.algorithm, along_reduction, system.reduced)),
@@ -22,7 +22,7 @@ class PipelineCore final : public Core<T> {
         incoming_(3 * pipeline_.bundle_size() * plane_),
         outgoing_(3 * pipeline_.bundle_size() * plane_) {
     for (Index step = 0; step < pipeline_.steps(); ++step) {
-      transfers_.emplace_back(ranks, pipeline_.sends(step), pipeline_.receives(step),
+      transfers_.emplace_back(workspace.ranks, pipeline_.sends(step), pipeline_.receives(step),
                               workspace.layout.max_message_bytes);
     }
   }
@@ -71,14 +71,11 @@ class PipelineCore final : public Core<T> {
 }  // namespace
 
 template <class T>
-std::unique_ptr<Core<T>> pipeline_core(const System& system, const Workspace<T>& workspace, const Ranks& ranks,
-                                       const Toolkit& toolkit) {
-  return std::make_unique<PipelineCore<T>>(system, workspace, ranks, toolkit);
+std::unique_ptr<Core<T>> pipeline_core(const System& system, const Workspace<T>& workspace, const Toolkit& toolkit) {
+  return std::make_unique<PipelineCore<T>>(system, workspace, toolkit);
 }
 
-template std::unique_ptr<Core<double>> pipeline_core(const System&, const Workspace<double>&, const Ranks&,
-                                                     const Toolkit&);
-template std::unique_ptr<Core<float>> pipeline_core(const System&, const Workspace<float>&, const Ranks&,
-                                                    const Toolkit&);
+template std::unique_ptr<Core<double>> pipeline_core(const System&, const Workspace<double>&, const Toolkit&);
+template std::unique_ptr<Core<float>> pipeline_core(const System&, const Workspace<float>&, const Toolkit&);
 
 }  // namespace poisson3d::detail

@@ -63,13 +63,13 @@ class CoarseLines {
 template <class T>
 class ReductionCore final : public Core<T> {
  public:
-  ReductionCore(const System& system, const Workspace<T>& workspace, const Ranks& ranks, const Toolkit& toolkit)
+  ReductionCore(const System& system, const Workspace<T>& workspace, const Toolkit& toolkit)
       : workspace_(workspace), runner_(workspace, system.line.cyclic, toolkit.target) {
     const Tridiagonal& axis = system.reduced;
     const Box& box = workspace.share.box;
     if (box.empty()) return;
     const UpperRounds plan = upper_rounds(workspace.layout, workspace.rank);
-    if (!plan.rounds.empty()) upper_.emplace(plan, axis, workspace, ranks, runner_);
+    if (!plan.rounds.empty()) upper_.emplace(plan, axis, workspace, runner_);
     if (workspace.layout.algorithm.core == CoreKind::coarse)
       coarse_.emplace(*axis.uniform, workspace, toolkit, runner_);
 
@@ -132,14 +132,11 @@ class ReductionCore final : public Core<T> {
 }  // namespace
 
 template <class T>
-std::unique_ptr<Core<T>> reduction_core(const System& system, const Workspace<T>& workspace, const Ranks& ranks,
-                                        const Toolkit& toolkit) {
-  return std::make_unique<ReductionCore<T>>(system, workspace, ranks, toolkit);
+std::unique_ptr<Core<T>> reduction_core(const System& system, const Workspace<T>& workspace, const Toolkit& toolkit) {
+  return std::make_unique<ReductionCore<T>>(system, workspace, toolkit);
 }
 
-template std::unique_ptr<Core<double>> reduction_core(const System&, const Workspace<double>&, const Ranks&,
-                                                      const Toolkit&);
-template std::unique_ptr<Core<float>> reduction_core(const System&, const Workspace<float>&, const Ranks&,
-                                                     const Toolkit&);
+template std::unique_ptr<Core<double>> reduction_core(const System&, const Workspace<double>&, const Toolkit&);
+template std::unique_ptr<Core<float>> reduction_core(const System&, const Workspace<float>&, const Toolkit&);
 
 }  // namespace poisson3d::detail

@@ -27,7 +27,7 @@ Schedule schedule_of(const UpperTask& task, Direction direction, const Tridiagon
 
 template <class T>
 UpperLevels<T>::UpperLevels(const UpperRounds& plan, const Tridiagonal& axis, const Workspace<T>& workspace,
-                            const Ranks& ranks, TileRunner<T>& runner)
+                            TileRunner<T>& runner)
     : workspace_(workspace),
       runner_(runner),
       tiles_(plan.tiles),
@@ -40,13 +40,13 @@ UpperLevels<T>::UpperLevels(const UpperRounds& plan, const Tridiagonal& axis, co
   };
   const Index tile_stride = workspace.share.strides[along_modes];
   const std::vector<Message> ghosts = lines(plan.before, last_line(0) + line_stride_, tile_stride);
-  ghost_to_owner_ = {ranks, ghosts, lines(plan.after, 0, line_values_), layout.max_message_bytes};
-  owner_to_ghost_ = {ranks, lines(plan.after, last_line(0), tile_stride), ghosts, layout.max_message_bytes};
+  ghost_to_owner_ = {workspace.ranks, ghosts, lines(plan.after, 0, line_values_), layout.max_message_bytes};
+  owner_to_ghost_ = {workspace.ranks, lines(plan.after, last_line(0), tile_stride), ghosts, layout.max_message_bytes};
 
   Index most_tiles = 0;
   Index most_arrivals = tiles_;
   for (const UpperRound& round : plan.rounds) {
-    rounds_.push_back(make_round(round, axis, ranks, runner));
+    rounds_.push_back(make_round(round, axis, runner));
     if (round.task) most_tiles = std::max(most_tiles, round.task->tiles);
     Index arrivals = 0;
     for (const LineTransfer& transfer : round.targets_in) arrivals += transfer.tiles;
@@ -58,7 +58,7 @@ UpperLevels<T>::UpperLevels(const UpperRounds& plan, const Tridiagonal& axis, co
 
 template <class T>
 typename UpperLevels<T>::Round UpperLevels<T>::make_round(const UpperRound& plan, const Tridiagonal& axis,
-                                                          const Ranks& ranks, TileRunner<T>& runner) {
+                                                          TileRunner<T>& runner) {
   const Layout& layout = workspace_.layout;
   const auto messages = [&](const std::vector<LineTransfer>& transfers, Index stride, auto offset_of) {
     std::vector<Message> all;
@@ -77,10 +77,10 @@ typename UpperLevels<T>::Round UpperLevels<T>::make_round(const UpperRound& plan
   };
 
   Round round{plan,
-              {ranks, messages(plan.sources_out, workspace_.share.strides[along_modes], owned),
+              {workspace_.ranks, messages(plan.sources_out, workspace_.share.strides[along_modes], owned),
                messages(plan.sources_in, block, source), layout.max_message_bytes},
-              {ranks, messages(plan.targets_out, block, target), messages(plan.targets_in, line_values_, arrival),
-               layout.max_message_bytes},
+              {workspace_.ranks, messages(plan.targets_out, block, target),
+               messages(plan.targets_in, line_values_, arrival), layout.max_message_bytes},
               nullptr};
   if (plan.task) {
     const Schedule schedule = schedule_of(*plan.task, plan.direction, axis);

@@ -13,8 +13,7 @@ namespace poisson3d::detail {
 template <class T>
 class UpperLevels {
  public:
-  UpperLevels(const UpperRounds& plan, const Tridiagonal& axis, const Workspace<T>& workspace, const Ranks& ranks,
-              TileRunner<T>& runner);
+  UpperLevels(const UpperRounds& plan, const Tridiagonal& axis, const Workspace<T>& workspace, TileRunner<T>& runner);
 
   /// Takes what the local levels added to the ghost line and the last line, and leaves the solution in both.
   void solve(const Coefficients<T>& coefficients, Stopwatch& watch);
@@ -31,8 +30,7 @@ class UpperLevels {
     std::unique_ptr<Executor<T>> executor;
   };
 
-  [[nodiscard]] Round make_round(const UpperRound& plan, const Tridiagonal& axis, const Ranks& ranks,
-                                 TileRunner<T>& runner);
+  [[nodiscard]] Round make_round(const UpperRound& plan, const Tridiagonal& axis, TileRunner<T>& runner);
   void run(const Round& round, const Coefficients<T>& coefficients, Stopwatch& watch);
   /// Adds lines that follow each other in `lines` to the last lines of tiles, and returns their end.
   const T* add_to_last_lines(const T* lines, Index first_tile, Index tiles) const;
