@@ -26,7 +26,7 @@ endforeach()
 set(module_folder ${CMAKE_CURRENT_BINARY_DIR}/modules)
 poisson3d_library(poisson3d_fortran fortran
   c_api.f90 errors.f90 problems.f90 settings.f90 ranks.f90 views.f90 plans.f90 layouts.f90 general.f90 media.f90
-  own_plans.f90 own_procedures.f90 solves.f90 ${generated} poisson3d.f90)
+  own_procedures.f90 solves.f90 ${generated} poisson3d.f90)
 target_include_directories(poisson3d_fortran
   PUBLIC $<BUILD_INTERFACE:${module_folder}> $<INSTALL_INTERFACE:${POISSON3D_INSTALL_MODULEDIR}>)
 target_link_libraries(poisson3d_fortran PUBLIC poisson3d)

@@ -1,8 +1,8 @@
 !> A caller's own operator that is a plain procedure.
 module poisson3d_own_procedures
   use poisson3d_c_api
-  use poisson3d_own_plans
-  use poisson3d_own_real64, only: poisson3d_model_real64, hold_real64
+  use poisson3d_errors, only: poisson3d_success
+  use poisson3d_own_real64, only: poisson3d_model_real64, plan_model => poisson3d_plan_custom
   use poisson3d_plans
   use poisson3d_problems
   use poisson3d_ranks
@@ -43,15 +43,15 @@ contains
     integer, intent(in), optional :: kind, power, restart
     integer, intent(out), optional :: stat
     character(*), intent(inout), optional :: errmsg
-    type(held_operator), pointer :: held
-    type(plain_model) :: model
+    type(plain_model), allocatable, target :: model
 
+    allocate (model)
     model%given => apply
-    allocate (held)
-    allocate (held%own_model, source=model)
-    held%model => held%own_model
-    call hold_real64(held)
-    call plan_held(solver, problem, held, distribution, options, kind, power, restart, stat, errmsg)
+    call plan_model(solver, problem, model, distribution, options, kind, power, restart, stat, errmsg)
+    if (present(stat)) then
+      if (stat /= poisson3d_success) return
+    end if
+    call move_alloc(model, solver%held%own_model)  ! The solver's pointer to the model follows it.
   end subroutine
 
   recursive subroutine apply_given(self, u, result)

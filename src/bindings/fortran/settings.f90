@@ -58,10 +58,6 @@ module poisson3d_settings
     character(name_length + 1, c_char) :: simd
   end type
 
-  interface set_option
-    module procedure set_real, set_integer, set_logical
-  end interface
-
 contains
 
   recursive subroutine to_c_options(given, held)
@@ -75,43 +71,28 @@ contains
     held%simd = trim(options%simd) // c_null_char
     call c_default_options(held%c)
     call c_set_option(held%c, 'simd' // c_null_char, 0.0_c_double, c_loc(held%simd))
-    call set_option(held%c, 'method', options%method)
-    call set_option(held%c, 'threads', options%threads)
-    call set_option(held%c, 'facr_levels', options%facr_levels)
-    call set_option(held%c, 'eigenvalues', options%eigenvalues)
-    call set_option(held%c, 'planning', options%planning)
-    call set_option(held%c, 'fill_ghosts', options%fill_ghosts)
-    call set_option(held%c, 'contiguous_axis', options%order(1) - 1)
-    call set_option(held%c, 'latency', options%latency)
-    call set_option(held%c, 'bandwidth', options%bandwidth)
-    call set_option(held%c, 'max_message_bytes', int(max(0_c_int64_t, min(options%max_message_bytes, longest_message))))
-    call set_option(held%c, 'reproducible', options%reproducible)
-    call set_option(held%c, 'outflow', options%outflow)
-    call set_option(held%c, 'ranks_a_node', options%ranks_a_node)
-  end subroutine
+    call c_set_option(held%c, 'latency' // c_null_char, options%latency, c_null_ptr)
+    call c_set_option(held%c, 'bandwidth' // c_null_char, options%bandwidth, c_null_ptr)
+    call set_integer('method', options%method)
+    call set_integer('threads', options%threads)
+    call set_integer('facr_levels', options%facr_levels)
+    call set_integer('eigenvalues', options%eigenvalues)
+    call set_integer('planning', options%planning)
+    call set_integer('fill_ghosts', merge(1, 0, options%fill_ghosts))
+    call set_integer('contiguous_axis', options%order(1) - 1)
+    call set_integer('max_message_bytes', int(max(0_c_int64_t, min(options%max_message_bytes, longest_message))))
+    call set_integer('reproducible', merge(1, 0, options%reproducible))
+    call set_integer('outflow', options%outflow)
+    call set_integer('ranks_a_node', options%ranks_a_node)
 
-  recursive subroutine set_real(options, name, value)
-    type(c_options), intent(inout) :: options
-    character(*), intent(in) :: name
-    real(c_double), intent(in) :: value
+  contains
 
-    call c_set_option(options, name // c_null_char, value, c_null_ptr)
-  end subroutine
+    recursive subroutine set_integer(name, value)
+      character(*), intent(in) :: name
+      integer, intent(in) :: value
 
-  recursive subroutine set_integer(options, name, value)
-    type(c_options), intent(inout) :: options
-    character(*), intent(in) :: name
-    integer, intent(in) :: value
-
-    call set_real(options, name, real(value, c_double))
-  end subroutine
-
-  recursive subroutine set_logical(options, name, value)
-    type(c_options), intent(inout) :: options
-    character(*), intent(in) :: name
-    logical, intent(in) :: value
-
-    call set_integer(options, name, merge(1, 0, value))
+      call c_set_option(held%c, name // c_null_char, real(value, c_double), c_null_ptr)
+    end subroutine
   end subroutine
 
   recursive type(c_iteration) function to_c_iteration(given) result(converted)

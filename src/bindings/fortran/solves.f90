@@ -1,4 +1,4 @@
-!> The calls that take fields, once arrays.f90.in has turned each array into a view in the array's own index order.
+!> What the calls in arrays.f90.in share, once each array is a view in the array's own index order.
 module poisson3d_solves
   use poisson3d_c_api
   use poisson3d_errors
@@ -7,8 +7,7 @@ module poisson3d_solves
   use poisson3d_views
   implicit none
   private
-  public :: solve_views, solve_directly_views, set_coefficient_view, apply_views, residual_views, fill_ghosts_view, &
-            label_regions_view, divergence_views, gradient_views, project_views
+  public :: solve_views, solve_directly_views, iteration_report, wind_views
 
   !> The outcome of a direct solve. The seconds are wall time on this rank.
   type, bind(c), public :: poisson3d_report
@@ -78,59 +77,6 @@ contains
     iteration_report = last
   end function
 
-  recursive integer(c_int) function set_coefficient_view(solver, k) result(status)
-    type(poisson3d_variable_solver), intent(inout) :: solver
-    type(c_view), intent(in) :: k
-
-    status = c_variable_set_coefficient(solver%handle, field_view(solver%layout, k, .false.))
-  end function
-
-  recursive integer(c_int) function apply_views(equations, u, f, boundary) result(status)
-    type(poisson3d_operator), intent(inout) :: equations
-    type(c_view), intent(in) :: u, f
-    type(poisson3d_boundary), intent(in), optional, target :: boundary
-    type(held_boundary), target :: faces
-
-    call to_c_boundary(equations%layout, boundary, faces)
-    status = c_apply(equations%handle, field_view(equations%layout, u, .false.), &
-                     field_view(equations%layout, f, .false.), faces%c)
-  end function
-
-  recursive integer(c_int) function residual_views(equations, rhs, solution, norms, boundary, perturbation) &
-      result(status)
-    type(poisson3d_operator), intent(inout) :: equations
-    type(c_view), intent(in) :: rhs, solution
-    type(poisson3d_residual_norms), intent(out) :: norms
-    type(poisson3d_boundary), intent(in), optional, target :: boundary
-    real(c_double), intent(in), optional :: perturbation
-    type(held_boundary), target :: faces
-    real(c_double) :: subtracted
-
-    subtracted = 0
-    if (present(perturbation)) subtracted = perturbation
-    call to_c_boundary(equations%layout, boundary, faces)
-    status = c_residual(equations%handle, field_view(equations%layout, rhs, .false.), &
-                        field_view(equations%layout, solution, .false.), faces%c, subtracted, norms%max_norm, &
-                        norms%backward_error)
-  end function
-
-  recursive integer(c_int) function fill_ghosts_view(equations, field, boundary) result(status)
-    type(poisson3d_operator), intent(inout) :: equations
-    type(c_view), intent(in) :: field
-    type(poisson3d_boundary), intent(in), optional, target :: boundary
-    type(held_boundary), target :: faces
-
-    call to_c_boundary(equations%layout, boundary, faces)
-    status = c_fill_ghosts(equations%handle, field_view(equations%layout, field, .true.), faces%c)
-  end function
-
-  recursive integer(c_int) function label_regions_view(solver, labels) result(status)
-    class(any_medium_plan), intent(in) :: solver
-    type(c_view), intent(in) :: labels
-
-    status = c_label_regions(solver%handle, field_view(solver%layout, labels, .false.))
-  end function
-
   recursive function wind_views(layout, arrays) result(wind)
     type(array_layout), intent(in) :: layout
     type(c_view), intent(in) :: arrays(:)
@@ -144,35 +90,5 @@ contains
         wind(axis) = field_view(on_faces(layout, axis), arrays(axis), .false.)
       end if
     end do
-  end function
-
-  recursive integer(c_int) function divergence_views(projection, wind, f, dt) result(status)
-    type(poisson3d_projection), intent(inout) :: projection
-    type(c_view), intent(in) :: wind(:), f
-    real(c_double), intent(in) :: dt
-
-    status = c_divergence(projection%handle, wind_views(projection%layout, wind), &
-                          field_view(projection%layout, f, .false.), dt)
-  end function
-
-  recursive integer(c_int) function gradient_views(projection, p, wind, dt) result(status)
-    type(poisson3d_projection), intent(inout) :: projection
-    type(c_view), intent(in) :: p, wind(:)
-    real(c_double), intent(in) :: dt
-
-    status = c_subtract_gradient(projection%handle, field_view(projection%layout, p, .false.), &
-                                 wind_views(projection%layout, wind), dt)
-  end function
-
-  recursive integer(c_int) function project_views(projection, wind, p, dt, iteration, report) result(status)
-    type(poisson3d_projection), intent(inout) :: projection
-    type(c_view), intent(in) :: wind(:), p
-    real(c_double), intent(in) :: dt
-    type(poisson3d_iteration), intent(in), optional :: iteration
-    type(poisson3d_iteration_report), intent(out), optional :: report
-
-    status = c_project(projection%handle, wind_views(projection%layout, wind), &
-                       field_view(projection%layout, p, projection%layout%fill_ghosts), dt, to_c_iteration(iteration))
-    if (status == poisson3d_success .and. present(report)) report = iteration_report(projection)
   end function
 end module
