@@ -35,13 +35,17 @@ bool code_outside(const Part& part, int lowest, int highest) {
 }
 
 bool reversed(const Direction& x) { return x.start >= x.finish; }
-bool nodes_overflow(const Direction& x) { return x.declared < x.intervals + 1; }
-bool cells_overflow(const Direction& x) { return x.declared < x.intervals; }
 bool beyond_poles(const Direction& theta) { return theta.start < 0 || theta.finish > pi; }
 bool derivative_at_zero(const Direction& x) { return x.start == 0 && x.has(neumann, 0); }
 bool derivative_at_pi(const Direction& theta) { return theta.finish == pi && theta.has(neumann, 1); }
 bool pole_not_at_zero(const Direction& x) { return x.start != 0 && x.has(pole, 0); }
 bool pole_not_at_pi(const Direction& theta) { return theta.finish != pi && theta.has(pole, 1); }
+
+/// Whether F is declared too short along an index.
+bool overflows(const GridCall& call, int index = 0) {
+  const Direction& x = call.directions[index];
+  return x.declared < x.intervals + (call.points == Points::nodes ? 1 : 0);
+}
 
 /// A Dirichlet side reaches the pole, and so specifies the value that the other code calls unspecified.
 bool pole_specified(const Direction& x, const Direction& across) { return x.has(pole) && across.has(dirichlet); }
@@ -55,7 +59,7 @@ Verdict check_rectangle(const GridCall& call, Index least_n, bool too_few_m) {
                 {4, y.intervals < least_n},
                 {5, code_outside(y, 0, 4)},
                 {6, call.lambda > 0, warning},
-                {7, call.points == Points::nodes ? nodes_overflow(x) : cells_overflow(x)},
+                {7, overflows(call)},
                 {8, too_few_m}});
 }
 
@@ -74,7 +78,7 @@ Verdict check_radial(const GridCall& call, Index least_n, bool too_few_m) {
                 {7, known && derivative_at_zero(r)},
                 {8, known && r.start > 0 && r.has(pole)},
                 {9, known && axis_conflict},
-                {10, nodes_overflow(r)},
+                {10, overflows(call)},
                 {11, call.lambda > 0, warning},
                 {12, too_few_m}});
 }
@@ -114,6 +118,7 @@ Verdict check_hwscrt(const GridCall& call) { return check_rectangle(call, 4, cal
 Verdict check_hstcrt(const GridCall& call) { return check_rectangle(call, 3, call.directions[0].intervals < 3); }
 Verdict check_pws_radial(const GridCall& call) { return check_radial(call, 3, false); }
 Verdict check_hws_radial(const GridCall& call) { return check_radial(call, 4, call.directions[0].intervals < 4); }
+Verdict check_hstplr(const GridCall& call) { return check_radial(call, 3, call.directions[0].intervals < 3); }
 
 Verdict check_hw3crt(const GridCall& call) {
   const auto& [x, y, z] = call.directions;
@@ -126,8 +131,8 @@ Verdict check_hw3crt(const GridCall& call) {
                 {7, reversed(z)},
                 {8, z.intervals < 5},
                 {9, code_outside(z, 0, 4)},
-                {10, nodes_overflow(x)},
-                {11, nodes_overflow(y)},
+                {10, overflows(call)},
+                {11, overflows(call, 1)},
                 {12, call.lambda > 0, warning}});
 }
 
@@ -144,7 +149,7 @@ Verdict check_pwscsp(const GridCall& call) {
                 {8, known && pole_specified(r, theta)},
                 {9, known && call.lambda != 0 && (theta.has(pole) || r.has(pole))},
                 {10, call.lambda > 0, warning},
-                {11, nodes_overflow(theta)},
+                {11, overflows(call)},
                 {12, derivative_at_zero(theta) || derivative_at_pi(theta)}});
 }
 
@@ -160,7 +165,7 @@ Verdict check_hwscsp(const GridCall& call) {
                 {7, r.intervals < 5},
                 {8, !known},
                 {9, call.lambda > 0, warning},
-                {10, nodes_overflow(theta)},
+                {10, overflows(call)},
                 {11, call.lambda != 0 && theta.has(pole)},
                 {12, known && call.lambda != 0 && r.has(pole)},
                 {13, pole_not_at_zero(theta)},
@@ -182,7 +187,7 @@ Verdict check_pwsssp(const GridCall& call) {
                 {6, !known},
                 {7, known && pole_specified(theta, phi)},
                 {8, call.lambda > 0, warning},
-                {9, nodes_overflow(theta)},
+                {9, overflows(call)},
                 {10, derivative_at_zero(theta) || derivative_at_pi(theta)}});
 }
 
@@ -198,29 +203,12 @@ Verdict check_hwsssp(const GridCall& call) {
                 {7, theta.intervals < 5},
                 {8, !known},
                 {9, call.lambda > 0, warning},
-                {10, nodes_overflow(theta)},
+                {10, overflows(call)},
                 {11, known && pole_specified(theta, phi)},
                 {12, derivative_at_zero(theta)},
                 {13, derivative_at_pi(theta)},
                 {14, pole_not_at_zero(theta)},
                 {15, pole_not_at_pi(theta)}});
-}
-
-Verdict check_hstplr(const GridCall& call) {
-  const auto& [r, theta, unused] = call.directions;
-  const bool known = !code_outside(r, 1, 6);
-  return judge({{1, r.start < 0},
-                {2, reversed(r)},
-                {3, !known},
-                {4, reversed(theta)},
-                {5, theta.intervals < 3},
-                {6, code_outside(theta, 0, 4)},
-                {7, known && derivative_at_zero(r)},
-                {8, known && r.start > 0 && r.has(pole)},
-                {9, known && !code_outside(theta, 0, 4) && pole_specified(r, theta)},
-                {10, cells_overflow(r)},
-                {11, call.lambda > 0, warning},
-                {12, r.intervals < 3}});
 }
 
 Verdict check_hstcyl(const GridCall& call) {
@@ -235,7 +223,7 @@ Verdict check_hstcyl(const GridCall& call) {
                 {7, known && r.start == 0 && !r.has(pole)},
                 {8, known && r.start > 0 && r.has(pole)},
                 {9, r.intervals < 3},
-                {10, cells_overflow(r)},
+                {10, overflows(call)},
                 {11, call.lambda > 0, warning},
                 {12, known && r.start == 0 && r.has(pole) && call.lambda != 0}});
 }
@@ -254,7 +242,7 @@ Verdict check_hstcsp(const GridCall& call) {
                 {8, known && pole_specified(r, theta)},
                 {9, known && r.start > 0 && r.has(pole)},
                 {10, call.lambda > 0, warning},
-                {11, cells_overflow(theta)},
+                {11, overflows(call)},
                 {12, theta.intervals < 5},
                 {13, known_theta && theta.start == 0 && !theta.has(pole, 0)},
                 {14, known_theta && theta.finish == pi && !theta.has(pole, 1)},
@@ -277,7 +265,7 @@ Verdict check_hstssp(const GridCall& call) {
                 {9, theta.finish < pi && theta.has(pole, 1)},
                 {10, derivative_at_pi(theta)},
                 {11, known && pole_specified(theta, phi)},
-                {12, cells_overflow(theta)},
+                {12, overflows(call)},
                 {13, theta.intervals < 3},
                 {14, call.lambda > 0, warning}});
 }
@@ -289,7 +277,7 @@ Verdict check_separable(const SeparableCall& call) {
   const Verdict sizes = judge({{9, call.intl != 0 && call.intl != 1},
                                {8, call.order != 2 && call.order != 4},
                                {7, y.intervals < 5},
-                               {6, x.intervals < 6 || nodes_overflow(x)},
+                               {6, x.intervals < 6 || overflows(call.grid)},
                                {5, x.declared < 7},
                                {3, code_outside(y, 0, 4)},
                                {2, code_outside(x, 0, 4)},

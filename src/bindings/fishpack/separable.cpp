@@ -50,16 +50,12 @@ Truncation truncation_at(const Direction& x, Index node) {
 /// Adds to f the truncation error along one index, as estimated from the second-order solution u.
 void add_truncation(const GridCall& call, int axis, View<const Real> u, View<Real> f) {
   const auto [first, end] = call.directions[axis].unknown_nodes();
-  const auto [first_line, end_line] = call.directions[1 - axis].unknown_nodes();
   std::vector<Truncation> truncations(end);
   for (Index node = first; node < end; ++node) truncations[node] = truncation_at(call.directions[axis], node);
-  Box unknowns{{0, 0, 0}, {1, 1, 1}};
-  unknowns.begin[axis] = first;
-  unknowns.end[axis] = end;
-  unknowns.begin[1 - axis] = first_line;
-  unknowns.end[1 - axis] = end_line;
-  for (Index j = unknowns.begin[1]; j < unknowns.end[1]; ++j) {
-    for (Index i = unknowns.begin[0]; i < unknowns.end[0]; ++i) {
+  const auto [first_i, end_i] = call.directions[0].unknown_nodes();
+  const auto [first_j, end_j] = call.directions[1].unknown_nodes();
+  for (Index j = first_j; j < end_j; ++j) {
+    for (Index i = first_i; i < end_i; ++i) {
       const auto& [nodes, weights] = truncations[axis == 0 ? i : j];
       double sum = f(i, j);
       for (int k = 0; k < 6; ++k) sum += weights[k] * (axis == 0 ? u(nodes[k], j) : u(i, nodes[k]));
