@@ -46,40 +46,41 @@ void check_memory(const app::Process& process, const Case& setup, const Patch& p
 
 /// One step towards `goal`. Equal steps remain, so that the last is not a sliver.
 template <class T>
-void step_towards(double goal, Model<T>& model, Summary& summary) {
-  const double steps_left = std::ceil((goal - summary.time) / model.time_step());
-  const double dt = (goal - summary.time) / steps_left;
-  summary.step_seconds += app::seconds_of([&] { model.step(dt); });
-  summary.time = steps_left == 1 ? goal : summary.time + dt;
-  ++summary.steps;
+void step_towards(double goal, Model<T>& model, Elapsed& elapsed) {
+  const double steps_left = std::ceil((goal - elapsed.time) / model.time_step());
+  const double dt = (goal - elapsed.time) / steps_left;
+  elapsed.step_seconds += app::seconds_of([&] { model.step(dt); });
+  elapsed.time = steps_left == 1 ? goal : elapsed.time + dt;
+  ++elapsed.steps;
 }
 
 template <class T>
-void integrate(const app::Process& process, const Settings& settings, Model<T>& model, std::optional<Output<T>>& output,
-               Summary& summary) {
-  const double duration = summary.setup.duration;
+Elapsed integrate(const app::Process& process, const Settings& settings, double duration, Model<T>& model,
+                  std::optional<Output<T>>& output) {
+  Elapsed elapsed;
   const auto finished = [&] {
-    return summary.time >= duration || (settings.steps > 0 && summary.steps >= settings.steps);
+    return elapsed.time >= duration || (settings.steps > 0 && elapsed.steps >= settings.steps);
   };
   app::Progress progress(process);
   if (output) output->append(0, model);
   for (double record = 1; !finished(); ++record) {
     const double due = record * settings.interval;
     const double goal = due > duration * (1 - 1e-12) ? duration : due;
-    while (summary.time < goal && !finished()) {
-      step_towards(goal, model, summary);
+    while (elapsed.time < goal && !finished()) {
+      step_towards(goal, model, elapsed);
       const double by_steps =
-          settings.steps > 0 ? static_cast<double>(summary.steps) / static_cast<double>(settings.steps) : 0;
-      const double percent = 100 * std::max(summary.time / duration, by_steps);
-      progress.show(fmt::format("t = {:.0f} s, step {}", summary.time, summary.steps), static_cast<Index>(percent),
+          settings.steps > 0 ? static_cast<double>(elapsed.steps) / static_cast<double>(settings.steps) : 0;
+      const double percent = 100 * std::max(elapsed.time / duration, by_steps);
+      progress.show(fmt::format("t = {:.0f} s, step {}", elapsed.time, elapsed.steps), static_cast<Index>(percent),
                     100);
     }
-    if (output) output->append(summary.time, model);
+    if (output) output->append(elapsed.time, model);
   }
+  return elapsed;
 }
 
 template <class T>
-Summary simulate(const app::Process& process, const Settings& settings) {
+app::Record simulate(const app::Process& process, const Settings& settings) {
   const Case setup = chosen_case(settings);
   const Patch patch(setup, process.size(), process.rank(), settings.tiles_x);
   check_memory<T>(process, setup, patch);
@@ -92,27 +93,16 @@ Summary simulate(const app::Process& process, const Settings& settings) {
   options.threads = 1;  // As the model has, or the solver's share of the time would be flattered.
   Model<T> model(process, setup, grid, patch, options);
 
-  Summary summary;
-  summary.setup = setup;
-  integrate(process, settings, model, output, summary);
+  const Elapsed elapsed = integrate(process, settings, setup.duration, model, output);
   if (output) output->commit();
-
-  summary.precision = settings.precision;
-  summary.tiles = patch.parts();
-  summary.method = model.projection().info().strategy.method;
-  summary.flow = measure_flow(process, grid, patch, model);
-  summary.divergence = model.divergence();
-  summary.iterations = model.iterations();
-  summary.step_seconds = process.sum(summary.step_seconds) / process.size();
-  summary.solve_seconds = process.sum(model.solve_seconds()) / process.size();
-  return summary;
+  return summarise(process, setup, grid, patch, model, elapsed);
 }
 
 void run(const app::Process& process, const Settings& settings) {
-  const Summary summary =
+  const app::Record summary =
       settings.precision == "single" ? simulate<float>(process, settings) : simulate<double>(process, settings);
   process.on_root([&] {
-    print({"", {{"", "", describe(summary)}}}, settings.json ? app::Format::json : app::Format::text);
+    app::print({"", {{"", "", summary}}}, settings.json ? app::Format::json : app::Format::text);
   });
 }
 

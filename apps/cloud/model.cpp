@@ -205,24 +205,19 @@ void Model<T>::update_mass_fluxes() {
 }
 
 template <class T>
-T Model<T>::outflow(Index n) const {
-  T sum = 0;
-  for (const int axis : patch_.axes()) sum += mass_flux_[axis][n + patch_.stride(axis)] - mass_flux_[axis][n];
-  return sum;
-}
-
-template <class T>
 void Model<T>::inspect_flow() {
   T net_flux = 0;
   T face_flux = 0;
   double courant_rate = 0;
   patch_.for_each(patch_.cells(), [&](Index n, Index k) {
     T through = 0;
+    T outflow = 0;
     for (const int axis : patch_.axes()) {
       through += std::abs(mass_flux_[axis][n]);
+      outflow += mass_flux_[axis][n + patch_.stride(axis)] - mass_flux_[axis][n];
       face_flux = std::max(face_flux, std::abs(mass_flux_[axis][n]));
     }
-    net_flux = std::max(net_flux, std::abs(outflow(n)));
+    net_flux = std::max(net_flux, std::abs(outflow));
     courant_rate = std::max(courant_rate, through / grid_.layer(centre, k).mass);
   });
   std::array<double, 3> largest{net_flux, face_flux, courant_rate};

@@ -68,7 +68,6 @@ class Model {
   void update_mass_fluxes();
   void update_thermodynamics();
   void inspect_flow();
-  [[nodiscard]] T outflow(Index n) const;
 
   const app::Process& process_;
   const Case& setup_;

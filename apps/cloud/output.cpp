@@ -23,10 +23,12 @@ void write_grid(app::NetcdfWriter& file, const Grid& grid) {
       bounds.insert(bounds.end(), {faces.back(), grid.axis(axis).edge(i + 1)});
     }
     const std::string name = dimension_name(axis, centre);
-    file.coordinate(name, centres, {{"long_name", "cell centre"}, {"units", "m"}, {"bounds", name + "_bounds"}});
-    file.coordinate(dimension_name(axis, Place(axis)), faces, described("lower cell face", "m"));
-    file.variable(name + "_bounds", {name, "bounds"}, {});
-    file.put(name + "_bounds", bounds);
+    const std::string face_name = dimension_name(axis, Place(axis));
+    file.dimension(name, std::ssize(centres));
+    file.variable(name, {name}, {{"long_name", "cell centre"}, {"units", "m"}, {"bounds", name + "_bounds"}}, centres);
+    file.dimension(face_name, std::ssize(faces));
+    file.variable(face_name, {face_name}, described("lower cell face", "m"), faces);
+    file.variable(name + "_bounds", {name, "bounds"}, {}, bounds);
   }
 }
 
@@ -36,8 +38,7 @@ void write_base_state(app::NetcdfWriter& file, const Grid& grid) {
     for (Index k = 0; k < std::ssize(values); ++k) {
       values[k] = (place == centre ? grid.level(k) : grid.level_below(k)).*member;
     }
-    file.variable(name, {dimension_name(2, place)}, attributes);
-    file.put(name, values);
+    file.variable(name, {dimension_name(2, place)}, attributes, values);
   };
   profile("base_density", centre, &Level::density, described("base-state density", "kg m-3"));
   profile("base_density_face", z_face, &Level::density, described("base-state density", "kg m-3"));
@@ -63,12 +64,16 @@ Output<T>::Output(const app::Process& process, const std::string& path, const Ca
 
 template <class T>
 void Output<T>::append(double time, const Model<T>& model) {
+  const Box& box = patch_.box();
+  const app::Hyperslab slab{{records_, box.begin[2], box.begin[1], box.begin[0]},
+                            {1, box.extent(2), box.extent(1), box.extent(0)}};
+  const std::vector<Index> strides{0, patch_.stride(2), patch_.stride(1), patch_.stride(0)};
   const auto field = [&](const char* name, const std::vector<T>& array, Place place,
                          const app::Attributes& attributes) {
     const std::array axes{dimension_name(0, place), dimension_name(1, place), dimension_name(2, place)};
     const Precision precision = std::is_same_v<T, float> ? Precision::float32 : Precision::float64;
     if (records_ == 0) file_.variable(name, {"time", axes[2], axes[1], axes[0]}, attributes, precision);
-    file_.write<T>(name, {axes, {records_}}, patch_.box(), patch_.interior(array.data()));
+    file_.write<T>(name, {{slab, patch_.interior(array.data()).data, strides}});
   };
   const auto& state = model.state();
   const auto& diagnosed = model.diagnosed();

@@ -1,6 +1,7 @@
 #include "cloud/summary.hpp"
 
 #include <algorithm>
+#include <optional>
 
 namespace poisson3d::cloud {
 namespace {
@@ -27,7 +28,18 @@ double front_in_patch(const Grid& grid, const Patch& patch, std::vector<T> pertu
   return front;
 }
 
-}  // namespace
+/// Figures of the flow at one time, in SI units.
+struct Flow {
+  double least_theta_perturbation = 0;
+  double greatest_updraught = 0;
+  double greatest_cloud_water = 0;
+  /// The largest x at which the lowest level is 1 K colder than the base state.
+  std::optional<double> front;
+  /// The height of the highest cell with 0.01 g/kg of cloud water.
+  std::optional<double> cloud_top;
+  /// The greatest wind on any face of a building's cell.
+  std::optional<double> wall_wind;
+};
 
 template <class T>
 Flow measure_flow(const app::Process& process, const Grid& grid, const Patch& patch, const Model<T>& model) {
@@ -58,25 +70,31 @@ Flow measure_flow(const app::Process& process, const Grid& grid, const Patch& pa
   return flow;
 }
 
-template Flow measure_flow(const app::Process&, const Grid&, const Patch&, const Model<double>&);
-template Flow measure_flow(const app::Process&, const Grid&, const Patch&, const Model<float>&);
+}  // namespace
 
-app::Record describe(const Summary& summary) {
-  const auto [nx, ny, nz] = summary.setup.cells;
-  const Flow& flow = summary.flow;
-  const double share = summary.solve_seconds / summary.step_seconds;
-  const double iterations = static_cast<double>(summary.iterations) / static_cast<double>(3 * summary.steps);
+template <class T>
+app::Record summarise(const app::Process& process, const Case& setup, const Grid& grid, const Patch& patch,
+                      const Model<T>& model, const Elapsed& elapsed) {
+  const auto [nx, ny, nz] = setup.cells;
+  const Indices& tiles = patch.parts();
+  const std::string precision = std::is_same_v<T, float> ? "single" : "double";
+  const std::string method(name(model.projection().info().strategy.method));
+  const Flow flow = measure_flow(process, grid, patch, model);
+  const double step_seconds = process.sum(elapsed.step_seconds) / process.size();
+  const double solve_seconds = process.sum(model.solve_seconds()) / process.size();
+  const double share = solve_seconds / step_seconds;
+  const Index projections = 3 * elapsed.steps;
+  const double iterations = static_cast<double>(model.iterations()) / static_cast<double>(projections);
   return {{"format_version", "", summary_version},
-          {"case", "case", summary.setup.name,
-           fmt::format("{{}}, {} s in {} steps", static_cast<float>(summary.time), summary.steps)},
-          {"precision", "", summary.precision},
+          {"case", "case", setup.name,
+           fmt::format("{{}}, {} s in {} steps", static_cast<float>(elapsed.time), elapsed.steps)},
+          {"precision", "", precision},
           {"cells", "grid", std::vector{nx, ny, nz},
-           fmt::format("{} x {} x {} cells in {} x {} tiles, {} precision", nx, ny, nz, summary.tiles[0],
-                       summary.tiles[1], summary.precision)},
-          {"tiles", "", std::vector{summary.tiles[0], summary.tiles[1]}},
-          {"method", "", std::string(name(summary.method))},
-          {"steps", "", summary.steps},
-          {"time", "", summary.time},
+           fmt::format("{} x {} x {} cells in {} x {} tiles, {} precision", nx, ny, nz, tiles[0], tiles[1], precision)},
+          {"tiles", "", std::vector{tiles[0], tiles[1]}},
+          {"method", "", method},
+          {"steps", "", elapsed.steps},
+          {"time", "", elapsed.time},
           {"least_theta_perturbation", "least theta'", flow.least_theta_perturbation, "{:.2f} K"},
           {"greatest_updraught", "updraught", flow.greatest_updraught, "{:.2f} m/s"},
           {"greatest_cloud_water", "", flow.greatest_cloud_water},
@@ -85,12 +103,17 @@ app::Record describe(const Summary& summary) {
            fmt::format("top at {{:.0f}} m, up to {:.2f} g/kg", 1000 * flow.greatest_cloud_water)},
           {"wall_wind", flow.wall_wind ? "walls" : "", app::or_null(flow.wall_wind),
            fmt::format("{{}} m/s through them, {:.1f} iterations a projection", iterations)},
-          {"iterations", "", summary.iterations},
-          {"divergence", "divergence", summary.divergence, "{:.1e} of the largest mass flux, at worst"},
-          {"step_seconds", "", summary.step_seconds},
-          {"solve_seconds", "", summary.solve_seconds},
+          {"iterations", "", model.iterations()},
+          {"divergence", "divergence", model.divergence(), "{:.1e} of the largest mass flux, at worst"},
+          {"step_seconds", "", step_seconds},
+          {"solve_seconds", "", solve_seconds},
           {"solve_share", "pressure solve", share,
-           fmt::format("{:.1f} % of {:.3g} s, by {}", 100 * share, summary.step_seconds, name(summary.method))}};
+           fmt::format("{:.1f} % of {:.3g} s, by {}", 100 * share, step_seconds, method)}};
 }
+
+template app::Record summarise(const app::Process&, const Case&, const Grid&, const Patch&, const Model<double>&,
+                               const Elapsed&);
+template app::Record summarise(const app::Process&, const Case&, const Grid&, const Patch&, const Model<float>&,
+                               const Elapsed&);
 
 }  // namespace poisson3d::cloud

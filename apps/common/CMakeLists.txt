@@ -5,7 +5,6 @@ find_package(nlohmann_json CONFIG REQUIRED)
 add_library(poisson3d_app_common STATIC
   command.cpp
   document.cpp
-  errors.cpp
   netcdf_file.cpp
   netcdf_writer.cpp
   process.cpp

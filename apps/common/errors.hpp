@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <exception>
+#include <cstdio>
 #include <string>
 #include <utility>
 
@@ -21,7 +21,9 @@ inline ExitStatus exit_status(const Error& error) {
   return input_is_to_blame ? ExitStatus::wrong_input : ExitStatus::failure;
 }
 
-void print_error(const std::string& program, const Error& error);
+inline void print_error(const std::string& program, const Error& error) {
+  std::fprintf(stderr, "%s: error: %s\n", program.c_str(), error.what());
+}
 
 /// Something went wrong that the input is not to blame for: exit status 1.
 template <class... Args>

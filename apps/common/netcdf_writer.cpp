@@ -148,9 +148,9 @@ void NetcdfWriter::variable(const std::string& name, const std::vector<std::stri
   });
 }
 
-void NetcdfWriter::coordinate(const std::string& name, std::span<const double> values, const Attributes& attributes) {
-  dimension(name, std::ssize(values));
-  variable(name, {name}, attributes);
+void NetcdfWriter::variable(const std::string& name, const std::vector<std::string>& dimensions,
+                            const Attributes& attributes, std::span<const double> values) {
+  variable(name, dimensions, attributes);
   put(name, values);
 }
 
@@ -217,25 +217,8 @@ void NetcdfWriter::write(const std::string& variable, const std::vector<SlabView
   }
 }
 
-template <class T>
-void NetcdfWriter::write(const std::string& variable, const Placement& placement, const Box& box,
-                         View<const T> values) {
-  SlabView<const T> part{{}, values.data};
-  std::size_t outer = 0;
-  for (const std::string& dimension : dimensions_.at(variable)) {
-    const auto axis =
-        static_cast<int>(std::ranges::find(placement.dimensions, dimension) - placement.dimensions.begin());
-    part.slab.start.push_back(axis < 3 ? box.begin.at(axis) : placement.outer.at(outer++));
-    part.slab.count.push_back(axis < 3 ? box.extent(axis) : 1);
-    part.strides.push_back(axis < 3 ? values.strides.at(axis) : 0);
-  }
-  write(variable, std::vector(box.empty() ? 0 : 1, part));
-}
-
 template void NetcdfWriter::write(const std::string&, const std::vector<SlabView<const double>>&);
 template void NetcdfWriter::write(const std::string&, const std::vector<SlabView<const float>>&);
-template void NetcdfWriter::write(const std::string&, const Placement&, const Box&, View<const double>);
-template void NetcdfWriter::write(const std::string&, const Placement&, const Box&, View<const float>);
 
 void NetcdfWriter::commit() {
   close();

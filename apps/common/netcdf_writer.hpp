@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <filesystem>
 #include <functional>
 #include <map>
@@ -16,19 +15,10 @@
 #include "common/staged_file.hpp"
 #include "labelled/variables/hyperslab.hpp"
 #include "poisson3d/prediction.hpp"
-#include "poisson3d/view.hpp"
 
 namespace poisson3d::app {
 
 using Attributes = std::vector<std::pair<std::string, std::variant<std::string, double, int>>>;
-
-/// Where a field of up to three axes lies in a variable.
-struct Placement {
-  /// The dimension of each axis. The name is empty if the variable has none for it.
-  std::array<std::string, 3> dimensions;
-  /// The index along each of the variable's other dimensions, in the variable's order.
-  std::vector<Index> outer{};
-};
 
 /// A NetCDF-4 file that replaces `path` at `commit`, and not before. Each value is written once: by its own rank if the
 /// NetCDF library is parallel and the variable is not chunked, and otherwise by the root, a part at a time. Every call
@@ -45,8 +35,9 @@ class NetcdfWriter {
   /// `dimensions` lists the slowest-varying first.
   void variable(const std::string& name, const std::vector<std::string>& dimensions, const Attributes& attributes,
                 Precision precision = Precision::float64);
-  /// A dimension, and the variable of the same name.
-  void coordinate(const std::string& name, std::span<const double> values, const Attributes& attributes);
+  /// The same in double precision, with all its values.
+  void variable(const std::string& name, const std::vector<std::string>& dimensions, const Attributes& attributes,
+                std::span<const double> values);
   /// For what the other members cannot do. `work` runs on the root.
   void edit(const std::function<void(const NetcdfFile&)>& work);
 
@@ -54,10 +45,7 @@ class NetcdfWriter {
   void put(const std::string& variable, std::span<const double> values);
   /// One value, such as the time of a record.
   void put(const std::string& variable, const std::vector<Index>& index, double value);
-  /// This rank's `box` of a field. T is double or float.
-  template <class T>
-  void write(const std::string& variable, const Placement& placement, const Box& box, View<const T> values);
-  /// The same for any parts of a variable. Those of all ranks must fill one hyperslab.
+  /// This rank's parts of a variable. Those of all ranks must fill one hyperslab. T is double or float.
   template <class T>
   void write(const std::string& variable, const std::vector<SlabView<const T>>& parts);
 

@@ -32,7 +32,6 @@ Progress::Progress(const Process& process) {
 
 Progress::~Progress() {
   if (!painter_.joinable()) return;
-  clear();
   {
     const std::lock_guard lock(mutex_);
     stopped_ = true;
@@ -51,22 +50,17 @@ void Progress::show(const std::string& activity, Index done, Index total) {
   line_ = fmt::format("[{:.<{}}] {}/{} {}", filled, bar_width, done, total, activity);
 }
 
-void Progress::clear() {
-  const std::lock_guard lock(mutex_);
-  if (drawn_) std::fputs(erase_line, stderr);
-  drawn_ = false;
-  line_.clear();
-}
-
 void Progress::draw_until_stopped() {
   const double start = detail::steady_seconds();
+  bool drawn = false;
   std::unique_lock lock(mutex_);
   while (!wake_.wait_for(lock, std::chrono::milliseconds(500), [this] { return stopped_; })) {
     if (line_.empty()) continue;
     const std::string text = fmt::format("{:4.0f} s  {}", detail::steady_seconds() - start, line_);
     std::fprintf(stderr, "%s%.*s", erase_line, terminal_columns() - 1, text.c_str());
-    drawn_ = true;
+    drawn = true;
   }
+  if (drawn) std::fputs(erase_line, stderr);
 }
 
 }  // namespace poisson3d::app

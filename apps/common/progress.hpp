@@ -21,8 +21,6 @@ class Progress {
 
   /// With a total above 1, the line has a bar.
   void show(const std::string& activity, Index done = 0, Index total = 0);
-  /// Erases the line until the next `show`. Call it before printing.
-  void clear();
 
  private:
   void draw_until_stopped();
@@ -30,7 +28,6 @@ class Progress {
   std::mutex mutex_;
   std::condition_variable wake_;
   std::string line_;
-  bool drawn_ = false;
   bool stopped_ = false;
   std::thread painter_;
 };

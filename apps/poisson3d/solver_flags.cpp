@@ -20,7 +20,7 @@ std::vector<Flag> SolverFlags::flags() {
        {},
        1,
        detail::most_threads},
-      {"--facr-levels", "The halvings of --method facr (default: the planner's choice)", &facr_levels, {}, 0, 62},
+      {"--facr-levels", "The halvings of --method facr (default: the planner's choice)", &given.facr_levels, {}, 0, 62},
       {"--eigenvalues",
        "Those of the difference equations, or of the differential equation",
        &eigenvalues,
@@ -29,40 +29,36 @@ std::vector<Flag> SolverFlags::flags() {
        "measure lets FFTW time its algorithms; the last bits may then vary",
        &planning,
        {"estimate", "measure"}},
-      {"--simd", "The instruction set (default: the best)", &simd, simd_targets()},
-      {"--reproducible", "Give the same bits on any count and layout of ranks and threads", &reproducible},
+      {"--simd", "The instruction set (default: the best)", &given.simd, simd_targets()},
+      {"--reproducible", "Give the same bits on any count and layout of ranks and threads", &given.reproducible},
       {"--layout", "auto, slabs (in y), tiles (in x and y), or ranks along each axis: 4x2x1", &layout},
-      {"--latency", "The network's seconds a message, for the planner", &latency, {}, 0},
-      {"--bandwidth", "The bytes a second of a node's link, for the planner", &bandwidth, {}, 1},
-      {"--ranks-a-node", "The ranks that share a node and its link, for the planner", &ranks_a_node, {}, 1},
+      {"--latency", "The network's seconds a message, for the planner", &given.latency, {}, 0},
+      {"--bandwidth", "The bytes a second of a node's link, for the planner", &given.bandwidth, {}, 1},
+      {"--ranks-a-node", "The ranks that share a node and its link, for the planner", &given.ranks_a_node, {}, 1},
   };
 }
 
 Options SolverFlags::options(const Process& process) const {
-  Options options;
+  Options options = given;
   options.method = method_named(method);
-  if (facr_levels >= 0 && options.method == Method::automatic) options.method = Method::facr;
-  if (facr_levels >= 0 && options.method != Method::facr) refuse("--facr-levels does not apply to --method {}", method);
+  if (given.facr_levels >= 0 && options.method == Method::automatic) options.method = Method::facr;
+  if (given.facr_levels >= 0 && options.method != Method::facr) {
+    refuse("--facr-levels does not apply to --method {}", method);
+  }
   const int wanted = threads > 0 ? threads : process.default_threads();
   if (wanted < 1 || wanted > detail::most_threads) refuse("OMP_NUM_THREADS must be from 1 to {}", detail::most_threads);
   options.threads = detail::startable_threads(wanted);
-  options.facr_levels = facr_levels;
   options.eigenvalues = eigenvalues == "spectral" ? Eigenvalues::spectral : Eigenvalues::second_order;
   options.planning = planning == "measure" ? Planning::measure : Planning::estimate;
-  options.simd = simd;
-  options.reproducible = reproducible;
-  options.latency = latency;
-  options.bandwidth = bandwidth;
-  options.ranks_a_node = ranks_a_node;
   return options;
 }
 
 std::vector<Box> SolverFlags::boxes(const Problem& problem, int ranks, const Options& options,
                                     Precision precision) const {
   if (layout == "auto") return suggest_boxes(problem, ranks, options, precision);
-  const std::vector<Index> given = parse_sizes(expand_layout(layout, ranks, problem.extents()), "--layout");
+  const std::vector<Index> sizes = parse_sizes(expand_layout(layout, ranks, problem.extents()), "--layout");
   Indices parts{1, 1, 1};
-  std::ranges::copy(given, parts.begin());
+  std::ranges::copy(sizes, parts.begin());
   double count = 1;
   for (int axis = 0; axis < 3; ++axis) {
     if (axis >= problem.dimensions() && parts.at(axis) > 1) {

@@ -12,17 +12,13 @@ namespace poisson3d::app {
 struct SolverFlags {
   std::string method = "auto";
   int threads = 0;
-  int facr_levels = -1;
   std::string eigenvalues = "second-order";
   std::string planning = "estimate";
-  std::string simd;
-  bool reproducible = false;
   std::string layout = "auto";
-  double latency = Options{}.latency;
-  double bandwidth = Options{}.bandwidth;
-  int ranks_a_node = Options{}.ranks_a_node;
+  /// The options that their flags set as they are.
+  Options given;
 
-  /// One for each member, bound to this object.
+  /// They are bound to this object.
   std::vector<Flag> flags();
   [[nodiscard]] Options options(const Process& process) const;
   /// One box a rank, as --layout says.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <functional>
 
 #include "bench/layout.hpp"
 #include "common/words.hpp"
@@ -16,31 +17,16 @@ namespace {
 struct Spread {
   Index largest = 0;
   Index total = 0;
-
-  void add(Index count) {
-    largest = std::max(largest, count);
-    total += count;
-  }
 };
 
-struct Counts {
-  Spread field_bytes;
-  Spread work_bytes;
-  Spread points;
-  Spread bytes;
-  Spread messages;
-};
-
-Counts count(const Prediction& prediction, std::span<const Box> boxes, Precision precision) {
-  Counts counts;
-  for (const Box& box : boxes) counts.field_bytes.add(box.count() * detail::value_bytes_of(precision));
-  for (const RankPrediction& rank : prediction.ranks) {
-    counts.work_bytes.add(rank.work_bytes);
-    counts.points.add(rank.points);
-    counts.bytes.add(rank.sent.bytes);
-    counts.messages.add(rank.sent.messages);
+template <class Ranks, class Count>
+Spread spread_of(const Ranks& ranks, const Count& count_of) {
+  Spread spread;
+  for (const auto& rank : ranks) {
+    const Index count = std::invoke(count_of, rank);
+    spread = {std::max(spread.largest, count), spread.total + count};
   }
-  return counts;
+  return spread;
 }
 
 Item bytes_item(const char* key, const char* heading, Index bytes) {
@@ -72,17 +58,22 @@ Section layout_section(const ProblemFile& file, const Indices& parts, const Stra
                  {"transposes", "transposes", Index{strategy.transposes}}}};
 }
 
-Section counted_section(const Counts& counts, int ranks) {
-  const double mean_points = static_cast<double>(counts.points.total) / ranks;
-  const double balance = counts.points.largest > 0 ? mean_points / static_cast<double>(counts.points.largest) : 1;
+Section counted_section(const Prediction& prediction, std::span<const Box> boxes, Precision precision) {
+  const Index field_bytes = spread_of(boxes, &Box::count).largest * detail::value_bytes_of(precision);
+  const Spread work_bytes = spread_of(prediction.ranks, &RankPrediction::work_bytes);
+  const Spread points = spread_of(prediction.ranks, &RankPrediction::points);
+  const Spread bytes = spread_of(prediction.ranks, [](const RankPrediction& rank) { return rank.sent.bytes; });
+  const Spread messages = spread_of(prediction.ranks, [](const RankPrediction& rank) { return rank.sent.messages; });
+  const double mean_points = static_cast<double>(points.total) / prediction.strategy.ranks;
+  const double balance = points.largest > 0 ? mean_points / static_cast<double>(points.largest) : 1;
   return {"counted", "Counted by the solver's planner, for one solve (the largest of any rank)",
-          Record{bytes_item("field_bytes", "bytes of one field", counts.field_bytes.largest),
-                 bytes_item("work_bytes", "bytes of work arrays", counts.work_bytes.largest),
+          Record{bytes_item("field_bytes", "bytes of one field", field_bytes),
+                 bytes_item("work_bytes", "bytes of work arrays", work_bytes.largest),
                  {"load_balance", "load balance of the 2-D solves", balance, "{:.3f}"},
-                 bytes_item("bytes_sent", "bytes sent", counts.bytes.largest),
-                 {"messages_sent", "messages sent", counts.messages.largest},
-                 bytes_item("total_bytes_sent", "bytes sent by all ranks", counts.bytes.total),
-                 {"total_messages_sent", "messages sent by all ranks", counts.messages.total}}};
+                 bytes_item("bytes_sent", "bytes sent", bytes.largest),
+                 {"messages_sent", "messages sent", messages.largest},
+                 bytes_item("total_bytes_sent", "bytes sent by all ranks", bytes.total),
+                 {"total_messages_sent", "messages sent by all ranks", messages.total}}};
 }
 
 Section predicted_section(const Prediction& prediction, const Options& options) {
@@ -134,10 +125,9 @@ Document describe_plan(const ProblemFile& file, std::span<const Box> boxes, cons
   const Prediction prediction = predict(file.problem, boxes, options, file.precision);
   const Indices parts = parts_of(boxes);
   const int ranks = prediction.strategy.ranks;
-  Document document{
-      "poisson3d-plan",
-      {layout_section(file, parts, prediction.strategy, std::ranges::count_if(boxes, &Box::empty)),
-       counted_section(count(prediction, boxes, file.precision), ranks), predicted_section(prediction, options)}};
+  Document document{"poisson3d-plan",
+                    {layout_section(file, parts, prediction.strategy, std::ranges::count_if(boxes, &Box::empty)),
+                     counted_section(prediction, boxes, file.precision), predicted_section(prediction, options)}};
   if (const auto other = six_transpose_section(file, parts, ranks, options)) document.sections.push_back(*other);
   return document;
 }

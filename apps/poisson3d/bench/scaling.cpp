@@ -110,7 +110,7 @@ Record joined(std::initializer_list<Record> records) {
 Document run_scaling(const Process& process, const ScalingFlags& flags, SolverFlags solver) {
   const bool six_transposes = flags.contender == six_transpose_name;
   if (six_transposes) {
-    if (solver.method != "auto" || solver.facr_levels >= 0 || !solver.simd.empty()) {
+    if (solver.method != "auto" || solver.given.facr_levels >= 0 || !solver.given.simd.empty()) {
       refuse("--method, --facr-levels and --simd do not apply to --solver {}", flags.contender);
     }
     if (solver.layout == "auto") solver.layout = "tiles";

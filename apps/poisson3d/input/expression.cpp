@@ -59,24 +59,16 @@ void define_names(mu::Parser& parser) {
   parser.DefineConst("pi", std::numbers::pi);
   parser.DefineConst("e", std::numbers::e);
   // muparser's log has had base 10 in some releases, and its inverse hyperbolic functions lose digits.
-  parser.DefineFun(
-      "log", +[](double x) { return std::log(x); });
-  parser.DefineFun(
-      "asinh", +[](double x) { return std::asinh(x); });
-  parser.DefineFun(
-      "atanh", +[](double x) { return std::atanh(x); });
-  parser.DefineFun(
-      "erf", +[](double x) { return std::erf(x); });
-  parser.DefineFun(
-      "erfc", +[](double x) { return std::erfc(x); });
-  parser.DefineFun(
-      "floor", +[](double x) { return std::floor(x); });
-  parser.DefineFun(
-      "ceil", +[](double x) { return std::ceil(x); });
-  parser.DefineFun(
-      "pow", +[](double x, double y) { return std::pow(x, y); });
-  parser.DefineFun(
-      "hypot", +[](double x, double y) { return std::hypot(x, y); });
+  const auto define = [&](const char* name, auto function) { parser.DefineFun(name, +function); };
+  define("log", [](double x) { return std::log(x); });
+  define("asinh", [](double x) { return std::asinh(x); });
+  define("atanh", [](double x) { return std::atanh(x); });
+  define("erf", [](double x) { return std::erf(x); });
+  define("erfc", [](double x) { return std::erfc(x); });
+  define("floor", [](double x) { return std::floor(x); });
+  define("ceil", [](double x) { return std::ceil(x); });
+  define("pow", [](double x, double y) { return std::pow(x, y); });
+  define("hypot", [](double x, double y) { return std::hypot(x, y); });
 }
 
 }  // namespace
@@ -87,7 +79,7 @@ struct Expression::Evaluator {
 };
 
 Expression::Expression(const std::string& text, const std::vector<std::string>& variables)
-    : evaluator_(std::make_unique<Evaluator>()) {
+    : evaluator_(std::make_shared<Evaluator>()) {
   if (text.size() > max_length) refuse("the expression is longer than the limit of {} characters", max_length);
   const std::string formula = in_muparser_syntax(text);
   const std::string subject = fmt::format("the expression '{}'", excerpt(text));
@@ -108,10 +100,7 @@ Expression::Expression(const std::string& text, const std::vector<std::string>& 
   if (parser.GetNumResults() != 1) refuse("{} has a comma outside a function; the decimal mark is a point", subject);
 }
 
-Expression::Expression(Expression&& other) noexcept = default;
-Expression::~Expression() = default;
-
-double Expression::operator()(const std::array<double, 3>& values) {
+double Expression::operator()(const std::array<double, 3>& values) const {
   evaluator_->values = values;
   return evaluator_->parser.Eval();
 }

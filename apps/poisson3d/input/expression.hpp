@@ -7,19 +7,17 @@
 
 namespace poisson3d::app {
 
-/// A formula in up to three variables, in any case. One thread at a time may evaluate it.
+/// A formula in up to three variables, in any case. One thread at a time may evaluate it or its copies.
 class Expression {
  public:
   /// Refuses text that is not one formula in these variables.
   Expression(const std::string& text, const std::vector<std::string>& variables);
-  Expression(Expression&& other) noexcept;
-  ~Expression();
 
-  double operator()(const std::array<double, 3>& values);
+  double operator()(const std::array<double, 3>& values) const;
 
  private:
   struct Evaluator;
-  std::unique_ptr<Evaluator> evaluator_;
+  std::shared_ptr<Evaluator> evaluator_;
 };
 
 }  // namespace poisson3d::app

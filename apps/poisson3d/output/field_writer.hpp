@@ -6,6 +6,7 @@
 
 #include "common/netcdf_writer.hpp"
 #include "labelled/variables/field_index.hpp"
+#include "poisson3d/view.hpp"
 
 namespace poisson3d::app {
 

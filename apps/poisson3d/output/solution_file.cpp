@@ -206,14 +206,12 @@ void SolutionFile::define_axis(const ProblemFile& file, const DimensionMatch& rh
     attributes.emplace_back("standard_name", "atmosphere_hybrid_height_coordinate");
     attributes.emplace_back("formula_terms", "a: level_height b: ground_weight orog: ground");
   }
-  writer_.variable(dimension, {dimension}, attributes);
-  writer_.put(dimension, points);
+  writer_.variable(dimension, {dimension}, attributes, points);
   if (!cells) return;
   writer_.dimension(ends_dimension, 2);
   Attributes terms;
   if (is_hybrid) terms.emplace_back("formula_terms", "a: level_height_bounds b: ground_weight_bounds orog: ground");
-  writer_.variable(dimension + "_bounds", {dimension, ends_dimension}, terms);
-  writer_.put(dimension + "_bounds", bounds);
+  writer_.variable(dimension + "_bounds", {dimension, ends_dimension}, terms, bounds);
 }
 
 /// Both as the terms of CF's hybrid height, and worked out for tools that do not know that formula.
@@ -260,11 +258,9 @@ void SolutionFile::write_level_terms(const std::string& vertical, const IndexMap
     if (!suffix.empty()) dimensions.emplace_back(ends_dimension);
     Attributes of_heights{{"long_name", "altitude over ground at 0"}};
     if (!levels.units.empty()) of_heights.emplace_back("units", levels.units);
-    writer_.variable("level_height" + suffix, dimensions, of_heights);
-    writer_.put("level_height" + suffix, heights);
+    writer_.variable("level_height" + suffix, dimensions, of_heights, heights);
     writer_.variable("ground_weight" + suffix, dimensions,
-                     {{"long_name", "share of the ground's altitude in the altitude"}, {"units", "1"}});
-    writer_.put("ground_weight" + suffix, weights);
+                     {{"long_name", "share of the ground's altitude in the altitude"}, {"units", "1"}}, weights);
   }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <array>
-#include <string>
+#include <string_view>
 
 #include "labelled/grid.hpp"
 #include "problem_file/setting.hpp"

@@ -54,9 +54,7 @@ Source read_source(const Setting& setting, const std::vector<std::string>& varia
   if (setting.is_text()) {
     const std::string formula = setting.text();
     in_context(setting.place(), [&] { return Expression(formula, variables); });
-    const auto compile = [formula](const std::vector<std::string>& names) -> Formula::Evaluate {
-      return [expression = std::make_shared<Expression>(formula, names)](const auto& at) { return (*expression)(at); };
-    };
+    const auto compile = [formula](const std::vector<std::string>& names) { return Expression(formula, names); };
     return {Formula{formula, compile}, setting.place()};
   }
   if (setting.is_list()) setting.reject("expected a number, an expression or { file, variable }, not a list");
@@ -130,7 +128,7 @@ std::vector<double> read_profile(const Setting& setting, const std::string& vari
   const auto* constant = std::get_if<double>(&source.origin);
   std::vector<double> values(count, constant != nullptr ? *constant : 0);
   if (constant != nullptr) return values;
-  Expression expression(std::get<Formula>(source.origin).text, {variable});
+  const Expression expression(std::get<Formula>(source.origin).text, {variable});
   for (Index i = 0; i < count; ++i) values[i] = expression({coordinate(i), 0, 0});
   return values;
 }
