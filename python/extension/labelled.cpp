@@ -140,7 +140,7 @@ class Inversion {
         const std::array parts = reader_->wind()->parts<double>(peers_, f_.view());
         for (std::size_t n = 0; n < parts.size(); ++n) store(parts.at(n).view(), outputs.at(n + 1));
       }
-      if (iterated_) {
+      if (iterated_ && walls_ == Walls::no_flux) {
         labelled::for_each_index(stored_.problem.extents(), [solid = solid_.view(), u = f_.view()](const Indices& at) {
           if (solid[at] != 0) u[at] = std::numeric_limits<double>::quiet_NaN();
         });

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, Optional, Union
 import numpy as np
 
 from ._arguments import DOUBLE, items, number
-from ._errors import Error, InvalidArgumentError, UnsupportedError
+from ._errors import InvalidArgumentError, UnsupportedError
 from ._inversion import AxisRequest, Inversion, Request
 from ._problem import End
 from ._stored import stored_field, without_pint
@@ -91,17 +91,17 @@ def applied(inversion: Inversion, inputs: list[DataArray], dtype: np.dtype) -> l
     count = len(inversion.results)
     labels = [{name: each.variable.copy(deep=False) for name, each in field.coords.items()
                if not set(each.dims) & set(between)} for field, between in zip(fields, inversion.staggered)]
+    bare = [field.drop_vars([name for name, each in field.coords.items() if set(each.dims) & set(own)])
+            for field, own in zip(fields, core)]
+    excluded = {*sum(core, dimensions)}
     try:
-        results = sys.modules["xarray"].apply_ufunc(
-            inversion, *(field.drop_vars([name for name, each in field.coords.items() if set(each.dims) & set(own)])
-                         for field, own in zip(fields, core)),
-            input_core_dims=core, output_core_dims=[dimensions] * count, exclude_dims={*sum(core, dimensions)},
-            join="exact", dask="parallelized", output_dtypes=[dtype] * count, keep_attrs=False,
-            dask_gufunc_kwargs={"output_sizes": inversion.sizes})
+        sys.modules["xarray"].align(*bare, join="exact", copy=False, exclude=excluded)
     except ValueError as error:
-        if "align" not in str(error) or isinstance(error, Error):
-            raise
         raise InvalidArgumentError(f"the fields have unlike coordinates: {error}") from None
+    results = sys.modules["xarray"].apply_ufunc(
+        inversion, *bare, input_core_dims=core, output_core_dims=[dimensions] * count, exclude_dims=excluded,
+        dask="parallelized", output_dtypes=[dtype] * count, keep_attrs=False,
+        dask_gufunc_kwargs={"output_sizes": inversion.sizes})
     renamed: dict[Hashable, Hashable] = dict(zip(core[0], dimensions))
     order = [renamed.get(name, name) for name in first.dims]
     coordinates = {name: each for own in labels[::-1] for name, each in own.items()
@@ -178,7 +178,7 @@ def invert(field: DataArray, *, radius: Optional[float] = None, lambda_: float =
     :param coordinates: The names of coordinates that are not recognised, such as ``{"lat": "row"}``.
     :param rim: A field on the solution's grid, whose outermost values are u at Dirichlet nodes.
     :param missing: Missing values are refused, unless they count as ``"zero"``, or as ``"solid"``, as land does in an
-        ocean. The result is NaN at solids.
+        ocean. The result is NaN there, unless `coast` makes it zero.
     :param coast: At those solids, u is ``"zero"``, as the streamfunction of a closed basin is, or has ``"no-flux"``, as
         a potential has. By default it has no flux, but a vorticity is refused, and so is a field of which that would
         drop much.

@@ -319,7 +319,8 @@ TEST(CModel, EachHandleHoldsOneCommunicator) {
   expect_held(poisson3d_variable_set_medium(variable, &medium), 3);
   expect_held(poisson3d_projection_plan(&projection, problem.get(), POISSON3D_DOUBLE, &mine, nullptr), 4);
   expect_held(poisson3d_projection_set_medium(projection, &medium), 4);
-  EXPECT_TRUE(fails(poisson3d_projection_label_regions(nullptr, {}), "null"));
+  EXPECT_TRUE(
+      fails(poisson3d_projection_label_regions(projection, {nullptr, POISSON3D_DOUBLE, {9, 9, 9}, {}}), "the labels"));
   expect_held(poisson3d_custom_plan(&iterated, problem.get(), &custom, POISSON3D_DOUBLE, &mine, nullptr), 5);
   EXPECT_TRUE(fails(poisson3d_projection_set_medium(projection, rank_in() == 0 ? nullptr : &medium), "medium is null"));
   poisson3d_destroy(solver);

@@ -100,6 +100,15 @@ class Fields(PlotTest):
         self.assertTrue((np.diff(levels[:3]) > 0).all())
         figure.savefig("u.png")
 
+    def test_units_are_those_of_udunits(self) -> None:
+        write_field("cartesian", {"p": [200, 500, 850], "y": [0, 1], "x": [0, 1, 2]}, lambda p, y, x: p + x)
+        for units, level in [("hectopascals", "50kPa"), ("dbar", "50bar"), ("MB", "500hpa"), ("millibars", "5e4Pa")]:
+            with netCDF4.Dataset("u.nc", "a") as file:
+                file["p"].units, file["x"].units = units, "ft"
+            self.assertTrue(self.plot("u.nc --at y=0").axes[0].yaxis_inverted())
+            self.assertIn("p = 500", self.plot(f"u.nc --at level={level}").axes[0].get_title("left"))
+        self.assertIn("x = 2 ft", self.plot("u.nc --at x=60cm").axes[0].get_title("left"))
+
     def test_cartesian_slices_in_any_order_of_dimensions(self) -> None:
         line = np.linspace(0, 1, 101)
         write_field("cartesian", {"y": line, "time": [0, 10], "x": 2 * line, "z": [0, 1, 2]},

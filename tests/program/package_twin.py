@@ -1,6 +1,8 @@
-"""Puts a run of the program to the Python package too, wherever its keywords can ask the same question."""
+"""Puts the files of a run of the program to the Python package too, with what its keywords can ask of them."""
 
 import argparse
+import json
+import re
 import tomllib
 import warnings
 from pathlib import Path
@@ -17,9 +19,9 @@ class NoTwin(Exception):
 
 
 def only(table, *keys):
-    if not isinstance(table, dict) or set(table) - set(keys):
+    if not isinstance(table, dict):
         raise NoTwin
-    return table
+    return {key: value for key, value in table.items() if key in keys}
 
 
 def opened(path, name, table):
@@ -33,7 +35,8 @@ def opened(path, name, table):
     except (OSError, KeyError, ValueError, TypeError) as error:
         raise NoTwin from error
     if "missing_value" in table:
-        raise NoTwin
+        field = field.assign_attrs(missing_value=np.nan)
+        field = field.where(~np.isclose(field, table["missing_value"], rtol=2e-7, atol=0))
     return field, dataset
 
 
@@ -53,32 +56,43 @@ def with_axes(field, tables):
     return field
 
 
-def solve_twin(path):
+def askable(path):
+    """The problem, without the tables and keys that the package has no keyword for."""
     try:
         if path.stat().st_size > 10000:  # Such a file tests the parser's limits.
             raise NoTwin
         problem = only(tomllib.loads(path.read_text()), "geometry", "radius", "lambda", "rhs", "axis")
     except (OSError, ValueError) as error:
         raise NoTwin from error
-    rhs = only(problem.get("rhs"), "file", "variable", "select", "missing", "curl", "divergence")
-    tables = {name: only(table, "boundary", "points", "intervals", "range")
-              for name, table in only(problem.get("axis", {}), "x", "y", "z", "lat", "lon").items()}
+    rhs = only(problem.get("rhs"), "file", "variable", "select", "missing", "missing_value", "coast", "curl",
+               "divergence")
+    winds = {key: only(rhs[key], "file", "u", "v") for key in ("curl", "divergence") if key in rhs}
+    axes = only(problem.get("axis", {}), "x", "y", "lat", "lon", *() if winds else "z")
+    if "lambda" in problem and problem.get("geometry") != "sphere" and "intervals" not in str(axes):
+        del problem["lambda"]  # The package's is per square metre, and a file's may be in the coordinates' units.
+    return {**problem, "rhs": rhs | winds,
+            "axis": {name: only(table, "boundary", "points", "intervals", "range") for name, table in axes.items()}}
+
+
+def solve_twin(problem, folder):
+    rhs, tables = problem["rhs"], problem["axis"]
     is_sphere = problem.get("geometry") == "sphere"
     points = {table.get("points", "nodes" if is_sphere else "cells") for table in tables.values()}
-    if len(points) > 1 or not (is_sphere or tables) or problem.get("geometry") not in ("sphere", None):
+    if "robin" in str(tables) or len(points) > 1 or not (is_sphere or tables) or problem.get("geometry") not in ("sphere", None):
         raise NoTwin
     keywords = {"ends": {name: table["boundary"] for name, table in tables.items() if "boundary" in table},
                 "points": next(iter(points), None), "radius": problem.get("radius"), "missing": rhs.get("missing")}
     if "variable" in rhs and "file" in rhs:
-        field, dataset = opened(path.parent / rhs["file"], rhs["variable"], rhs)
+        field, dataset = opened(folder / rhs["file"], rhs["variable"], rhs)
         field = with_axes(field, tables)
         if is_sphere and "units" not in field.attrs:  # The documented defaults differ.
             keywords["radius"] = keywords["radius"] or 1
-        return lambda: {"u": p3.invert(field, lambda_=problem.get("lambda", 0), dataset=dataset, **keywords)}
-    wind = only(rhs.get("curl", rhs.get("divergence")), "file", "u", "v")
-    if len(wind) < 3 or "lambda" in problem or any("intervals" in table for table in tables.values()):
+        return lambda: {"u": p3.invert(field, lambda_=problem.get("lambda", 0), coast=rhs.get("coast"),
+                                       dataset=dataset, **keywords)}
+    wind = rhs.get("curl", rhs.get("divergence", {}))
+    if len(wind) < 3 or "file" in rhs or "lambda" in problem or any("intervals" in table for table in tables.values()):
         raise NoTwin
-    (u, dataset), (v, _) = (opened(path.parent / wind["file"], wind[name], rhs) for name in "uv")
+    (u, dataset), (v, _) = (opened(folder / wind["file"], wind[name], rhs) for name in "uv")
     potential = p3.streamfunction if "curl" in rhs else p3.velocity_potential
     return lambda: {"u": potential(u, v, dataset=dataset, **keywords)}
 
@@ -97,26 +111,39 @@ def winds_twin(words):
     return lambda: p3.decompose(u, v, dataset=dataset, missing=given.missing, radius=given.radius)
 
 
-def assert_package_agrees(words, result):
-    """Both refuse, or both give the same fields."""
+def cause(message):
+    """Without the remedy, the names of variables and files, and a stored number, which xarray has unpacked."""
+    message = re.sub(r"[\w/]+(\([\w, ]*\))( in \S+\.nc)?", r"\1", message.partition("; ")[0])
+    return re.sub(r"holds .*missing value.*? at ", "holds a missing value at ", message)
+
+
+def assert_package_agrees(words, result, start):
+    """Both refuse for one cause, or both give the same fields. `start` runs the program."""
     words = list(map(str, words))
-    if "cannot read" in result.stderr or "cannot write" in result.stderr:  # The package does neither.
-        return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            if words[0] == "solve" and words[2:3] == ["--output"] and set(words[4:]) <= {"--json"}:
-                twin, output = solve_twin(Path(words[1])), words[3]
+            if words[0] == "solve" and words[1:]:
+                path = Path(words[1])
+                problem = askable(path)
+                twin, output = solve_twin(problem, path.parent), path.with_name("twin.nc")
+                plain = path.with_name("twin.toml")
+                plain.write_text("".join(f"{key} = {json.dumps(value, separators=(', ', ' = '))}\n"
+                                         for key, value in problem.items()))
+                result = start("solve", plain, "--output", output)
+                plain.unlink()
             elif words[0] == "winds" and "-o" in words:
                 twin, output = winds_twin(words[1:]), words[words.index("-o") + 1]
             else:
                 return
         except NoTwin:
             return
+        if "cannot read" in result.stderr or "cannot write" in result.stderr:  # The package does neither.
+            return
         try:
             fields = twin()
         except p3.Error as error:
-            assert result.returncode != 0, f"only the package refuses: {error}"
+            assert cause(str(error)) in cause(result.stderr), f"unlike refusals: {error} and {result.stderr}"
             return
     assert result.returncode == 0, f"only the program refuses: {result.stderr}"
     with netCDF4.Dataset(output) as file:
@@ -124,3 +151,5 @@ def assert_package_agrees(words, result):
             stored = np.ma.filled(file[name][...], np.nan)
             np.testing.assert_allclose(field.values.reshape(stored.shape), stored, rtol=0, err_msg=name,
                                        atol=1e-5 * np.nanmax(np.abs(stored)))
+    if words[0] == "solve":
+        output.unlink()

@@ -104,18 +104,21 @@ class ProgramCase(unittest.TestCase):
 
     def start(self, *words: str | Path, ranks: int = 0) -> subprocess.CompletedProcess[str]:
         """With `ranks`, under the MPI launcher."""
+        result = self.launch(*words, ranks=ranks)
+        if "POISSON3D_HAS_PACKAGE" in os.environ and words and not ranks:
+            from package_twin import assert_package_agrees
+            assert_package_agrees(words, result, self.launch)
+        return result
+
+    def launch(self, *words: str | Path, ranks: int = 0) -> subprocess.CompletedProcess[str]:
         command = [PROGRAM, *map(str, words)]
         environment = dict(os.environ)
         if ranks:
             command = [*os.environ["POISSON3D_LAUNCHER"].rsplit(" ", 1), str(ranks), *command]
             environment["ASAN_OPTIONS"] = "detect_leaks=0"  # Open MPI does not free all it allocates.
             environment["OMPI_MCA_odls_base_sigkill_timeout"] = "0"  # It otherwise lingers after a failure.
-        result = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", timeout=120,
-                                env=environment)
-        if "POISSON3D_HAS_PACKAGE" in os.environ and words and not ranks:
-            from package_twin import assert_package_agrees
-            assert_package_agrees(words, result)
-        return result
+        return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", timeout=120,
+                              env=environment)
 
     def attempt(self, problem: str | bytes, *flags: str, ranks: int = 0) -> subprocess.CompletedProcess[str]:
         self.problem.write_bytes(problem.encode() if isinstance(problem, str) else problem)

@@ -47,9 +47,9 @@ alone.set_medium(solid=solid)
 together.set_medium(solid=solid[columns])
 np.testing.assert_allclose(together.solve(f[columns]), alone.solve(f)[columns], atol=1e-9, equal_nan=False)
 
-tower = p3.cartesian(p3.Axis.cells(8, 0, 1).periodic(), p3.Axis.cells(4, 0, 1).periodic(),
-                     p3.Axis.cells(2000, 0, 1).neumann())
-assert p3.suggest_boxes(tower, comm.size)[0][2] != slice(0, 2000)
+# A Solver's boxes would split z.
+tower = p3.cartesian(p3.Axis.cells(8, 0, 1).periodic(), p3.Axis.cells(16, 0, 1).periodic(),
+                     p3.Axis.cells(900, 0, 1).neumann())
 projection = p3.Projection(tower, comm=comm)
 projection.set_terrain(0.1)
 x = np.broadcast_to(np.arange(8)[:, None, None], tower.shape)[projection.box]

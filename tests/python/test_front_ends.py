@@ -314,6 +314,14 @@ def test_refusals(tmp_path, cause):
         assert isinstance(said, str) and cause in said
 
 
+def test_a_sector_of_a_sea_is_refused_only_with_its_row_on_the_pole(tmp_path):
+    data = winds((np.linspace(50, 90, 41), np.linspace(0, 120, 61)))
+    data.u[10, 20] = np.nan
+    for said in both(tmp_path, data, missing="solid"):
+        assert "leave that row out" in said
+    assert solved(tmp_path, data.isel(lat=slice(-1)), missing="solid").streamfunction.count() == 40 * 61 - 1
+
+
 def test_advice_is_in_the_interfaces_own_words(tmp_path):
     program, package = both(tmp_path, winds().where(winds().lon != 30))
     assert "--missing" in program and "missing='zero'" in package

@@ -59,11 +59,15 @@ class DirectEquation final : public Equation<T> {
 
  private:
   void check_residual(const Residual& residual) {
-    constexpr double limit = std::max(1e-9, 1e4 * std::numeric_limits<T>::epsilon());
+    constexpr double round_off = 1e4 * std::numeric_limits<T>::epsilon();
+    constexpr double limit = std::max(1e-9, round_off);
     if (!std::isfinite(residual.max_norm)) refuse("the solution overflows; scale the data down");
     if (residual.backward_error > limit) {
       labelled::refuse_as(ErrorCode::internal, "the solution's backward error is {:.1e}, far above round-off",
                           residual.backward_error);
+    }
+    if (residual.backward_error > round_off) {
+      job_.summary.warn("the solution has lost some digits: its backward error is above round-off");
     }
     Residual& worst = job_.summary.direct->residual;
     worst = {std::max(worst.max_norm, residual.max_norm), std::max(worst.backward_error, residual.backward_error)};

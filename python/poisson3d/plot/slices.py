@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .inputs import WrongInput
-from .values import PRESSURES, is_time, to_number, to_text
+from .units import is_pressure
+from .values import is_time, to_number, to_text
 
 Array = NDArray[np.float64]
 
@@ -140,13 +141,13 @@ def kind_of_dimension(coordinate: Any, axis: str) -> str:
     if is_time(units):
         return "time"
     marked = attribute(coordinate, "axis").upper() == "Z" or attribute(coordinate, "positive")
-    return "level" if marked or units.lower() in PRESSURES or axis in ("z", "lev", "depth", "height") else ""
+    return "level" if marked or is_pressure(units) or axis in ("z", "lev", "depth", "height") else ""
 
 
 def grows_downwards(coordinate: Any) -> bool:
     positive = attribute(coordinate, "positive").strip().lower()
     is_depth = attribute(coordinate, "standard_name") == "depth" or coordinate.name.lower().startswith("depth")
-    return positive == "down" if positive else is_depth or attribute(coordinate, "units").lower() in PRESSURES
+    return positive == "down" if positive else is_depth or is_pressure(attribute(coordinate, "units"))
 
 
 def read_dimension(dataset: Any, variable: Any, name: str, geometry: str) -> Dimension:
@@ -183,7 +184,7 @@ def nearest(dimension: Dimension, given: Any) -> int:
     low, high = min(dimension.edges.min(), points.min() - margin), max(dimension.edges.max(), points.max() + margin)
     if dimension.axis == "lon" and not low <= value <= high:
         value = low + (value - low) % 360
-    if dimension.units.lower() in PRESSURES:  # Levels are so far apart that 500 Pa would pass for 200 hPa.
+    if is_pressure(dimension.units):  # Levels are so far apart that 500 Pa would pass for 200 hPa.
         low, high = 0.9 * points.min(), 1.1 * points.max()
     if not low <= value <= high:
         raise WrongInput(f"--at {dimension.axis}={given} is outside {dimension.text(points.min())} to "

@@ -6,9 +6,8 @@ from typing import Any, Optional
 import netCDF4
 
 from .inputs import WrongInput
+from .units import conversion
 
-PRESSURES = {"pa": 1.0, "hpa": 100.0, "mb": 100.0, "mbar": 100.0, "millibar": 100.0, "millibars": 100.0, "kpa": 1e3}
-LENGTHS = {"m": 1.0, "meter": 1.0, "meters": 1.0, "metre": 1.0, "metres": 1.0, "km": 1e3}
 DATE = re.compile(r"(\d{1,4})-(\d\d?)(?:-(\d\d?)(?:[T ](\d\d?)(?::(\d\d)(?::(\d\d)(?:\.\d*)?)?)?Z?)?)?")
 WITH_UNIT = re.compile(r"([-+]?[\d.]+(?:e[-+]?\d+)?)\s*([a-z]+)", re.IGNORECASE)
 
@@ -45,11 +44,10 @@ def to_number(value: Any, units: str, calendar: str) -> float:
         return from_date(date, units, calendar)
     if not (quantity := WITH_UNIT.fullmatch(text)):
         return float(text)
-    given, own = quantity[2].lower(), units.strip().lower()
-    for sizes in (PRESSURES, LENGTHS, {own: 1.0}):
-        if given in sizes and own in sizes:
-            return float(quantity[1]) * sizes[given] / sizes[own]
-    raise WrongInput(f"'{text}' cannot be converted to the coordinate's units, '{units}'")
+    factor = 1.0 if quantity[2].lower() == units.strip().lower() else conversion(quantity[2], units)
+    if factor is None or is_time(units):
+        raise WrongInput(f"'{text}' cannot be converted to the coordinate's units, '{units}'")
+    return float(quantity[1]) * factor
 
 
 def to_date(number: float, units: str, calendar: str) -> Optional[str]:

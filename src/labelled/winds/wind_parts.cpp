@@ -11,7 +11,8 @@ std::array<Labels, 4> describe_wind_parts(WindDerivative derivative, const Varia
   const bool is_speed = stored.empty() || quantity(stored) == Quantity::speed;
   const std::string units = is_speed ? "m s-1" : stored;
   const std::string name = u.text_attribute("standard_name");
-  const bool is_wind = is_speed && (name.empty() || name.ends_with("wind")) && stored.find('g') == std::string::npos;
+  const bool is_moisture_flux = stored.find("kg") != std::string::npos;  // UDUNITS takes kg/kg m/s for a speed.
+  const bool is_wind = is_speed && (name.empty() || name.ends_with("wind")) && !is_moisture_flux;
   const auto described = [&](const std::string& variable, const std::string& long_name, const std::string& in,
                              const char* standard) {
     return Labels{variable, in, is_wind ? standard : "", long_name};

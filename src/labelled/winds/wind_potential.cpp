@@ -28,6 +28,10 @@ double width_of(const GridAxis& axis, Index i) {
 PerFace<WindEnd> take_ends_from_wind(const WindProblem& wind, const PerFace<bool>& has_data, Grid& grid) {
   using enum Boundary;
   const WindDerivative derivative = wind.derivative;
+  if (wind.has_coasts && !grid[1].is_periodic() && (grid[0].has_node_on_pole(0) || grid[0].has_node_on_pole(1))) {
+    refuse_as(ErrorCode::unsupported,
+              "among solids, a row on a pole needs all the longitudes: leave that row out of this sector");
+  }
   PerFace<WindEnd> ends{};
   // A value that the user gives anywhere sets the level of the solution, and the other Dirichlet ends stay 0.
   bool is_free = grid.size() == 2;
