@@ -123,12 +123,14 @@ TEST(Planes, KeepABackwardErrorOfRoundOffWhereTheHalvesNearlyCancel) {
 TEST(Planes, NeedLittleMoreMemoryThanAField) {
   for (const std::size_t kind : {0, 1, 3}) {
     const Problem problem = cartesian(side(64, kind / 2), side(64, kind), Axis::cells(64, 0, 1));
-    EXPECT_LT(Solver<double>(problem, {.threads = 2}).info().work_bytes, 1.35 * sizeof(double) * 64 * 64 * 64);
+    for (const int threads : {2, 8, 64}) {
+      EXPECT_LT(Solver<double>(problem, {.threads = threads}).info().work_bytes, 1.35 * sizeof(double) * 64 * 64 * 64);
+    }
   }
   for (const Indices& n : {Indices{128, 128, 16}, {100, 100, 27}, {256, 256, 32}, {30, 36, 250}, {12, 10, 2200}}) {
     const Problem problem = cartesian(side(n[0], 0), side(n[1], 0), Axis::cells(n[2], 0, 1));
     if (std::holds_alternative<detail::TransposingChoice>(choice_for<double>(problem))) continue;
-    EXPECT_LT(Solver<double>(problem, {.threads = 2}).info().work_bytes, 1.35 * sizeof(double) * n[0] * n[1] * n[2])
+    EXPECT_LT(Solver<double>(problem, {.threads = 16}).info().work_bytes, 1.35 * sizeof(double) * n[0] * n[1] * n[2])
         << describe(problem);
   }
 }

@@ -46,6 +46,11 @@ class Levels {
     T* neighbour = nullptr;
   };
 
+  /// The setup with no more threads than two and those that fit in `spare_bytes`. Each has planes of its own, and
+  /// `more_bytes`.
+  static Setup within(Index spare_bytes, Index more_bytes, Setup setup, const Subdomain& domain,
+                      const SimdTarget& target);
+
   /// Local. It shares the work array with `earlier`, if that is not null and has one of the same size.
   Levels(const Subdomain& domain, const Setup& setup, const SimdTarget& target, const Levels* earlier);
 
@@ -70,6 +75,7 @@ class Levels {
   [[nodiscard]] const PlaneTransform<T>& planes() const { return transform_; }
   /// As the System scales it.
   [[nodiscard]] const SecondDifference& side(int direction) const { return sides_[direction]; }
+  [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] Index count() const { return extents_[2]; }
   [[nodiscard]] T* modes(Index level, Index block = 0) const {
     return modes_->data() + level * level_gap_ + block * transform_.block_gap();
@@ -93,6 +99,7 @@ class Levels {
   System system_;
   std::array<SecondDifference, 2> sides_;
   Indices extents_;
+  int threads_;
   PlaneTransform<T> transform_;
   Restacking<T> restacking_;
   /// An odd number of entries, so that a line's entries spread over the cache's sets.

@@ -45,9 +45,12 @@ class Planes final : public DirectScheme<T> {
  public:
   /// Local.
   Planes(const Subdomain& domain, const PlanesChoice& choice, const SimdTarget& target, const Planes* earlier)
-      : threads_(threads_for(choice.points, domain.options.threads, 8)),
-        levels_(domain, {choice.axes, choice.sides(domain.equations), Dealing::for_streaming, threads_}, target,
-                earlier != nullptr ? &earlier->levels_ : nullptr),
+      : levels_(domain,
+                Levels<T>::within(choice.spare_bytes, 0,
+                                  {choice.axes, choice.sides(domain.equations), Dealing::for_streaming,
+                                   threads_for(choice.points, domain.options.threads, 8)},
+                                  domain, target),
+                target, earlier != nullptr ? &earlier->levels_ : nullptr),
         means_(levels_.count()) {
     const System& system = levels_.system();
     const PlaneTransform<T>& planes = levels_.planes();
@@ -57,7 +60,7 @@ class Planes final : public DirectScheme<T> {
     for (const int end : {0, 1}) {
       const Index rows = (levels_.count() + end) / 2;
       halves_.push_back({{{rows_from(end, rows, system.line), system.shift, along_rows, along_columns, system.singular,
-                           room_for_pivots, planes.block_gap(), threads_},
+                           room_for_pivots, planes.block_gap(), levels_.threads()},
                           target},
                          Buffer<T>(levels_.level_gap()),
                          end * (levels_.count() - 1),
@@ -79,7 +82,8 @@ class Planes final : public DirectScheme<T> {
     watch.lap(&StageSeconds::forward);
 
     // 2. Meet in the middle, to which a NaN or an infinity at any level has risen.
-    parallel_for(halves_[0].sweeps.families(), threads_, [&](Index family, int /*thread*/) { finish_lines(family); });
+    parallel_for(halves_[0].sweeps.families(), levels_.threads(),
+                 [&](Index family, int /*thread*/) { finish_lines(family); });
     for (Index block = 0; block < levels_.planes().blocks(); ++block) {
       gauge_.add(halves_[0].carried.data() + block * levels_.planes().block_gap(), levels_.side(0).size);
     }
@@ -119,7 +123,7 @@ class Planes final : public DirectScheme<T> {
     [[nodiscard]] Index last() const { return level(sweeps.levels() - 1); }
   };
 
-  [[nodiscard]] bool streams() const { return threads_ <= std::ssize(halves_); }
+  [[nodiscard]] bool streams() const { return levels_.threads() <= std::ssize(halves_); }
   [[nodiscard]] T* neighbour(Way way, const Half& half, Index row) const {
     return way == to_modes && row > 0 && !(streams() && levels_.bypasses_caches()) ? levels_.modes(half.level(row - 1))
                                                                                    : half.carried.data();
@@ -129,11 +133,11 @@ class Planes final : public DirectScheme<T> {
   template <class Work>
   void for_each_level(Way way, const Work& work) {
     if (!streams()) {
-      return parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
+      return parallel_for(levels_.count(), levels_.threads(), [&](Index level, int thread) {
         work(Visit{level, level + 1, thread});
       });
     }
-    parallel_for(std::ssize(halves_), threads_, [&](Index end, int thread) {
+    parallel_for(std::ssize(halves_), levels_.threads(), [&](Index end, int thread) {
       Half& half = halves_[end];
       for (Index n = 0; n < half.sweeps.levels(); ++n) {
         const Index row = way == to_modes ? n : half.sweeps.levels() - 1 - n;
@@ -180,7 +184,6 @@ class Planes final : public DirectScheme<T> {
     return finite;
   }
 
-  int threads_;
   Levels<T> levels_;
   std::vector<Half> halves_;
   /// By level, in a singular problem: those of b, and then those of u.

@@ -24,14 +24,13 @@ std::vector<Index> in_order(const std::vector<CellMode>& modes) {
 }  // namespace
 
 template <class T>
-Seams<T>::Seams(const Subdomain& domain, const SeamLayout& layout, const Levels<T>& levels, int threads,
-                const SimdTarget& target)
+Seams<T>::Seams(const Subdomain& domain, const SeamLayout& layout, const Levels<T>& levels, const SimdTarget& target)
     : layout_(layout),
       levels_(levels),
       position_(layout.position_of(domain.box)),
       axes_{split_axis(layout, domain, levels.system(), 0), split_axis(layout, domain, levels.system(), 1)},
       directions_{direction(0), direction(1)},
-      sweeps_(plan_sweeps(threads, target)),
+      sweeps_(plan_sweeps(target)),
       across_(domain, layout, position_, axes_, target),
       kernels_(transform_kernels<T>(target)) {
   const Index spare = across_.start_of(std::ssize(layout.sheets));
@@ -88,7 +87,7 @@ typename Seams<T>::Direction Seams<T>::direction(int d) const {
 }
 
 template <class T>
-SeamSweeps<T> Seams<T>::plan_sweeps(int threads, const SimdTarget& target) const {
+SeamSweeps<T> Seams<T>::plan_sweeps(const SimdTarget& target) const {
   const System& system = levels_.system();
   std::vector<Index> places = in_order(levels_.planes().entry_modes());
   for (Index& place : places) place *= layout_.width;
@@ -102,7 +101,7 @@ SeamSweeps<T> Seams<T>::plan_sweeps(int threads, const SimdTarget& target) const
            layout_.cells[0] * layout_.width,
            levels_.planes().block_gap(),
            levels_.level_gap(),
-           threads},
+           levels_.threads()},
           target};
 }
 

@@ -13,8 +13,7 @@ template <class T>
 class Seams {
  public:
   /// Local. The layout and the levels must outlive this.
-  Seams(const Subdomain& domain, const SeamLayout& layout, const Levels<T>& levels, int threads,
-        const SimdTarget& target);
+  Seams(const Subdomain& domain, const SeamLayout& layout, const Levels<T>& levels, const SimdTarget& target);
 
   /// Collective, in place in the levels' work array. In a singular problem it takes the whole grid's `means` from b,
   /// and u then has a mean of zero at every level.
@@ -39,7 +38,7 @@ class Seams {
   };
 
   [[nodiscard]] Direction direction(int d) const;
-  [[nodiscard]] SeamSweeps<T> plan_sweeps(int threads, const SimdTarget& target) const;
+  [[nodiscard]] SeamSweeps<T> plan_sweeps(const SimdTarget& target) const;
   [[nodiscard]] T* box_means() const { return sheets_.data() + across_.start_of(std::ssize(layout_.sheets) - 1); }
   void solve_class();
   /// To the class's modes it overwrites, and on the way back it adds.

@@ -25,10 +25,13 @@ class Substructuring final : public DirectScheme<T> {
                  const Substructuring* earlier)
       : ranks_(domain.ranks),
         layout_(choice.layout),
-        threads_(threads_for(domain.unknowns.count(), domain.options.threads, 8)),
-        levels_(domain, {layout_.axes, choice.sides(domain.equations), Dealing::in_order, threads_}, target,
-                earlier != nullptr ? &earlier->levels_ : nullptr),
-        seams_(domain, layout_, levels_, threads_, target),
+        levels_(domain,
+                Levels<T>::within(choice.spare_bytes, choice.bytes_of_sweeps,
+                                  {layout_.axes, choice.sides(domain.equations), Dealing::in_order,
+                                   threads_for(domain.unknowns.count(), domain.options.threads, 8)},
+                                  domain, target),
+                target, earlier != nullptr ? &earlier->levels_ : nullptr),
+        seams_(domain, layout_, levels_, target),
         sums_((layout_.singular ? layout_.levels : 0) + verdict_counts) {
     const std::vector<CellMode>& modes = levels_.planes().entry_modes();
     lowest_mode_ = (std::ranges::find(modes, 0, &CellMode::number) - modes.begin()) * entry_width<T>;
@@ -72,7 +75,7 @@ class Substructuring final : public DirectScheme<T> {
                                              Origin origin, Stopwatch& watch) {
     const auto data = levels_.data_of(rhs, faces, factor);
     gauge_.reset();
-    parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
+    parallel_for(levels_.count(), levels_.threads(), [&](Index level, int thread) {
       levels_.transform(data, {level, level + 1, thread}, gauge_);
       seams_.sweeps().clear_spares(levels_.modes(level));
       if (layout_.singular) sums_[level] = seams_.sweeps().mean_of(levels_.modes(level)) / ranks_.size();
@@ -84,7 +87,7 @@ class Substructuring final : public DirectScheme<T> {
 
   bool transform_back(const View<T>& u, double factor) {
     std::atomic<bool> finite = true;
-    parallel_for(levels_.count(), threads_, [&](Index level, int thread) {
+    parallel_for(levels_.count(), levels_.threads(), [&](Index level, int thread) {
       if (!levels_.transform_back(u, {level, level + 1, thread}, factor, layout_.singular ? sums_[level] : 0))
         finite = false;
     });
@@ -95,7 +98,6 @@ class Substructuring final : public DirectScheme<T> {
 
   const Ranks& ranks_;
   SeamLayout layout_;
-  int threads_;
   Levels<T> levels_;
   Seams<T> seams_;
   /// Its entry, in a level's first block.

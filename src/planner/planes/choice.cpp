@@ -31,6 +31,7 @@ std::optional<PlanesChoice> with_rows_along(int row_axis, const PlanRequest& req
       stack.modes() + 6 * stack.plane() + static_cast<Index>(tables * static_cast<double>(table));
   choice.room = stack.room();
   if (stack.levels < 2 || least_memory > choice.room) return std::nullopt;
+  choice.spare_bytes = (choice.room - least_memory) * stack.value_bytes;
   const Index kept = std::min(choice.room - least_memory, pivots);
   choice.work_bytes = (least_memory + kept) * stack.value_bytes;
   choice.work = stack.transforms(request, row_axis);

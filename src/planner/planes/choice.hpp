@@ -28,6 +28,8 @@ struct PlanesChoice {
   /// In values: what the work memory may grow to, by keeping pivots.
   Index room = 0;
   Index work_bytes = 0;
+  /// What is left of the room by two threads that keep the fewest pivots.
+  Index spare_bytes = 0;
   Workload work;
 
   bool operator==(const PlanesChoice&) const = default;

@@ -117,8 +117,9 @@ void price(const PlanRequest& request, const Stack& stack, SubstructuringChoice&
     on_seams += values;
   }
   work.add(Work::seam_moves, static_cast<double>(on_seams));
-  const Index in_scratch = quad_entries * 2 * 3 * layout.width * layout.levels;
-  choice.work_bytes = (stack.modes() + 6 * stack.plane() + in_scratch + 12 * on_seams) * stack.value_bytes;
+  choice.bytes_of_sweeps = 3 * quad_entries * layout.levels * entry_bytes;
+  choice.work_bytes =
+      (stack.modes() + 6 * stack.plane() + 12 * on_seams) * stack.value_bytes + 2 * choice.bytes_of_sweeps;
   choice.compute_seconds = stack.seconds_of(work);
 
   const Network network(request.options, std::ssize(request.boxes));
@@ -147,8 +148,8 @@ std::optional<SubstructuringChoice> SubstructuringChoice::best(const PlanRequest
   describe_seams(request, choice.layout);
   const Stack stack{choice.sides(request.equations), choice.layout.levels, value_bytes_of(request.precision)};
   price(request, stack, choice);
-  if (is_alone && !is_named && choice.work_bytes > stack.room() * stack.value_bytes) return std::nullopt;
-  return choice;
+  if (is_alone && !is_named) choice.spare_bytes = stack.room() * stack.value_bytes - choice.work_bytes;
+  return choice.spare_bytes < 0 ? std::nullopt : std::optional(choice);
 }
 
 bool SubstructuringChoice::alike(const PlanRequest& one, const PlanRequest& other) {

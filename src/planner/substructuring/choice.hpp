@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include <optional>
 
 #include "planner/planes/stack.hpp"
@@ -25,7 +27,10 @@ struct SubstructuringChoice {
   SeamLayout layout;
   Workload work;
   double compute_seconds = 0;
+  /// On two threads. Each has `bytes_of_sweeps` for the sweeps, and all others may take `spare_bytes`.
   Index work_bytes = 0;
+  Index bytes_of_sweeps = 0;
+  Index spare_bytes = std::numeric_limits<Index>::max();
 };
 
 }  // namespace poisson3d::detail
