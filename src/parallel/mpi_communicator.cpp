@@ -74,7 +74,7 @@ void require_usable(MPI_Comm communicator) {
   if (joins_two_groups != 0) throw Error(ErrorCode::invalid_argument, "an intercommunicator cannot share a grid");
 }
 
-/// A message with its datatype.
+/// A message with its datatype. Packing the gaps out ourselves is no quicker, and within a node it is slower.
 class TypedMessage {
  public:
   explicit TypedMessage(const Message& message) : peer_(message.peer), offset_(message.offset) {

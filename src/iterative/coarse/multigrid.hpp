@@ -10,7 +10,7 @@ namespace poisson3d::detail {
 
 /// Solves a Graph's equations: exactly if they are few, and otherwise roughly, by one symmetric V-cycle over graphs
 /// that each have about a quarter of the nodes. A graph stays on its ranks until it is small beside one rank's box.
-/// From there on every rank has it whole, so no rank's work grows with their count.
+/// From there on every rank has it whole, with a few nodes for each rank.
 class Multigrid {
  public:
   /// Collective.
