@@ -47,8 +47,8 @@ class Network {
   static constexpr Link within_node{0.3e-6, 10e9};
   static constexpr double unhidden_share = 0.25;
   /// In a whole solve, for each doubling of the ranks. They come from the simulated cluster.
-  static constexpr double late_seconds = 60e-6;
-  static constexpr double late_share = 0.13;
+  static constexpr double late_seconds = 30e-6;
+  static constexpr double late_share = 0.095;
 
   Index ranks_;
   Index sharers_;
