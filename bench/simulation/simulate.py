@@ -119,10 +119,10 @@ def draw(results: Results, arguments: argparse.Namespace, path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import LogLocator, NullFormatter
 
-    figure = Figure(figsize=(4.8 * len(arguments.ranks_a_node), 3.6 * len(arguments.modes)), layout="constrained")
-    panels = figure.subplots(len(arguments.modes), len(arguments.ranks_a_node), squeeze=False, sharey="row")
-    for row, mode in zip(panels, arguments.modes):
-        for axes, ranks_a_node in zip(row, arguments.ranks_a_node):
+    figure = Figure(figsize=(4.8 * len(arguments.modes), 3.6 * len(arguments.ranks_a_node)), layout="constrained")
+    panels = figure.subplots(len(arguments.ranks_a_node), len(arguments.modes), squeeze=False, sharey="col")
+    for row, ranks_a_node in zip(panels, arguments.ranks_a_node):
+        for axes, mode in zip(row, arguments.modes):
             for case in arguments.cases:
                 runs = [results[Setup(mode, ranks_a_node, ranks, case)] for ranks in arguments.ranks]
                 (curve,) = axes.plot(arguments.ranks, [1e3 * run.seconds for run in runs], "o-", label=LABELS[case])
