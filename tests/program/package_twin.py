@@ -78,7 +78,7 @@ def solve_twin(problem, folder):
     rhs, tables = problem["rhs"], problem["axis"]
     is_sphere = problem.get("geometry") == "sphere"
     points = {table.get("points", "nodes" if is_sphere else "cells") for table in tables.values()}
-    if "robin" in str(tables) or len(points) > 1 or not (is_sphere or tables) or problem.get("geometry") not in ("sphere", None):
+    if "robin" in str(tables) or len(points) > 1 or not (is_sphere or tables and "geometry" not in problem):
         raise NoTwin
     keywords = {"ends": {name: table["boundary"] for name, table in tables.items() if "boundary" in table},
                 "points": next(iter(points), None), "radius": problem.get("radius"), "missing": rhs.get("missing")}
