@@ -50,6 +50,8 @@ MISTAKES = [
     ('"nodes"', "nodes", "problem.toml:6: not valid TOML"),
     ('"nodes"', "\u201cnodes\u201d", "typographic quote"),
     ('"nodes"', '-"a\u00b1"', "not ASCII, outside a string"),
+    ('"4 + y"', '"""4 \\\u039e"""', "a backslash before a character that is not ASCII"),
+    ('"4 + y"', '"""4 \\\n  \u039e \\\n\u039ey"""', "'4 \u039e \u039ey'"),
     ('"4 + y"', '"4 + z"', "axis.x.upper: the expression '4 + z' holds the unknown name 'z'"),
     ('"4 + y"', '"4' + "é" * 50 + '"', "é...'"),
     ('"4 + y"', '"y = 4"', "holds '='"),

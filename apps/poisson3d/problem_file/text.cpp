@@ -86,6 +86,22 @@ std::size_t invisible_length(std::string_view text) {
   return 0;
 }
 
+/// In a basic string of several lines, toml++ 3.3 is undefined on some letters that are not ASCII after a backslash and
+/// any blanks. Where those join two lines they move to the string's end, which leaves its value as it was.
+void screen_backslashes(std::string& text, std::size_t at, std::size_t end, const std::string& name) {
+  const bool is_closed = std::string_view(text).substr(0, end).ends_with(R"(""")");
+  while ((at = std::string_view(text).substr(0, end).find('\\', at)) < end) {
+    const std::size_t next = text.find_first_not_of(" \t\n", at + 1);
+    if (next >= end || static_cast<unsigned char>(text[next]) <= 127) {
+      at += 2;
+    } else if (is_closed && text.find('\n', at) < next) {
+      std::rotate(&text[at], &text[next], &text[end - 3]);
+    } else {
+      refuse("{}:{}: a backslash before a character that is not ASCII: write it twice", name, line_at(text, at));
+    }
+  }
+}
+
 /// Outside strings and comments: blanks what cannot be seen, and refuses other non-ASCII text and deep nesting.
 /// The TOML parser recurses on every part of a dotted key, with no limit of its own. In toml++ 3.3 its behaviour is
 /// undefined on some letters in a bare value, and a quote within one starts no string.
@@ -111,7 +127,9 @@ void screen(std::string& text, const std::string& name) {
       refuse("{}:{}: nesting is deeper than the limit of {} levels", name, line_at(text, at), max_nesting);
     }
     const bool is_glued = in_value && rest[0] != '#' && at > 0 && std::strchr("=,[ \t\n", text[at - 1]) == nullptr;
-    at += is_glued ? 1 : std::max<std::size_t>(1, literal_length(rest));
+    const std::size_t end = at + (is_glued ? 1 : std::max<std::size_t>(1, literal_length(rest)));
+    if (!is_glued && rest.starts_with(R"(""")")) screen_backslashes(text, at, end, name);
+    at = end;
   }
 }
 
